@@ -5,8 +5,11 @@ use std::{fs, io};
 
 use sha2::{Digest, Sha256};
 
-const SOURCES: [&str; 6] = [
+const SOURCES: [&str; 9] = [
     "src/cache",
+    "src/local.rs",
+    "src/stamp.rs",
+    "src/work.rs",
     "src/measure",
     "src/plugin",
     "src/worker",

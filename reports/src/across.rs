@@ -2,12 +2,16 @@
 
 use std::collections::HashSet;
 
-use bench_host_results::{Contest, Costs, Staircase, Sweep, SweepLine, TOLERANCES};
+use bench_host_results::{
+    Contest, CostUnit, Costs, Staircase, Standings, Sweep, SweepLine, TOLERANCES,
+};
 use bench_host_text::{counted, number};
 use serde::Serialize;
 
 use crate::figure::{Axis, Figure, Series, slug};
 use crate::palette::{Palette, Style};
+use crate::standings::best_variants;
+use crate::units;
 
 /// A large grid has a sweep for each of its rows, and only so many are drawn.
 const MAX_SWEEPS: usize = 24;
@@ -16,7 +20,11 @@ const MAX_CURVES: usize = 14;
 
 #[derive(Serialize)]
 pub(crate) struct Across {
+    /// The name of the unit of cost.
+    pub unit: &'static str,
     pub profiles: Vec<Figure>,
+    /// Whether the profiles show only the best variant of each family.
+    pub shows_best_variants: bool,
     pub sweeps: Vec<SweepView>,
     pub undrawn_sweeps: usize,
 }
@@ -34,23 +42,36 @@ pub(crate) struct SweepRow {
     pub algorithm: String,
     pub exponent: Option<String>,
     /// The value with the least cost, and that cost.
-    best: Option<(String, f64)>,
+    best: Option<(String, String)>,
     reached: String,
 }
 
 impl Across {
     /// `place` numbers the files.
-    pub fn new(place: usize, contests: &[Contest], palette: &Palette) -> Self {
+    pub fn new(
+        place: usize,
+        contests: &[Contest],
+        standings: &[Standings],
+        palette: &Palette,
+    ) -> Self {
+        let unit = contests[0].unit;
         let stem = format!("across-{}", place + 1);
         let mut sweeps = Sweep::all(contests);
         // Two points show no trend.
         sweeps.retain(|sweep| sweep.lines.iter().any(|line| line.costs(sweep.tolerance).len() > 2));
-        let view =
-            |(index, sweep)| sweep_view(&format!("{stem}-sweep-{}", index + 1), sweep, palette);
+        let view = |(index, sweep)| {
+            sweep_view(&format!("{stem}-sweep-{}", index + 1), sweep, unit, palette)
+        };
+        let all: HashSet<_> =
+            contests.iter().flat_map(|contest| &contest.entrants).map(|e| e.algorithm).collect();
+        let best: Vec<_> = best_variants(standings).iter().map(|e| e.algorithm).collect();
+        let shown = (all.len() > MAX_CURVES && best.len() < all.len()).then_some(&best[..]);
         Self {
+            unit: units::name(unit),
+            shows_best_variants: shown.is_some(),
             profiles: TOLERANCES[..3]
                 .iter()
-                .flat_map(|&tolerance| profiles(&stem, contests, tolerance, palette))
+                .flat_map(|&tolerance| profiles(&stem, contests, shown, tolerance, palette))
                 .collect(),
             sweeps: sweeps.iter().take(MAX_SWEEPS).enumerate().map(view).collect(),
             undrawn_sweeps: sweeps.len().saturating_sub(MAX_SWEEPS),
@@ -62,7 +83,14 @@ impl Across {
     }
 }
 
-fn profiles(stem: &str, contests: &[Contest], tolerance: f64, palette: &Palette) -> Vec<Figure> {
+/// With `only`, the other algorithms get no curve, but still count for the best cost.
+fn profiles(
+    stem: &str,
+    contests: &[Contest],
+    only: Option<&[&str]>,
+    tolerance: f64,
+    palette: &Palette,
+) -> Vec<Figure> {
     let costs = Costs::new(contests, tolerance);
     if costs.instances.len() < 2
         || costs.algorithms.len() < 2
@@ -78,26 +106,21 @@ fn profiles(stem: &str, contests: &[Contest], tolerance: f64, palette: &Palette)
         entrant.map(|entrant| entrant.cells[0].key.algorithm_name.clone()).unwrap_or_default()
     };
     let mut shown: Vec<_> = (0..costs.algorithms.len()).collect();
-    if shown.len() > MAX_CURVES {
-        let mut families = HashSet::new();
-        shown = costs.ranking();
-        shown.retain(|&at| families.insert(family(costs.algorithms[at])));
-        shown.sort_unstable();
-    }
-    let selection = if shown.len() < costs.algorithms.len() { " (each family's best)" } else { "" };
-    let figure = |kind: &str, x_label: &str, profile: &dyn Fn(usize) -> Staircase| {
+    shown.retain(|&at| only.is_none_or(|only| only.contains(&costs.algorithms[at])));
+    let selection = if only.is_some() { " (each family's best)" } else { "" };
+    let figure = |kind: &str, x_label: &str, least: f64, profile: &dyn Fn(usize) -> Staircase| {
         let staircases: Vec<_> = shown.iter().copied().map(profile).collect();
-        let corners = || staircases.iter().flatten().map(|corner| corner.0.max(1.0));
+        let corners = || staircases.iter().flatten().map(|corner| corner.0.max(least));
         let (first, last) =
-            (corners().fold(f64::INFINITY, f64::min), 1.5 * corners().fold(1.5, f64::max));
+            (corners().fold(f64::INFINITY, f64::min), 1.5 * corners().fold(1.5 * least, f64::max));
         let series = |(&algorithm, corners): (&&str, &Staircase)| {
-            let (mut points, mut height) = (vec![((first / 1.2).max(1.0), 0.0)], 0.0);
+            let (mut points, mut height) = (vec![((first.min(last) / 1.2).max(least), 0.0)], 0.0);
             for &(x, share) in
                 corners.iter().chain(&[(last, corners.last().map_or(0.0, |corner| corner.1))])
             {
                 points.extend([
-                    (x.max(1.0), std::mem::replace(&mut height, share)),
-                    (x.max(1.0), share),
+                    (x.max(least), std::mem::replace(&mut height, share)),
+                    (x.max(least), share),
                 ]);
             }
             Series::curve(algorithm, &family(algorithm), palette.style(algorithm), points)
@@ -120,15 +143,15 @@ fn profiles(stem: &str, contests: &[Contest], tolerance: f64, palette: &Palette)
             floor: None,
         }
     };
+    let unit = units::name(costs.unit);
+    let ratio = format!("{unit}, as a multiple of the best method's");
     vec![
-        figure("performance", "oracle calls, as a multiple of the best method's", &|at| {
-            costs.performance_profile(at)
-        }),
-        figure("data", "oracle calls", &|at| costs.data_profile(at)),
+        figure("performance", &ratio, 1.0, &|at| costs.performance_profile(at)),
+        figure("data", unit, costs.unit.resolution(), &|at| costs.data_profile(at)),
     ]
 }
 
-fn sweep_view(stem: &str, sweep: &Sweep, palette: &Palette) -> SweepView {
+fn sweep_view(stem: &str, sweep: &Sweep, unit: CostUnit, palette: &Palette) -> SweepView {
     let Sweep { parameter, problem, tolerance, lines } = sweep;
     let values = || lines.iter().flat_map(|line| &line.points).map(|point| point.0);
     let (least, most) =
@@ -160,7 +183,7 @@ fn sweep_view(stem: &str, sweep: &Sweep, palette: &Palette) -> SweepView {
             best: costs
                 .iter()
                 .min_by(|a, b| a.1.total_cmp(&b.1))
-                .map(|&(value, cost)| (number(value, 4), cost.ceil())),
+                .map(|&(value, cost)| (number(value, 4), units::amount(cost, unit))),
             reached: format!("{} of {}", costs.len(), line.points.len()),
         }
     };
@@ -172,7 +195,7 @@ fn sweep_view(stem: &str, sweep: &Sweep, palette: &Palette) -> SweepView {
             range: Some((least, most)),
             ..Axis::new(parameter, least > 0.0 && most > 20.0 * least)
         },
-        y: Axis::new(&format!("oracle calls to {tolerance:e} of the starting gap"), true),
+        y: Axis::new(&format!("{} to {tolerance:e} of the starting gap", units::name(unit)), true),
         series: lines.iter().enumerate().filter_map(series).collect(),
         floor: None,
     };

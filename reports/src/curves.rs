@@ -12,20 +12,28 @@ const LOG_SPREAD: f64 = 30.0;
 /// With more curves than this, their bounds would only hide them.
 const MAX_BOUNDED_CURVES: usize = 12;
 
-/// Every figure that the panel has data for. `place` numbers the files.
+/// Every figure that the panel has data for, with the main one first. `place` numbers the files.
 pub(crate) fn figures(place: usize, panel: &Panel) -> Vec<Figure> {
     let last =
         |line: &Line, measure: Measure| line.columns.get(measure.name)?.median.last().copied();
     let any = |test: &dyn Fn(&Line) -> bool| panel.lines.iter().any(test);
     let main = if any(&|line| line.columns.contains_key(GAP.name)) { GAP } else { VALUE };
     let mut views = vec![(main, ITERATIONS), (main, GRADIENTS), (main, SECONDS)];
-    views
-        .extend(any(&|line| last(line, ORACLE) != last(line, GRADIENTS)).then_some((main, ORACLE)));
+    let mut main_cost = panel.main_cost;
+    if any(&|line| last(line, ORACLE) != last(line, GRADIENTS)) {
+        views.push((main, ORACLE));
+    } else if main_cost.name == ORACLE.name {
+        // Every call is a gradient call, so that figure is the same one.
+        main_cost = GRADIENTS;
+    }
+    views.sort_by_key(|(_, x)| x.name != main_cost.name);
     // Model time says more than iterations only where an iteration is not one gradient step.
     let is_flow = |line: &Line| {
         last(line, MODEL_TIME).is_some() && last(line, GRADIENTS) != last(line, ITERATIONS)
     };
-    views.extend(any(&is_flow).then_some((main, MODEL_TIME)));
+    if any(&is_flow) {
+        views.push((main, MODEL_TIME));
+    }
     views.extend([(GRAD_NORM, ITERATIONS), (ENERGY, ITERATIONS), (X2, X1)]);
     let stem = format!("{:02}-{}", place + 1, slug(&panel.title));
     views.into_iter().filter_map(|(y, x)| figure(&stem, panel, x, y)).collect()

@@ -10,14 +10,17 @@ mod findings;
 mod page;
 mod palette;
 mod panel;
+mod standings;
+mod units;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use bench_host_results::{Contest, FIGURES, REPORT, Run, write_atomically};
+use bench_host_results::{Contest, FIGURES, REPORT, Run, Standings, write_atomically};
 use rayon::prelude::*;
 
-pub use findings::{StandingRow, Verdict, standing_rows};
+pub use findings::{Verdict, warnings};
+pub use standings::{StandingRow, StandingsTable};
 
 use across::Across;
 use figure::Figure;
@@ -49,6 +52,8 @@ impl Error {
 /// One experiment, with all that is drawn of it.
 struct Part<'a> {
     contests: &'a [Contest<'a>],
+    /// Those of each contest.
+    standings: Vec<Standings<'a>>,
     /// The curves of each contest, and the views of them that become files.
     panels: Vec<(Panel, Vec<Figure>)>,
     across: Across,
@@ -65,7 +70,9 @@ pub fn write(run: &Run, folder: &Path) -> Result<PathBuf, Error> {
             (panel, figures)
         };
         let panels = contests.par_iter().enumerate().map(panel).collect();
-        parts.push(Part { contests, panels, across: Across::new(parts.len(), contests, &palette) });
+        let standings: Vec<_> = contests.iter().map(Contest::standings).collect();
+        let across = Across::new(parts.len(), contests, &standings, &palette);
+        parts.push(Part { contests, standings, panels, across });
         problems_before += contests.len();
     }
     let of_problems = parts.iter().flat_map(|part| &part.panels).flat_map(|(_, figures)| figures);

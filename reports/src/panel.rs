@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bench_host_results::{Cell, Contest, Entrant, Sample, median};
+use bench_host_results::{Cell, Contest, CostUnit, Entrant, Sample, median};
 use serde::{Serialize, Serializer};
 
 use crate::palette::{Palette, Style};
@@ -55,6 +55,8 @@ pub(crate) struct Panel {
     pub title: String,
     /// The gap below which rounding decides.
     pub floor: Option<f64>,
+    /// The measure of the cost that the ranks go by.
+    pub main_cost: Measure,
     /// The measures that some line has, for each axis.
     costs: Vec<Measure>,
     qualities: Vec<Measure>,
@@ -105,6 +107,11 @@ impl Panel {
         Self {
             title: contest.problem.to_owned(),
             floor: Some(contest.precision_floor()).filter(|&floor| floor > 0.0),
+            main_cost: match contest.unit {
+                CostUnit::Calls => ORACLE,
+                CostUnit::Seconds => SECONDS,
+                CostUnit::Iterations => ITERATIONS,
+            },
             costs: present(&COSTS),
             qualities: present(&QUALITIES),
             lines,

@@ -35,7 +35,8 @@
       const band = y?.low.length ? known.map((i) => [x.median[i], y.low[i], y.high[i]]) : [];
       return points.length ? [{ ...line, role, points, band }] : [];
     };
-    const hasLowerBound = yName === "gap" && xName === "gradient-calls";
+    const countsGradients = (line) => line.columns[xName]?.median.at(-1) === line.columns["gradient-calls"].median.at(-1);
+    const hasLowerBound = yName === "gap" && xName.endsWith("-calls") && panel.lines.every(countsGradients);
     const lower = hasLowerBound ? panel.lines.flatMap((line) => series(line, "LowerBound", "lower-bound")) : [];
     const all = panel.lines.flatMap((line) => [...series(line, "Curve", yColumn), ...series(line, "Bound", `${yColumn}-bound`)]);
     const label = (list, name) => list.find((measure) => measure.name === name).label;
@@ -155,6 +156,7 @@
       const path = data.lines.some((line) => line.columns.x1) ? [["trajectory", "trajectory"]] : [];
       const showsBounds = data.lines.length <= MAX_NAMED_CURVES;
       form.append(select("y", [...named(data.qualities), ...path]), "against", select("x", named(data.costs)));
+      form.elements.x.value = data.main_cost.name;
       form.append(checkbox("logY", "log y", true), checkbox("logX", "log x", false), checkbox("bounds", "bounds (dotted)", showsBounds));
     } else if (data.length > 1) {
       form.append(select("figure", data.map((figure, place) => [place, figure.caption])));

@@ -39,7 +39,7 @@ with sync_playwright() as playwright:
         return plot.evaluate(STATE)
 
     first = state()
-    assert (first["x"], first["y"], first["scale"]) == ("iterations", "gap f − f*", "log"), first
+    assert (first["x"], first["y"], first["scale"]) == ("oracle calls", "gap f − f*", "log"), first
     chart.get_by_label("bounds").uncheck()
     assert state()["drawn"] < first["drawn"]
     methods.first.click()

@@ -1,4 +1,4 @@
-//! `export` and `diff`.
+//! `export`.
 
 use serde_json::Value;
 
@@ -76,61 +76,4 @@ fn benchopt_draws_the_export() {
     sandbox.run("compare -a gd -p logistic[data=data/d.svm] --no-report --out files").expect(0);
     sandbox.run("export files --format benchopt --out plain").expect(0);
     sandbox.shell("benchopt plot plain --no-display --no-html").expect(0);
-}
-
-#[test]
-fn diff_names_what_changed_beyond_noise() {
-    let sandbox = Sandbox::new();
-    let source = std::fs::read_to_string(format!(
-        "{}/tests/frozen/1/c/algorithm.c",
-        crate::sandbox::CHECKOUT
-    ))
-    .unwrap();
-    sandbox.write("bench_host.h", bench_host_abi::c::HEADER);
-    let build = |out: &str, step: &str, more: &str| {
-        sandbox.compile_c(
-            "bench-plugins/m.so",
-            &source.replace(
-                "return status;\n\n    double *x",
-                &format!("return status;\n{step};\ndouble *x"),
-            ),
-        );
-        sandbox.run(&format!(
-            "compare -a c-algorithm -a nag-c -p logistic --seeds 3 --no-report --out {out} {more}"
-        ));
-    };
-    build("old", "", "");
-    build("same", "s *= 0.999", "-a gd --iterations 2000");
-    build("slow", "s /= 2", "");
-    build("broken", "if (run->setup.seed == 2) return BH_FAILED", "");
-    assert_mentions(
-        &sandbox.run("diff old same").expect(0).stdout,
-        &["only new  gd", "0 worse, 0 better, 2 within noise"],
-    );
-    assert_mentions(
-        &sandbox.run("diff old slow").expect(1).stdout,
-        &["worse  c-algorithm", "calls to 1e-", "3 of 3 seeds", "1 within noise"],
-    );
-    assert_mentions(&sandbox.run("diff slow old").expect(0).stdout, &["better  c-algorithm"]);
-    assert_mentions(
-        &sandbox.run("diff old broken").expect(1).stdout,
-        &["completed, and now failed", "1 of 3 seeds"],
-    );
-    sandbox.run("compare -a gd -p toy --no-report --out other").expect(0);
-    assert_mentions(&sandbox.run("diff old other").expect(2).stderr, &["in common"]);
-}
-
-#[test]
-fn diff_sees_a_new_hang_and_through_the_spelling_of_numbers() {
-    let sandbox = Sandbox::with_plugin("misbehaving");
-    sandbox.run("compare -a gd -p toy[mu=1e-3] --no-report --out old").expect(0);
-    sandbox.run("compare -a gd -p toy[mu=0.001] --no-report --out new").expect(0);
-    assert_mentions(&sandbox.run("diff old new").expect(0).stdout, &["1 within noise"]);
-    let slow = "compare -a faulty-gd[fault=slow] -p toy --iterations 2000 --no-report";
-    sandbox.run(&format!("{slow} --out whole")).expect(0);
-    sandbox.run(&format!("{slow} --timeout 100ms --out cut")).expect(0);
-    assert_mentions(
-        &sandbox.run("diff whole cut").expect(1).stdout,
-        &["completed, and now timeout"],
-    );
 }

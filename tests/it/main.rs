@@ -4,13 +4,18 @@
 #![allow(clippy::unwrap_used)]
 
 mod analyze;
+mod budgets;
 mod cache;
 mod certificates;
 mod check;
+mod claims;
 mod commands;
 mod compatibility;
+mod diff;
+mod domains;
 mod exports;
 mod faults;
+mod independence;
 mod interruption;
 mod loading;
 mod mistakes;
@@ -25,3 +30,4 @@ mod sandbox;
 mod scaffold;
 mod slips;
 mod slurm;
+mod standings;

@@ -1,6 +1,6 @@
 //! The claims of Kim and Yang's paper, on the real plugins.
 
-use bench_host_results::{Cell, Certificate, Run, Status};
+use bench_host_results::{Cell, Certificate, Run, Sample, Status};
 
 use crate::sandbox::{Sandbox, assert_close, cell};
 
@@ -9,8 +9,16 @@ const CUBIC: &str = "-p logistic[data=small.svm,lambda=0,power=3,sigma=0.05]";
 
 /// The largest difference of two runs' values at equal iterations, over the starting gap.
 fn difference(a: &Cell, b: &Cell) -> f64 {
-    assert_eq!(a.samples.len(), b.samples.len(), "{:?}", [&a.record, &b.record]);
-    let differences = a.samples.iter().zip(&b.samples).map(|(a, b)| (a.f - b.f).abs());
+    // A method with several calls in each iteration has two more samples, around the common cost.
+    let twin = |sample: &Sample| b.samples.iter().find(|twin| twin.iteration == sample.iteration);
+    let pairs: Vec<_> =
+        a.samples.iter().filter_map(|sample| Some((sample, twin(sample)?))).collect();
+    assert!(
+        pairs.len() + 2 >= a.samples.len().max(b.samples.len()),
+        "{:?}",
+        [&a.record, &b.record]
+    );
+    let differences = pairs.iter().map(|(a, b)| (a.f - b.f).abs());
     differences.fold(0.0, f64::max) / a.starting_gap().unwrap()
 }
 

@@ -27,11 +27,13 @@ fn every_algorithm_makes_progress_on_every_problem_that_it_accepts() {
         .map(|name| format!(" -p {name}{}", size(name)))
         .collect();
     let run = sandbox.compare(&format!("--iterations 400{algorithms}{problems}"));
-    assert_eq!(run.cells.len(), 29 * 10);
+    assert_eq!(run.cells.len(), 29 * 11);
     for Cell { key, record, samples } in &run.cells {
         let (algorithm, problem) = (key.algorithm_name.as_str(), key.problem_name.as_str());
         let is_skipped = match problem {
-            "lasso" => !["ista", "fista", "nag-restart", "nag-backtracking"].contains(&algorithm),
+            "lasso" | "ramp" => {
+                !["ista", "fista", "nag-restart", "nag-backtracking"].contains(&algorithm)
+            }
             "rosenbrock" => {
                 !["nag-backtracking", "barzilai-borwein", "lbfgs", "newton", "cubic-newton"]
                     .contains(&algorithm)

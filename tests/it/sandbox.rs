@@ -44,6 +44,24 @@ impl Sandbox {
         sandbox
     }
 
+    /// One whose `bench-plugins` holds the faulty plugins in Rust and in C.
+    pub fn with_native_faults() -> Self {
+        let sandbox = Self::with_plugin("misbehaving");
+        sandbox.write("bench_host.h", bench_host_abi::c::HEADER);
+        for name in ["claimer", "problems"] {
+            let source = fs::read_to_string(fault_plugin(&format!("{name}.c"))).unwrap();
+            sandbox.compile_c(&format!("bench-plugins/{name}.so"), &source);
+        }
+        sandbox
+    }
+
+    /// One whose `bench-plugins` holds a Python file of `tests/faults/plugins`.
+    pub fn with_python_faults(name: &str) -> Self {
+        let (sandbox, file) = (Self::new(), format!("{name}.py"));
+        sandbox.write(&format!("bench-plugins/{file}"), fs::read(fault_plugin(&file)).unwrap());
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.root.path().join("work").join(name)
     }
@@ -124,7 +142,8 @@ impl Sandbox {
         self.write(library, "");
         self.write("library.c", source);
         let mut cc = Command::new("cc");
-        cc.args(["-shared", "-fPIC", "-O2", "library.c", "-o", library]).current_dir(self.path(""));
+        cc.args(["-shared", "-fPIC", "-O2", "library.c", "-o", library, "-lm"])
+            .current_dir(self.path(""));
         Output::of(&mut cc).expect(0);
     }
 }
@@ -161,6 +180,10 @@ pub fn assert_close(found: f64, expected: f64, relative: f64) {
 
 pub fn reference(name: &str) -> PathBuf {
     Path::new(CHECKOUT).join("tests/reference").join(name)
+}
+
+fn fault_plugin(file: &str) -> PathBuf {
+    Path::new(CHECKOUT).join("tests/faults/plugins").join(file)
 }
 
 /// The only cell of this algorithm.

@@ -46,7 +46,9 @@ fn claims_without_a_theorem_and_a_bound_that_is_nan_do_not_pass() {
 fn an_algorithm_that_never_reports_is_told_so() {
     let sandbox = with_edits(&[("status == BH_OK; k++", "0; k++")]);
     let report = sandbox.run("check mine").expect(1).stdout;
-    assert_mentions(&report, &["without reporting an iterate", "no run went far enough"]);
+    assert_mentions(&report, &["FAILED  runs", "without reporting an iterate"]);
+    let (run, _) = sandbox.compare_with_status("-a mine -p toy", 1);
+    assert_eq!(run.cells[0].record.status, bench_host_results::Status::Failed);
 }
 
 #[test]

@@ -208,6 +208,9 @@ enum {
 };
 #define BH_ABILITY(call) ((uint64_t)1 << (call))
 
+/* The `iterations` of a run that only time will end. A loop may count up to it. */
+#define BH_UNLIMITED_ITERATIONS ((uint64_t)1 << 53)
+
 typedef struct bh_run bh_run;
 struct bh_run {
     bh_setup setup;
@@ -257,6 +260,13 @@ static inline int bh_step(const bh_run *run, double *s) {
                   : bh_number(&run->setup, "step_scale") / run->constants.smoothness[0];
     if (*s > 0 && *s < INFINITY) return BH_OK;
     return run->setup.fail(BH_SKIPPED, "the problem has no L to take a step from; set `step`");
+}
+
+/* Writes the budget N, for a method whose steps depend on it. With no such limit, the cell is skipped. */
+static inline int bh_fixed_iterations(const bh_run *run, uint64_t *iterations) {
+    *iterations = run->iterations;
+    if (run->iterations != BH_UNLIMITED_ITERATIONS) return BH_OK;
+    return run->setup.fail(BH_SKIPPED, "it must know its number of iterations; add `--iterations`");
 }
 
 /* The strong convexity that the spec asks the method to assume. */

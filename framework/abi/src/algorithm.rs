@@ -21,6 +21,9 @@ pub struct AlgorithmEntry {
     pub run: extern "C" fn(task: Task<'_>, host: HostRef<'_>) -> Outcome<()>,
 }
 
+/// The [`Task::iterations`] of a run that only time will end. A loop may count up to it.
+pub const UNLIMITED_ITERATIONS: u64 = 1 << 53;
+
 /// What one run is given.
 #[repr(C)]
 #[derive(StableAbi, Clone, Copy)]
@@ -29,7 +32,7 @@ pub struct Task<'a> {
     pub setup: Setup<'a>,
     /// The problem.
     pub facts: &'a Facts,
-    /// The budget. The host may stop the run sooner.
+    /// The budget, or [`UNLIMITED_ITERATIONS`]. The host may stop the run sooner.
     pub iterations: u64,
 }
 

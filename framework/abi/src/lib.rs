@@ -26,8 +26,9 @@ mod failure;
 mod info;
 mod library;
 mod problem;
+mod stored_claim;
 
-pub use algorithm::{AlgorithmEntry, Host, Host_CTO, Host_TO, HostRef, Task};
+pub use algorithm::{AlgorithmEntry, Host, Host_CTO, Host_TO, HostRef, Task, UNLIMITED_ITERATIONS};
 pub use certificate::{Anchor, Bound, Claim, Energy, Mirror, Term, Theorem};
 pub use failure::{Failure, FailureKind, Outcome};
 pub use info::{Argument, Info, Limit, Param, ParamKind, Setup};
@@ -36,3 +37,4 @@ pub use problem::{
     Abilities, Call, Class, Facts, Instance, Note, Objective, Objective_TO, ObjectiveBox, Optimum,
     ProblemEntry, Query,
 };
+pub use stored_claim::StoredClaim;

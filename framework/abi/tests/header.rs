@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use bench_host_abi::{Call, ParamKind, c};
+use bench_host_abi::{Call, ParamKind, UNLIMITED_ITERATIONS, c};
 
 fn compile(compiler: &str, flags: &[&str]) -> std::io::Result<()> {
     let codes = [
@@ -21,7 +21,8 @@ fn compile(compiler: &str, flags: &[&str]) -> std::io::Result<()> {
         ("PROX", Call::PROX.0),
         ("PENALTY", Call::PENALTY.0),
     ];
-    let codes = codes.map(|(name, code)| format!("BH_{name} == {code}"));
+    let mut codes = codes.map(|(name, code)| format!("BH_{name} == {code}")).to_vec();
+    codes.push(format!("BH_UNLIMITED_ITERATIONS == {UNLIMITED_ITERATIONS}"));
     let mut compiler = Command::new(compiler)
         .args(flags)
         .args(["-Wall", "-Wextra", "-pedantic", "-Werror", "-fsyntax-only", "-"])

@@ -11,6 +11,8 @@ pub struct Study {
     pub family: String,
     /// The guarantee that it states.
     pub theorem: Option<String>,
+    /// Whether it takes a prox where there is one. The worst case is over smooth functions alone.
+    pub takes_prox: bool,
     /// The flow that it follows for small steps, where that is known.
     pub model: Option<Model>,
     /// The smaller budgets that were tried, rising.

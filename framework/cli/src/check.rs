@@ -18,8 +18,11 @@ const EASY: [&str; 5] = [
 ];
 const CONVEX: &str = "quadratic@stock[dim=60,cond=1e8]";
 const STRONGLY_CONVEX: &str = "quadratic@stock[dim=30,cond=400]";
-/// Huber's function in one variable is the worst case of many first-order methods.
-const HARD: [&str; 4] = [
+/// Huber's function in one variable is the worst case of many first-order methods, and the ramp is
+/// that of their projected forms. The slopes 1/2, 1/10 and 1/100 are the worst for 1, 5 and 50 steps.
+const HARD: [&str; 6] = [
+    "ramp@stock[slope=[0.5,logspace(1e-4,1,33)]]",
+    "ramp@stock[slope=logspace(1e-3,1,7),mu=[0.01,0.1]]",
     "huber@stock[samples=1,features=1,lambda=0,delta=logspace(1e-4,1,17)]",
     "quadratic@stock[dim=2,cond=[1,2,10,100,1e4]]",
     "nesterov-chain@stock[dim=[2,8,40]]",

@@ -7,7 +7,7 @@ use bench_host_engine::{
     self as engine, Catalog, Execution, Executor, Limits, Overrides, Plan, Recording, Settings,
     Suite, setting,
 };
-use bench_host_results::{Run, Shelf};
+use bench_host_results::{CostUnit, Run, Shelf};
 use bench_host_text::counted;
 use clap::Args;
 
@@ -29,9 +29,18 @@ pub(crate) struct Compare {
     /// A problem, written likewise; replaces the suite's
     #[arg(short, long = "problem", value_name = "SPEC")]
     problems: Vec<String>,
-    /// The budget of each cell [default: 1000]
+    /// The most iterations of each cell [default: 1000, or N with --calls N, or no limit with --seconds]
     #[arg(long, value_name = "N", value_parser = setting::iterations)]
     iterations: Option<u64>,
+    /// End each cell at its last iterate that cost at most N oracle calls
+    #[arg(long, value_name = "N", value_parser = setting::iterations)]
+    calls: Option<u64>,
+    /// End each cell once the method's own time passes this, such as 0.5 or 90s
+    #[arg(long, value_name = "TIME", value_parser = setting::timeout, allow_hyphen_values = true)]
+    seconds: Option<Duration>,
+    /// What ranks, profiles and the main figures measure [default: calls]
+    #[arg(long, value_name = "calls|seconds|iterations", value_parser = setting::cost)]
+    cost: Option<CostUnit>,
     /// Also stop a cell once its gap is at most T times the starting gap
     #[arg(long, value_name = "T", value_parser = setting::tolerance, allow_hyphen_values = true)]
     tolerance: Option<f64>,
@@ -78,6 +87,7 @@ pub(crate) struct Compare {
 const EXAMPLES: &str = "Examples:
   bench-host compare
   bench-host compare -a nag-c -a 'unified-nag[mu_scale=[0.1,1]]' -p 'toy[mu=logspace(1e-6,1e-2,5)]'
+  bench-host compare -a nag-c -a lbfgs -p logistic --calls 500
   bench-host compare my-suite.toml --iterations 5000 --out results";
 
 impl Compare {
@@ -101,7 +111,8 @@ impl Compare {
             .inspect_err(|_| folder.abandon())?;
         manifest.unfinished = planned - cells.len();
         let mut run = Run { manifest, suite, cells };
-        console.result(&summary::closing_table(&run));
+        shelf.restore_common_costs(&mut run).map_err(Failure::after_running)?;
+        summary::print(&run, console);
         report::store(&run, &shelf, &folder, console)?;
         console.result(&format!("Tables: {}", folder.path().display()));
         if !self.no_report {
@@ -121,14 +132,24 @@ impl Compare {
     }
 
     fn suite(&self, stock: Stock) -> Outcome<Suite> {
-        let Self { iterations, tolerance, timeout, seeds, record, jobs, threads, .. } = *self;
+        let Self { iterations, calls, seconds, cost, tolerance, timeout, seeds, record, .. } =
+            *self;
         let overrides = Overrides {
             algorithms: specs("-a", &self.algorithms)?,
             problems: specs("-p", &self.problems)?,
-            settings: Settings { iterations, tolerance, timeout, seeds, record },
+            settings: Settings {
+                iterations,
+                calls,
+                seconds,
+                cost,
+                tolerance,
+                timeout,
+                seeds,
+                record,
+            },
             plugin_dirs: self.plugins.folders.clone(),
-            jobs,
-            threads,
+            jobs: self.jobs,
+            threads: self.threads,
             limits: Limits { memory: self.memory_limit, setup: self.setup_timeout },
             executor: self.executor,
         };

@@ -22,7 +22,8 @@ pub(crate) struct Diff {
 
 impl Diff {
     pub fn run(self, console: &Console) -> Outcome {
-        let (old, new) = (RunFolder::read(&self.old)?, RunFolder::read(&self.new)?);
+        let (old, new) =
+            (RunFolder::read_as_ranked(&self.old)?, RunFolder::read_as_ranked(&self.new)?);
         for (folder, run) in [(&self.old, &old), (&self.new, &new)] {
             if run.manifest.unfinished > 0 {
                 let (folder, cells) = (folder.display(), counted(run.manifest.unfinished, "cell"));

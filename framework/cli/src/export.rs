@@ -25,13 +25,16 @@ pub(crate) struct Export {
     /// With csv, write a row for each sample in place of one for each cell
     #[arg(long)]
     traces: bool,
+    /// With csv, write the table of standings
+    #[arg(long, conflicts_with = "traces")]
+    standings: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
-    /// One of the two tables
+    /// One of the three tables
     Csv,
-    /// The manifest and both tables
+    /// The manifest and the three tables
     Json,
     /// The standings
     Markdown,
@@ -43,12 +46,9 @@ enum Format {
 
 impl Export {
     pub fn run(self, console: &Console) -> Outcome {
-        let (run, out) = (RunFolder::read(&self.folder)?, &self.out);
+        let (run, out) = (RunFolder::read_as_ranked(&self.folder)?, &self.out);
         let files = match self.format {
-            Format::Csv => vec![(
-                out.clone(),
-                export::csv(&run, if self.traces { Table::Traces } else { Table::Runs })?,
-            )],
+            Format::Csv => vec![(out.clone(), export::csv(&run, self.table())?)],
             Format::Json => vec![(out.clone(), export::json(&run)?)],
             Format::Markdown => vec![(out.clone(), export::markdown(&run))],
             Format::Latex => vec![(out.clone(), export::latex(&run))],
@@ -78,5 +78,15 @@ impl Export {
         }
         console.result(&format!("Wrote {}", out.display()));
         Ok(Exit::Fine)
+    }
+
+    fn table(&self) -> Table {
+        if self.traces {
+            Table::Traces
+        } else if self.standings {
+            Table::Standings
+        } else {
+            Table::Runs
+        }
     }
 }

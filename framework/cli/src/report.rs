@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use bench_host_results::{Run, RunFolder, Shelf};
+use bench_host_engine::setting;
+use bench_host_results::{CostUnit, Run, RunFolder, Shelf};
 use clap::Args;
 
 use crate::exit::{Exit, Failure, Outcome};
@@ -17,14 +18,21 @@ pub(crate) struct Report {
     /// Write the tables and the report there [default: the run's own folder, or a new one for several]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// What ranks, profiles and the main figures measure [default: what the run was made with]
+    #[arg(long, value_name = "calls|seconds|iterations", value_parser = setting::cost)]
+    cost: Option<CostUnit>,
 }
 
 impl Report {
     pub fn run(self, console: &Console) -> Outcome {
         let read = |folder: &PathBuf| Ok((folder.display().to_string(), RunFolder::read(folder)?));
-        let run = Run::merge(self.folders.iter().map(read).collect::<Outcome<_>>()?);
+        let mut run = Run::merge(self.folders.iter().map(read).collect::<Outcome<_>>()?);
+        if let Some(unit) = self.cost {
+            run.measure_costs_in(unit);
+        }
         let is_own = |out: &Path| out.canonicalize().ok() == self.folders[0].canonicalize().ok();
         let folder = if self.folders.len() == 1 && self.out.as_deref().is_none_or(is_own) {
+            RunFolder::write_standings(&self.folders[0], &run).map_err(Failure::after_running)?;
             self.folders[0].clone()
         } else {
             let folder = output_folder(self.out.as_deref())?;
@@ -32,7 +40,8 @@ impl Report {
             folder.path().to_owned()
         };
         let page = bench_host_reports::write(&run, &folder).map_err(Failure::after_running)?;
-        console.result(&format!("{}\nReport: {}", summary::closing_table(&run), page.display()));
+        summary::print(&run, console);
+        console.result(&format!("Report: {}", page.display()));
         Ok(Exit::Fine)
     }
 }

@@ -2,41 +2,51 @@
 
 use std::fmt::Write;
 
-use bench_host_reports::{Verdict, standing_rows};
-use bench_host_results::{Certificate, Contest, Run};
+use bench_host_reports::{StandingsTable, Verdict, warnings};
+use bench_host_results::{Certificate, Contest, Run, Standings};
 use bench_host_text::counted;
 
+use crate::Console;
 use crate::console::table;
 
 /// Up to this many rows, every standing is shown. Beyond it, only the winners and the trouble.
 const MAX_DETAILED_ROWS: usize = 40;
 const MAX_LISTED: usize = 40;
 
-pub(crate) fn closing_table(run: &Run) -> String {
+/// Prints the standings, after any warning about them.
+pub(crate) fn print(run: &Run, console: &Console) {
     let contests = run.contests();
-    let rows: usize = contests.iter().map(|contest| contest.entrants.len()).sum();
+    let standings: Vec<_> = contests.iter().map(Contest::standings).collect();
+    for warning in warnings(&standings) {
+        console.note(&format!("warning: {warning}"));
+    }
+    console.result(&closing_table(run, &standings));
+}
+
+fn closing_table(run: &Run, standings: &[Standings]) -> String {
+    let rows: usize = standings.iter().map(|standings| standings.rows.len()).sum();
     let has_experiments =
-        contests.iter().any(|contest| contest.experiment != contests[0].experiment);
+        run.cells.iter().any(|cell| cell.key.experiment != run.cells[0].key.experiment);
     let name = |contest: &Contest| match has_experiments {
         true => format!("{}: {}", contest.experiment, contest.problem),
         false => contest.problem.to_owned(),
     };
     let mut text = String::new();
     if rows <= MAX_DETAILED_ROWS {
-        for contest in &contests {
-            let _ = write!(text, "{}\n{}\n", name(contest), standings(contest));
+        for standings in standings {
+            let _ = write!(text, "{}\n{}\n", name(standings.contest), details(standings));
         }
     } else {
         text += &trouble(run);
     }
 
     let mut winners = vec![["problem", "winner", "why"].map(str::to_owned)];
-    for contest in contests.iter().take(MAX_LISTED) {
-        let Verdict { winner, reason, .. } = Verdict::new(&contest.standings());
-        winners.push([name(contest), winner, reason]);
+    for standings in standings.iter().take(MAX_LISTED) {
+        let Verdict { winner, reason } = Verdict::new(standings);
+        winners.push([name(standings.contest), winner, reason]);
     }
     let _ = writeln!(text, "Winners\n{}", table(winners, &[]));
-    text += &more(contests.len(), "problem");
+    text += &more(standings.len(), "problem");
     match run.cells.iter().filter(|cell| cell.record.cached).count() {
         0 => text,
         cached => {
@@ -48,16 +58,10 @@ pub(crate) fn closing_table(run: &Run) -> String {
     }
 }
 
-fn standings(contest: &Contest) -> String {
-    let standings = contest.standings();
-    let Verdict { cost_heading, last_heading, .. } = Verdict::new(&standings);
-    let rows = standing_rows(&standings);
-    let heading =
-        ["rank", "algorithm", "status", &cost_heading, last_heading, "time", "certificate"];
-    let lines = rows.iter().map(|row| {
-        [&row.rank, &row.algorithm, row.status, &row.cost, &row.last, &row.seconds, row.certificate]
-    });
-    let mut text = table(std::iter::once(heading).chain(lines), &[0, 3, 4, 5]) + "\n";
+fn details(standings: &Standings) -> String {
+    let standings = StandingsTable::new(standings);
+    let (rows, mut text) =
+        (&standings.rows, table(standings.lines(), &standings.numeric_columns()) + "\n");
     let mut remarks: Vec<(&String, Vec<&str>)> = Vec::new();
     for (row, remark) in rows.iter().flat_map(|row| row.remarks.iter().map(move |r| (row, r))) {
         match remarks.iter_mut().find(|(known, _)| *known == remark) {

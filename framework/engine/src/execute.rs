@@ -1,6 +1,7 @@
 //! Takes a plan's cells from the cache where it can, and has the rest run.
 
-use std::sync::OnceLock;
+use std::collections::HashMap;
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use bench_host_results::{Cell, Shelf};
 use bench_host_text::counted;
@@ -13,13 +14,25 @@ use crate::provenance::machine_name;
 use crate::work::Work;
 use crate::{Event, Executor, Observer, Plan, interrupt, slurm};
 
+const DIFFERENT_INSTANCES: &str = "its cells ran on different instances, so their ranks mean \
+    nothing. A problem must draw random numbers from its seed alone, and declare the files that it \
+    reads. If a file has changed, run again with `--no-cache`";
+
 /// A plan, and what the cache has of it.
 pub struct Execution<'a> {
     plan: &'a Plan<'a>,
     cache: Option<Cache>,
     shelf: Option<&'a Shelf>,
-    cells: Vec<Result<Finished, Miss>>,
+    cells: Vec<Lookup>,
     pending: Vec<Work>,
+}
+
+/// What the cache has of one cell.
+enum Lookup {
+    Found(Box<Finished>),
+    /// It is there, but is used only once its problem has been loaded and found unchanged.
+    Unverified,
+    Missing(Miss),
 }
 
 impl<'a> Execution<'a> {
@@ -32,39 +45,50 @@ impl<'a> Execution<'a> {
         ))
     }
 
-    /// Runs every cell here and now.
-    pub(crate) fn uncached(plan: &'a Plan<'a>, observer: &Observer) -> Vec<Cell> {
+    /// Runs every cell here and now, and lets state that an algorithm keeps reach its next cell.
+    pub(crate) fn unisolated(plan: &'a Plan<'a>, observer: &Observer) -> Vec<Cell> {
         let execution = Self::with(plan, None, None);
         execution
             .collect(observer, |local, work, deliver| {
-                local.run(work, observer, deliver);
+                Local { isolates_cells: false, ..local.clone() }.run(work, observer, deliver);
                 Ok(())
             })
             .unwrap_or_default()
     }
 
     fn with(plan: &'a Plan<'a>, cache: Option<Cache>, shelf: Option<&'a Shelf>) -> Self {
+        // A cluster's login node must not load data.
+        let can_verify = plan.suite.executor != Some(Executor::Slurm);
         let (mut cells, mut pending) = (Vec::new(), Vec::new());
         for (place, job) in plan.jobs().iter().enumerate() {
-            let work = Work::new(place, job, plan.threads);
-            let found = cache
-                .as_ref()
-                .ok_or("the cache is off")
-                .and_then(|c| c.cell(&work.address, work.budget.timeout));
-            cells.push(found.map(|mut found| {
-                work.label(&mut found.cell);
-                found.cell.record.cached = true;
-                shelf.inspect(|shelf| shelf.put(&mut found.cell));
-                found
-            }));
-            pending.extend(cells[place].is_err().then_some(work));
+            let mut work = Work::new(place, job, plan.threads);
+            match cache.as_ref().ok_or("the cache is off").and_then(|cache| work.cached(cache)) {
+                Ok(_) if can_verify && work.to_review.problem => {
+                    cells.push(Lookup::Unverified);
+                    work.is_cached = true;
+                    pending.push(work);
+                }
+                Ok(mut found) => {
+                    if let Some(shelf) = shelf {
+                        shelf.put(&mut found.cell);
+                    }
+                    cells.push(Lookup::Found(Box::new(found)));
+                }
+                Err(miss) => {
+                    cells.push(Lookup::Missing(miss));
+                    pending.push(work);
+                }
+            }
         }
         Self { plan, cache, shelf, cells, pending }
     }
 
     /// For each cell of the plan, why it has to run. `None` if it is cached.
     pub fn reasons(&self) -> impl ExactSizeIterator<Item = Option<&'static str>> {
-        self.cells.iter().map(|cell| cell.as_ref().err().copied())
+        self.cells.iter().map(|cell| match cell {
+            Lookup::Missing(miss) => Some(*miss),
+            Lookup::Found(_) | Lookup::Unverified => None,
+        })
     }
 
     /// Runs what is not cached, and returns the cells in the order of the plan, whatever became of
@@ -88,28 +112,42 @@ impl<'a> Execution<'a> {
         observer: &Observer,
         run: impl FnOnce(&Local, &[Work], &(dyn Fn(&Work, Finished) + Sync)) -> Result<()>,
     ) -> Result<Vec<Cell>> {
-        let warnings = Warnings::new(observer);
-        let announce = |Finished { cell, warnings: problem_warnings, .. }: Finished| {
-            problem_warnings
-                .iter()
-                .for_each(|text| warnings.once(format!("{}: {text}", cell.key.problem)));
+        let (warnings, jobs) = (Warnings::new(observer), self.plan.jobs());
+        let instances = Mutex::new(HashMap::new());
+        let announce = |place: usize, finished: Finished| {
+            let (cell, problem) = (finished.cell, jobs[place].problem);
+            for text in &finished.warnings {
+                warnings.once(format!("{}: {text}", cell.key.problem));
+            }
+            if let Some(instance) = finished.instance.filter(|_| !problem.plugin.is_stock()) {
+                let mut instances = instances.lock().unwrap_or_else(PoisonError::into_inner);
+                if *instances.entry((&problem.label, cell.key.seed)).or_insert(instance) != instance
+                {
+                    warnings.once(format!("{}: {DIFFERENT_INSTANCES}", cell.key.problem));
+                }
+            }
             observer(Event::Finished(&cell));
             cell
         };
-        let slot = |found: Result<Finished, Miss>| {
-            found.map_or_else(|_| OnceLock::new(), |found| announce(found).into())
+        let slot = |(place, lookup)| match lookup {
+            Lookup::Found(found) => announce(place, *found).into(),
+            Lookup::Unverified | Lookup::Missing(_) => OnceLock::new(),
         };
-        let cells: Vec<OnceLock<Cell>> = self.cells.into_iter().map(slot).collect();
-        if self.plan.suite.executor != Some(Executor::Slurm) {
-            warn_of_other_machines(cells.iter().filter_map(OnceLock::get), observer);
-        }
-        let local =
-            Local { workers: self.plan.workers, limits: self.plan.suite.limits, cache: self.cache };
+        let cells: Vec<OnceLock<Cell>> = self.cells.into_iter().enumerate().map(slot).collect();
+
+        let (workers, limits) = (self.plan.workers, self.plan.suite.limits);
+        let local = Local { workers, limits, cache: self.cache, isolates_cells: true };
         run(&local, &self.pending, &|work, mut finished| {
-            self.shelf.inspect(|shelf| shelf.put(&mut finished.cell));
-            _ = cells[work.place].get_or_init(|| announce(finished));
+            if let Some(shelf) = self.shelf {
+                shelf.put(&mut finished.cell);
+            }
+            cells[work.place].get_or_init(|| announce(work.place, finished));
         })?;
-        Ok(cells.into_iter().filter_map(OnceLock::into_inner).collect())
+        let cells: Vec<_> = cells.into_iter().filter_map(OnceLock::into_inner).collect();
+        if self.plan.suite.executor != Some(Executor::Slurm) {
+            warn_of_other_machines(cells.iter().filter(|cell| cell.record.cached), observer);
+        }
+        Ok(cells)
     }
 }
 

@@ -28,6 +28,9 @@ pub fn manifest(plan: &Plan) -> Manifest {
         version: env!("CARGO_PKG_VERSION").to_owned(),
         title: suite.title.clone(),
         descriptions: described.collect(),
+        costs: (suite.experiments.iter())
+            .map(|e| (e.title.clone(), e.settings.cost.unwrap_or_default()))
+            .collect(),
         created: Local::now().to_rfc3339_opts(SecondsFormat::Secs, false),
         command: command_line(),
         working_directory: std::env::current_dir().unwrap_or_default().display().to_string(),

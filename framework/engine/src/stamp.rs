@@ -5,12 +5,13 @@ use std::fs::File;
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::time::{Duration, SystemTime};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 /// A file as it was when it was hashed.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Stamp {
     pub path: OsString,
     size: u64,
@@ -23,6 +24,19 @@ impl Stamp {
         let (stamp, mut hasher) = (Self::of(path)?, Sha256::new());
         io::copy(&mut io::BufReader::with_capacity(1 << 20, File::open(path)?), &mut hasher)?;
         Ok((format!("{:x}", hasher.finalize()), stamp))
+    }
+
+    /// The stamp of a file that was read at some time after `since`. If it has changed after that
+    /// too, nobody knows which version was read, so the stamp is never current.
+    pub fn of_file_read(path: &Path, since: SystemTime) -> io::Result<Self> {
+        let mut stamp = Self::of(path)?;
+        let (seconds, nanoseconds) = stamp.changed;
+        if SystemTime::UNIX_EPOCH + Duration::new(seconds.max(0) as u64, nanoseconds as u32)
+            >= since
+        {
+            stamp.size = u64::MAX;
+        }
+        Ok(stamp)
     }
 
     pub fn is_current(&self) -> bool {

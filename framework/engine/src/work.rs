@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cache::Address;
 use crate::stamp::Stamp;
-use crate::worker::Invocation;
+use crate::worker::{Invocation, ReviewScope};
 use crate::{Budget, Job};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -25,17 +25,23 @@ pub(crate) struct Work {
     pub inputs: [Arc<[Stamp]>; 2],
     /// A rough guess at its time, in seconds.
     pub cost: f64,
+    /// Its plugins that are not stock ones. Tests show that a stock plugin keeps no state and reads
+    /// no undeclared file, and any other is reviewed after each cell.
+    pub to_review: ReviewScope,
+    /// Whether the cache has it, and only the problem is left to verify.
+    pub is_cached: bool,
 }
 
 impl Work {
     pub fn new(place: usize, job: &Job, threads: usize) -> Self {
         let (Job { algorithm, problem, seed, .. }, budget) = (*job, job.budget());
-        let cost = budget.iterations as f64 * (1e-6 + 1e-9 * problem.size());
+        let cost = budget.iteration_limit() as f64 * (1e-6 + 1e-9 * problem.size());
+        let time_limits = budget.timeout.into_iter().chain(budget.seconds);
         Self {
             place,
             key: job.key(),
             given: [algorithm, problem].map(|variant| variant.given.clone()),
-            algorithm: algorithm.invocation(seed, threads),
+            algorithm: algorithm.invocation(algorithm_seed(seed), threads),
             problem: problem.invocation(seed, threads),
             budget,
             address: Address::new(
@@ -46,7 +52,12 @@ impl Work {
                 threads,
             ),
             inputs: [algorithm, problem].map(|variant| Arc::clone(&variant.inputs)),
-            cost: budget.timeout.map_or(cost, |timeout| cost.min(timeout.as_secs_f64())),
+            cost: time_limits.fold(cost, |cost, limit| cost.min(limit.as_secs_f64())),
+            to_review: ReviewScope {
+                algorithm: !algorithm.plugin.is_stock(),
+                problem: !problem.plugin.is_stock(),
+            },
+            is_cached: false,
         }
     }
 
@@ -60,4 +71,14 @@ impl Work {
     pub fn changed_input(&self) -> Option<&Stamp> {
         self.inputs.iter().flat_map(|stamps| stamps.iter()).find(|stamp| !stamp.is_current())
     }
+}
+
+/// The seed that the algorithm gets in the cell of this seed. The problem gets `seed` itself, and
+/// one random stream on both sides would let an algorithm draw the solution.
+///
+/// It is from 2³⁰ to below 2³¹, so it is no problem's seed and it fits any generator. The factor is
+/// odd, so different cells' seeds stay different.
+fn algorithm_seed(seed: u64) -> u64 {
+    const RANGE: u64 = 1 << 30;
+    RANGE + (seed + 1).wrapping_mul(0x9E37_79B9) % RANGE
 }

@@ -16,6 +16,7 @@ from ._params import Entry, Param, Setup
 from ._wire import Frame, Vector, Wire
 
 ALGORITHMS: list[Entry] = []
+_UNLIMITED_ITERATIONS = 2**53
 
 
 class Ability(enum.IntEnum):
@@ -102,12 +103,18 @@ class Task(Setup):
         self._start, self._smoothness, self._convexity = frame.arrays
         self.dimension = len(self._start)
         self.iterations: int = request["iterations"]
-        """The budget N. The host may stop the run sooner."""
+        """The budget N, or 2**53 in a run that only time will end. The host may stop sooner."""
         self.convex: bool = request["convex"]
 
     def start(self) -> Vector:
         """A copy of the start point."""
         return self._start.copy()
+
+    def fixed_iterations(self) -> int:
+        """The budget N, for a method whose steps depend on it. Without one, the cell is skipped."""
+        if self.iterations == _UNLIMITED_ITERATIONS:
+            raise Skip("it must know its number of iterations; add `--iterations`")
+        return self.iterations
 
     def offers(self, ability: Ability) -> bool:
         """Whether the problem has this ability."""
@@ -140,6 +147,7 @@ class Task(Setup):
             "order": int(theorem.order),
             "unmet": theorem.unmet,
             "anchored_at_last_iterate": bool(theorem.anchored_at_last_iterate),
+            "broken": start.broken if start else "",
         }
         numbers = (theorem.smoothness, theorem.mu, theorem.accuracy)
         centre = () if theorem.centre is None else theorem.centre

@@ -9,14 +9,16 @@ import os
 import sys
 import traceback
 import types
+import weakref
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
-from . import _wire
+from . import _state, _wire
 from ._algorithm import ALGORITHMS, Diverged, Oracle, Skip, Stop, Task
+from ._files import FileWatcher, module_files
 from ._params import Entry, Setup
 from ._problem import PROBLEMS, Optimum, Problem
 from ._wire import Frame, Wire
@@ -37,8 +39,11 @@ _METHODS = {
 def main(plugin: str, source: int, sink: int) -> None:
     """Serve the plugin over these two descriptors."""
     wire = Wire(os.fdopen(source, "rb"), os.fdopen(sink, "wb"))
+    watcher = FileWatcher()
     try:
         _import(Path(plugin))
+        # The hash of the environment covers the modules that are loaded by now.
+        watcher.ignore(module_files())
         description = {
             "algorithms": [entry.describe() for entry in ALGORITHMS],
             "problems": [entry.describe() for entry in PROBLEMS],
@@ -48,7 +53,7 @@ def main(plugin: str, source: int, sink: int) -> None:
     except BaseException as error:
         wire.send(_wire.FAILED, _explain(error))
         return
-    session = Session(wire)
+    session = Session(wire, watcher)
     while True:
         session.answer(wire.receive())
 
@@ -65,8 +70,7 @@ def _import(path: Path) -> None:
 def _environment(folder: Path) -> str:
     """A hash that changes with the interpreter, the imported modules or the folder's helpers."""
     digest = hashlib.sha256(sys.version.encode())
-    files = {getattr(module, "__dict__", {}).get("__file__") for module in sys.modules.values()}
-    paths = {Path(name) for name in files if isinstance(name, str)} | set(folder.glob("_*.py"))
+    paths = {Path(name) for name in module_files()} | set(folder.glob("_*.py"))
     for path in sorted(path for path in paths if path.is_file()):
         if path.parent == folder or str(path.parent) == _HERE:
             digest.update(path.read_bytes())
@@ -103,9 +107,12 @@ def _shaped(method: str, found: Any, shape: tuple[int, ...]) -> npt.ArrayLike:
 class Session:
     """Answers one request at a time, and holds the problem that was built last."""
 
-    def __init__(self, wire: Wire) -> None:
-        self._wire = wire
-        self._problem: Problem
+    def __init__(self, wire: Wire, watcher: FileWatcher) -> None:
+        self._wire, self._watcher = wire, watcher
+        self._problem: Problem | None = None
+        self._generators: list[np.random.Generator] = []
+        self._globals_at_import = _state.of_globals() if ALGORITHMS else b""
+        self._generators_at_inspection = b""
 
     def answer(self, frame: Frame) -> None:
         handlers = {
@@ -113,6 +120,7 @@ class Session:
             _wire.BUILD: self._build,
             _wire.MINIMUM: self._minimum,
             _wire.LOWER_BOUND: self._lower_bound,
+            _wire.INSPECT: self._inspect,
         }
         try:
             handlers.get(frame.tag, self._evaluate)(frame)
@@ -129,13 +137,23 @@ class Session:
         entry = _find(ALGORITHMS, frame)
         if inspect.isgeneratorfunction(entry.target):
             raise TypeError("an algorithm calls `task.report(x)`, and does not yield")
-        entry.target(Task(entry, self._wire, frame), Oracle(self._wire))
+        task = Task(entry, self._wire, frame)
+        self._ignore_declared_files(task)
+        entry.target(task, Oracle(self._wire))
         self._wire.send(_wire.OK)
 
     def _build(self, frame: Frame) -> None:
         entry = _find(PROBLEMS, frame)
         setup = Setup(entry, json.loads(frame.text))
+        self._ignore_declared_files(setup)
+        self._problem = None
         problem = self._problem = entry.target(setup)
+        self._generators = setup._generators
+
+        # A problem that keeps its setup may read the seed at any later time.
+        seed_was_read, kept_setup = setup._seed_was_read, weakref.ref(setup)
+        del setup
+        is_seeded = seed_was_read or kept_setup() is not None
 
         def is_written(method: str) -> bool:
             return getattr(type(problem), method) is not getattr(Problem, method)
@@ -147,7 +165,7 @@ class Session:
         facts = {
             "abilities": sum(1 << call for call in calls),
             "convex": problem.mu is not None,
-            "seeded": setup._seed_was_read,
+            "seeded": is_seeded,
             "has_lower_bound": is_written("lower_bound"),
             "notes": [str(note) for note in problem.notes],
         }
@@ -160,7 +178,7 @@ class Session:
         call, (x, d, step) = frame.tag - _wire.FIRST_CALL, frame.arrays
         name, n = _METHODS[call], len(x)
         extra = [float(step[0])] if call == _wire.PROX else [d] if len(d) else []
-        found = getattr(self._problem, name)(x, *extra)
+        found = getattr(self._built(), name)(x, *extra)
         if call in (_wire.VALUE, _wire.PENALTY):
             value, output, shape = found, (), (0,)
         elif call == _wire.VALUE_GRADIENT:
@@ -172,7 +190,7 @@ class Session:
         self._wire.send(_wire.OK, "", _shaped(name, value, ()), _shaped(name, output, whole))
 
     def _minimum(self, _frame: Frame) -> None:
-        found = self._problem.minimum()
+        found = self._built().minimum()
         if isinstance(found, Optimum):
             numbers = (found.value, found.value_error, found.point_error)
             self._wire.send(_wire.OK, "", numbers, () if found.point is None else found.point)
@@ -182,5 +200,25 @@ class Session:
             raise TypeError("`minimum` must return a bench_host.Optimum, a reason or None")
 
     def _lower_bound(self, frame: Frame) -> None:
-        bound = self._problem.lower_bound(int(frame.arrays[0][0]))
+        bound = self._built().lower_bound(int(frame.arrays[0][0]))
         self._wire.send(_wire.OK, "", () if bound is None else bound)
+
+    def _inspect(self, frame: Frame) -> None:
+        if frame.text == "algorithm":
+            has_changed = _state.of_globals() != self._globals_at_import
+        else:
+            attributes = getattr(self._problem, "__dict__", {}).values()
+            generators = _state.of_generators([*self._generators, *attributes])
+            has_changed = generators != self._generators_at_inspection
+            self._generators_at_inspection = generators
+        found = {"has_changed_state": has_changed, "files_read": self._watcher.files_read()}
+        self._wire.send(_wire.OK, json.dumps(found))
+
+    def _built(self) -> Problem:
+        if self._problem is None:
+            raise RuntimeError("no problem has been built")
+        return self._problem
+
+    def _ignore_declared_files(self, setup: Setup) -> None:
+        """The cache follows these by their contents, wherever they are."""
+        self._watcher.ignore(str(v) for v in setup._values.values() if isinstance(v, Path))

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 _TEXT, _REAL, _INTEGER, _FLAG, _FILE = range(5)
+_MAX_WATCHED_GENERATORS = 100
 _READERS: list[Callable[[str], Any]] = [str, float, int, "true".__eq__, Path]
 
 
@@ -133,6 +134,7 @@ class Setup:
         """How many threads the plugin may keep busy."""
         self._seed: int = request["seed"]
         self._seed_was_read = False
+        self._generators: list[np.random.Generator] = []
         self._values: dict[str, Any] = {}
         for param in entry.params:
             given = request["arguments"][param.name]
@@ -146,10 +148,21 @@ class Setup:
 
     @property
     def seed(self) -> int:
-        """The seed of this cell. A problem that never reads it is built once for all seeds."""
+        """The seed of this cell.
+
+        A problem that neither reads it nor keeps its `Setup` is built once for all seeds.
+        """
         self._seed_was_read = True
         return self._seed
 
     def rng(self) -> np.random.Generator:
         """A new generator from the seed."""
-        return np.random.default_rng(self.seed)
+        generator = np.random.default_rng(self.seed)
+        if len(self._generators) < _MAX_WATCHED_GENERATORS:
+            self._generators.append(generator)
+        return generator
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A copy may read the seed at any later time.
+        self._seed_was_read = True
+        return self.__dict__

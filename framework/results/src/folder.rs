@@ -16,6 +16,7 @@ pub const FIGURES: &str = "figures";
 const MANIFEST: &str = "manifest.json";
 const RUNS: &str = "runs.parquet";
 const TRACES: &str = "traces.parquet";
+const STANDINGS: &str = "standings.parquet";
 const SUITE: &str = "suite.toml";
 const EARLIER: &str = "earlier";
 /// Begins the name of whatever is still being written. Such leftovers do not occupy a folder.
@@ -75,9 +76,24 @@ impl RunFolder {
         })
     }
 
+    /// Reads the run with the unit of cost of its stored standings, which `report` may have changed.
+    pub fn read_as_ranked(path: &Path) -> Result<Run, Error> {
+        let (mut run, standings) = (Self::read(path)?, path.join(STANDINGS));
+        // The table is derived from the others, so a run is whole without it.
+        for row in tables::read_standings(&standings).unwrap_or_default() {
+            run.manifest.costs.insert(row.experiment, row.cost_unit);
+        }
+        Ok(run)
+    }
+
+    /// Replaces the table of standings of the run in `path`.
+    pub fn write_standings(path: &Path, run: &Run) -> Result<(), Error> {
+        tables::write_standings(&run.standings_table(), &path.join(STANDINGS))
+    }
+
     /// Whether this is one of the files that a run is made of.
     pub fn owns(file: &Path) -> bool {
-        [MANIFEST, RUNS, TRACES, SUITE].iter().any(|name| file.ends_with(name))
+        [MANIFEST, RUNS, TRACES, STANDINGS, SUITE].iter().any(|name| file.ends_with(name))
             && file.with_file_name(MANIFEST).is_file()
     }
 
@@ -99,6 +115,7 @@ impl RunFolder {
         let staged = |name| staging.path().join(name);
         tables::write_runs(&run.cells, &staged(RUNS))?;
         tables::write_traces(&run.cells, shelf, &staged(TRACES))?;
+        Self::write_standings(staging.path(), run)?;
         write_atomically(&staged(SUITE), run.suite.as_bytes())?;
         let manifest = serde_json::to_string_pretty(&run.manifest);
         let manifest = manifest.map_err(Error::writing(&staged(MANIFEST)))? + "\n";
@@ -106,7 +123,7 @@ impl RunFolder {
 
         let earlier = self.set_earlier_run_aside()?;
         // The manifest goes first, so that the folder is known as ours wherever this is cut short.
-        for name in [MANIFEST, SUITE, TRACES, RUNS] {
+        for name in [MANIFEST, SUITE, TRACES, RUNS, STANDINGS] {
             let target = self.path.join(name);
             fs::rename(staged(name), &target).map_err(Error::writing(&target))?;
         }
@@ -120,7 +137,7 @@ impl RunFolder {
         let aside = Self::create_in(&self.path.join(EARLIER), "run")?.path;
         let move_aside = || -> io::Result<()> {
             fs::copy(self.path.join(MANIFEST), aside.join(MANIFEST))?;
-            [SUITE, RUNS, TRACES, REPORT, FIGURES]
+            [SUITE, RUNS, TRACES, STANDINGS, REPORT, FIGURES]
                 .iter()
                 .filter(|name| self.path.join(name).exists())
                 .try_for_each(|name| fs::rename(self.path.join(name), aside.join(name)))

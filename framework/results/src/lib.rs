@@ -1,6 +1,7 @@
 //! The results of a run: their schema, their folder on disk, and what they add up to.
 
 mod column;
+mod cost;
 mod diff;
 mod error;
 mod folder;
@@ -8,6 +9,7 @@ mod group;
 mod manifest;
 mod merge;
 mod profile;
+mod regression;
 mod schema;
 mod shelf;
 mod standing;
@@ -15,15 +17,18 @@ mod statistics;
 mod sweep;
 mod tables;
 
+pub use cost::Reach;
 pub use diff::{Change, Direction};
 pub use error::Error;
 pub use folder::{FIGURES, REPORT, RunFolder, write_atomically};
 pub use group::{Contest, Entrant};
 pub use manifest::{DataFile, FORMAT_VERSION, LibraryFile, Machine, Manifest, TOOL};
 pub use profile::{Costs, Staircase};
-pub use schema::{Cell, CellKey, Certificate, Record, Sample, Status};
+pub use schema::{
+    Cell, CellKey, Certificate, CostUnit, EndedBy, Record, Sample, StandingRecord, Status,
+};
 pub use shelf::Shelf;
-pub use standing::{Reach, Standing, Standings, TOLERANCES};
+pub use standing::{Standing, Standings, TOLERANCES, by_mean_rank};
 pub use statistics::{bootstrap, line_fit, median};
 pub use sweep::{Sweep, SweepLine};
 

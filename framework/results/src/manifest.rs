@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::CostUnit;
+
 /// The layout of a run's folder that this release writes.
 pub const FORMAT_VERSION: u64 = 1;
 
@@ -24,6 +26,8 @@ pub struct Manifest {
     pub title: String,
     /// The description of each experiment that has one, by its title.
     pub descriptions: BTreeMap<String, String>,
+    /// The unit of cost of each experiment, by its title. One that is absent is measured in calls.
+    pub costs: BTreeMap<String, CostUnit>,
     /// When the run began, in RFC 3339.
     pub created: String,
     /// The command, quoted for a shell.

@@ -99,6 +99,8 @@ fn merged_manifest(runs: &[(String, Run)]) -> Manifest {
         version: env!("CARGO_PKG_VERSION").to_owned(),
         title: titles.join(" + "),
         descriptions: sources.iter().flat_map(|source| source.descriptions.clone()).collect(),
+        // Where the runs differ, the first one decides.
+        costs: sources.iter().rev().flat_map(|source| source.costs.clone()).collect(),
         created: sources.iter().map(|source| source.created.clone()).max().unwrap_or_default(),
         unfinished: sources.iter().map(|source| source.unfinished).sum(),
         sources,

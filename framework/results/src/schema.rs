@@ -1,4 +1,4 @@
-//! The columns of the two tables. Names and meanings are released: add, but never change or drop.
+//! The columns of the three tables. Names and meanings are released: add, but never change or drop.
 //! A new column must be an `Option`, so that older runs still open.
 
 use polars::prelude::{
@@ -75,13 +75,13 @@ row! {
         pub mu: Option<f64>,
         /// The verdict on the algorithm's theorem.
         pub certificate: Certificate,
-        /// The first sampled iteration that broke the theorem.
+        /// The first checked iteration that broke the theorem.
         pub violated_at: Option<u64>,
         /// Why the verdict is not `held`.
         pub certificate_message: Option<String>,
-        /// The guarantee that was checked.
+        /// The guarantee, in the algorithm's own words.
         pub theorem: Option<String>,
-        /// The budget of iterations.
+        /// The budget of iterations, if there was one.
         pub budget: Option<u64>,
         /// The relative gap at which the cell was to stop.
         pub tolerance: Option<f64>,
@@ -97,6 +97,16 @@ row! {
         pub algorithm_params: Option<String>,
         /// Those in the problem's spec, likewise.
         pub problem_params: Option<String>,
+        /// The number of iterates after the start at which a claim was compared with the run.
+        pub samples_checked: Option<u64>,
+        /// The inequalities that were tested there, one on each line.
+        pub inequalities: Option<String>,
+        /// The budget of oracle calls, if there was one.
+        pub budget_calls: Option<u64>,
+        /// The budget of the algorithm's own time, if there was one.
+        pub budget_seconds: Option<f64>,
+        /// What ended a `completed` cell.
+        pub ended_by: Option<EndedBy>,
     }
 }
 
@@ -146,6 +156,66 @@ row! {
     }
 }
 
+row! {
+    /// The place of one algorithm on one problem. Each number is a median over the seeds.
+    pub struct StandingRecord {
+        /// The experiment's title.
+        pub experiment: String,
+        /// The problem's spec.
+        pub problem: String,
+        /// The algorithm's spec.
+        pub algorithm: String,
+        /// The name under which the algorithm is shown.
+        pub label: String,
+        /// Its place, from 1. Ties share a rank.
+        pub rank: Option<u64>,
+        /// The cost after which its gap stayed below the target.
+        pub cost: Option<f64>,
+        /// The cost at which the algorithms that missed the target are compared.
+        pub common_cost: Option<f64>,
+        /// Its gap at that cost.
+        pub gap_at_common_cost: Option<f64>,
+        /// The variant that stands for a tuned algorithm.
+        pub chosen: Option<String>,
+        /// What all the variants of a tuned algorithm spent.
+        pub tuning_cost: Option<f64>,
+        /// The unit of the costs.
+        pub cost_unit: CostUnit,
+        /// The target, as a share of the starting gap.
+        pub target: Option<f64>,
+        /// Its value at the common cost, on a problem with no f*.
+        pub f_at_common_cost: Option<f64>,
+    }
+}
+
+keyword! {
+    /// What ranks, profiles and the main figures measure.
+    pub enum CostUnit {
+        /// Oracle calls.
+        #[default]
+        Calls = "calls",
+        /// The algorithm's own time.
+        Seconds = "seconds",
+        /// Iterations.
+        Iterations = "iterations",
+    }
+}
+
+keyword! {
+    /// What ended a `completed` cell.
+    pub enum EndedBy {
+        /// Its budget of iterations.
+        #[default]
+        Iterations = "iterations",
+        /// Its budget of oracle calls.
+        Calls = "calls",
+        /// Its budget of time.
+        Seconds = "seconds",
+        /// The algorithm, which had nothing left to do.
+        Algorithm = "algorithm",
+    }
+}
+
 keyword! {
     /// How a cell ended, from best to worst.
     pub enum Status {
@@ -185,7 +255,7 @@ keyword! {
         /// There was no theorem, or nothing to check it against.
         #[default]
         None = "none",
-        /// Every sample kept to it.
+        /// At least one comparison of finite numbers was made, and each one agreed with it.
         Held = "held",
         /// It does not cover this problem or these parameters.
         PremisesUnmet = "premises-unmet",

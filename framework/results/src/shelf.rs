@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use crate::{Cell, CellKey, Error, Sample};
+use crate::{Cell, CellKey, Error, Run, Sample};
 
 /// So many samples stay in memory, which is about 50 MB.
 const SAMPLES_IN_MEMORY: usize = 200_000;
@@ -34,8 +34,34 @@ impl Shelf {
             && let Ok(place) = contents.append(&cell.samples)
         {
             contents.places.insert(cell.key.clone(), place);
-            cell.samples = cell.milestones();
+            cell.samples = cell.milestones(None);
         }
+    }
+
+    /// Gives each cell back the samples around the common cost, which is known only once every
+    /// cell of its problem has ended. The standings are exact after this.
+    pub fn restore_common_costs(&self, run: &mut Run) -> Result<(), Error> {
+        if self.lock().places.is_empty() {
+            return Ok(());
+        }
+        let mut common_costs = HashMap::new();
+        for contest in &run.contests() {
+            let (unit, Some(cost)) = (contest.unit, contest.standings().common_cost) else {
+                continue;
+            };
+            for cell in contest.cells().filter(|cell| cell.spent(unit) > cost) {
+                common_costs.insert(cell.key.clone(), (unit, cost));
+            }
+        }
+        for cell in &mut run.cells {
+            let Some(&common_cost) = common_costs.get(&cell.key) else { continue };
+            let samples = self.samples(cell).map_err(Error::reading(&std::env::temp_dir()))?;
+            if let Cow::Owned(samples) = samples {
+                cell.samples = samples;
+                cell.samples = cell.milestones(Some(common_cost));
+            }
+        }
+        Ok(())
     }
 
     /// Gives each cell all its samples back.

@@ -1,205 +1,234 @@
-//! Who won a problem.
+//! The ranks on each problem. Every table, sentence and choice of a best variant comes from here.
 
-use std::collections::BTreeSet;
+use std::collections::HashMap;
 
-use crate::{Cell, Contest, Entrant, Sample, Status, bootstrap, median};
+use crate::{Cell, Contest, CostUnit, Entrant, Run, Sample, StandingRecord, Status};
 
 /// The shares of the starting gap that costs are given for.
 pub const TOLERANCES: [f64; 4] = [1e-3, 1e-6, 1e-9, 1e-12];
-/// The relative gap that decides a contest, unless the run had a tolerance of its own.
-const DEFAULT_TARGET: f64 = 1e-9;
-/// A target keeps this far above the precision floor, so that rounding ranks nothing.
-const FLOOR_MARGIN: f64 = 10.0;
 
-/// When a cell got its gap down to a fraction of the starting gap.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Reach<'a> {
-    /// The first sample at or below it. Oscillation makes this flatter a method.
-    pub touches: Option<&'a Sample>,
-    /// The first sample after which none is above it.
-    pub stays: Option<&'a Sample>,
-}
-
-impl Cell {
-    /// The gap at the start point.
-    pub fn starting_gap(&self) -> Option<f64> {
-        self.samples.first()?.gap
-    }
-
-    /// The oracle calls after which the gap stayed below `fraction` of its start.
-    pub fn cost(&self, fraction: f64) -> Option<f64> {
-        Some(self.reach(fraction).stays?.oracle_calls as f64)
-    }
-
-    /// Whether the gap has risen above `fraction` again before, and is below it now only for the
-    /// last twentieth of the budget.
-    pub fn ends_in_a_dip(&self, fraction: f64) -> bool {
-        let Reach { touches: Some(first), stays: Some(stays) } = self.reach(fraction) else {
-            return false;
-        };
-        let last = self.samples.last().map_or(0, |last| last.iteration);
-        self.record.status != Status::Converged
-            && first.iteration < stays.iteration
-            && last - stays.iteration <= last / 20
-    }
-
-    /// Whether the run ended further below f* than any error explains.
-    pub fn refutes_f_star(&self) -> bool {
-        let allowed =
-            |start: f64| 1e3 * self.record.f_star_error.unwrap_or(0.0) + 1e-9 * start.abs();
-        self.record.gap.zip(self.starting_gap()).is_some_and(|(gap, start)| gap < -allowed(start))
-    }
-
-    /// A few samples that give the same reach as all of them, for any target of a contest.
-    pub(crate) fn milestones(&self) -> Vec<Sample> {
-        let finest = self.record.tolerance.unwrap_or(DEFAULT_TARGET);
-        let powers =
-            std::iter::successors(Some(1.0), |power| Some(power_of_ten_above(power / 20.0)));
-        let mut kept = BTreeSet::from([0, self.samples.len().saturating_sub(1)]);
-        for target in powers.take_while(|&power| power > finest.max(1e-300)).chain([finest]) {
-            let Reach { touches, stays } = self.reach(target);
-            for found in touches.into_iter().chain(stays) {
-                let place =
-                    self.samples.partition_point(|sample| sample.iteration < found.iteration);
-                kept.extend([place.saturating_sub(1), place]);
-            }
-        }
-        let mut kept: Vec<_> =
-            kept.iter().filter_map(|&at| self.samples.get(at)).cloned().collect();
-        kept.shrink_to_fit();
-        kept
-    }
-
-    /// When the gap reached `fraction` of its start. A cell that is not ranked reached nothing.
-    pub fn reach(&self, fraction: f64) -> Reach<'_> {
-        let Some(start) = self.starting_gap().filter(|_| self.record.status.is_ranked()) else {
-            return Reach::default();
-        };
-        let is_below = |sample: &&Sample| sample.gap.is_some_and(|gap| gap <= fraction * start);
-        Reach {
-            touches: self.samples.iter().find(is_below),
-            stays: self.samples.iter().rev().take_while(is_below).last(),
-        }
-    }
-}
-
-impl Entrant<'_> {
-    /// The median of [`Cell::cost`] over the seeds.
-    pub fn cost(&self, fraction: f64) -> Option<f64> {
-        self.typical(|cell| cell.cost(fraction))
-    }
-
-    /// Its 95% bootstrap interval.
-    pub fn cost_interval(&self, fraction: f64) -> Option<(f64, f64)> {
-        bootstrap(&self.over_seeds(|cell| cell.cost(fraction)), |costs| {
-            median(costs.to_vec()).unwrap_or(f64::INFINITY)
-        })
-    }
-
-    /// The median oracle calls until the gap first touched `fraction` of its start.
-    pub fn first_touch(&self, fraction: f64) -> Option<f64> {
-        self.typical(|cell| Some(cell.reach(fraction).touches?.oracle_calls as f64))
-    }
-
-    fn typical(&self, measure: impl Fn(&Cell) -> Option<f64>) -> Option<f64> {
-        median(self.over_seeds(measure)).filter(|value| value.is_finite())
-    }
-
-    /// A seed that failed or fell short counts as infinite.
-    fn over_seeds(&self, measure: impl Fn(&Cell) -> Option<f64>) -> Vec<f64> {
-        let ranked = |cell: &&Cell| measure(cell).filter(|_| cell.record.status.is_ranked());
-        self.cells.iter().map(|cell| ranked(cell).unwrap_or(f64::INFINITY)).collect()
-    }
-}
-
-/// The entrants of a contest, from first to last.
+/// The algorithms on one problem, from first to last.
+///
+/// Those that stay below the target come first, by their cost. The rest follow by their gap at the
+/// common cost, or by their value there if f* is unknown. Each measure is a median over the seeds,
+/// in which a seed that failed or fell short counts as infinite.
 #[derive(Debug)]
 pub struct Standings<'a> {
-    /// The relative gap to reach. There is none where f* is unknown.
+    /// The problem, and its cells.
+    pub contest: &'a Contest<'a>,
+    /// The share of the starting gap to reach. There is none if f* is unknown or too inexact.
     pub target: Option<f64>,
-    /// One row for each entrant.
+    /// The least that any algorithm which missed the target was allowed to spend.
+    pub common_cost: Option<f64>,
+    /// Whether the results are gaps. If not, they are values of f.
+    pub has_gaps: bool,
+    /// One row for each algorithm.
     pub rows: Vec<Standing<'a>>,
 }
 
-/// One entrant's place.
-///
-/// Those that stay below the target come first, by their cost. The rest follow by their last gap,
-/// or by their last value where f* is unknown. Each measure is a median over the seeds, in which a
-/// seed that failed or fell short counts as infinite.
+/// One algorithm's place.
 #[derive(Debug)]
 pub struct Standing<'a> {
     /// Whose place it is.
     pub entrant: &'a Entrant<'a>,
-    /// From 1. Ties share a rank, and an entrant with no result has none.
+    /// From 1. Ties share a rank. An algorithm with no result or no cost has none.
     pub rank: Option<usize>,
-    /// The oracle calls after which its gap stayed below the target.
+    /// The cost after which its gap stayed below the target.
     pub cost: Option<f64>,
-    /// Its last gap, or else its last value.
+    /// Its result at the common cost.
+    pub at_common_cost: Option<f64>,
+    /// Its last result.
     pub last: Option<f64>,
+    /// Whether the iterates between two of its samples could put it ahead of the row above.
+    pub could_move_up: bool,
 }
 
 impl<'a> Contest<'a> {
-    /// Ranks the entrants.
+    /// Ranks the algorithms.
     pub fn standings(&'a self) -> Standings<'a> {
-        let target = self.target();
-        let mut rows: Vec<_> = self.entrants.iter().map(|e| Standing::of(e, target)).collect();
-        rows.sort_by(|a, b| a.score().partial_cmp(&b.score()).unwrap_or(std::cmp::Ordering::Equal));
-        for place in 0..rows.len() {
-            let tied = place.checked_sub(1).filter(|&above| rows[above].ties_with(&rows[place]));
-            let rank = tied.map_or(Some(place + 1), |above| rows[above].rank);
-            rows[place].rank = rank.filter(|_| rows[place].last.is_some());
+        let mut standings = Standings {
+            contest: self,
+            target: self.target(),
+            common_cost: None,
+            has_gaps: self.cells().any(|cell| cell.starting_gap().is_some()),
+            rows: Vec::new(),
+        };
+        let mut rows: Vec<_> = self.entrants.iter().map(|e| standings.unranked_row(e)).collect();
+        standings.common_cost = common_cost(&rows);
+        for row in rows.iter_mut().filter(|row| row.can_be_ranked()) {
+            row.at_common_cost = standings.result_at_common_cost(row.entrant);
         }
-        Standings { target, rows }
-    }
 
-    /// Whether f* is known well enough to tell who is below this share of the starting gap.
-    pub fn can_measure(&self, fraction: f64) -> bool {
-        self.finest_target().is_some_and(|finest| finest <= fraction)
-    }
-
-    /// The least relative gap that rounding does not blur. `None` where f* is unknown.
-    fn finest_target(&self) -> Option<f64> {
-        let start = self.cells().filter_map(Cell::starting_gap).reduce(f64::min)?;
-        let blurred = FLOOR_MARGIN * self.precision_floor() / start;
-        Some(if start > 0.0 { power_of_ten_above(blurred).min(1.0) } else { 1.0 })
-    }
-
-    fn target(&self) -> Option<f64> {
-        let finest = self.finest_target()?;
-        let asked = self.cells().find_map(|cell| cell.record.tolerance);
-        Some(asked.unwrap_or(DEFAULT_TARGET).max(finest))
+        rows.sort_by(|a, b| a.score().partial_cmp(&b.score()).unwrap_or(std::cmp::Ordering::Equal));
+        let ranked = rows.iter().take_while(|row| row.can_be_ranked()).count();
+        for place in 0..ranked {
+            rows[place].rank = Some(place + 1);
+            if let [.., above, row] = &mut rows[..=place] {
+                if above.ties_with(row) {
+                    row.rank = above.rank;
+                }
+                row.could_move_up = standings.could_move_up(row, above);
+            }
+        }
+        Standings { rows, ..standings }
     }
 }
 
-fn power_of_ten_above(value: f64) -> f64 {
-    format!("1e{}", value.log10().ceil()).parse().unwrap_or(value)
+/// The least allowance of those that missed the target, or of all if none did.
+fn common_cost(rows: &[Standing]) -> Option<f64> {
+    let mut compared: Vec<_> = rows.iter().filter(|row| row.can_be_ranked()).collect();
+    if compared.iter().any(|row| row.cost.is_none()) {
+        compared.retain(|row| row.cost.is_none());
+    }
+    let least = compared.iter().map(|row| row.entrant.allowance()).reduce(f64::min)?;
+    if least.is_finite() {
+        return Some(least);
+    }
+    // They all ended by themselves, so the highest of their costs covers every last iterate.
+    let spent = |entrant: &Entrant| {
+        entrant.cells.iter().map(|cell| cell.spent(entrant.unit)).fold(0.0, f64::max)
+    };
+    compared.iter().map(|row| spent(row.entrant)).reduce(f64::max)
 }
 
 impl<'a> Standings<'a> {
-    /// The entrants of rank 1.
+    /// The unit of its costs.
+    pub fn unit(&self) -> CostUnit {
+        self.contest.unit
+    }
+
+    /// The rows of rank 1.
     pub fn winners(&self) -> impl Iterator<Item = &Standing<'a>> {
         self.rows.iter().take_while(|row| row.rank == Some(1))
     }
-}
 
-impl<'a> Standing<'a> {
-    fn of(entrant: &'a Entrant<'a>, target: Option<f64>) -> Self {
-        let last =
-            entrant.typical(|cell| if target.is_some() { cell.record.gap } else { cell.record.f });
-        Self { entrant, rank: None, cost: target.and_then(|target| entrant.cost(target)), last }
-    }
-
-    fn score(&self) -> (f64, f64) {
-        match self.cost {
-            Some(cost) => (cost, 0.0),
-            None => (f64::INFINITY, self.last.unwrap_or(f64::INFINITY)),
+    fn unranked_row(&self, entrant: &'a Entrant<'a>) -> Standing<'a> {
+        Standing {
+            entrant,
+            rank: None,
+            cost: self.target.and_then(|target| entrant.cost(target)),
+            at_common_cost: None,
+            last: entrant.typical(|cell| self.result(cell.samples_in_budget().last()?)),
+            could_move_up: false,
         }
     }
 
-    /// Two forms of one method differ by rounding, which should not part them.
+    fn result(&self, sample: &Sample) -> Option<f64> {
+        if self.has_gaps { sample.gap } else { Some(sample.f) }
+    }
+
+    /// An algorithm that reached the target within a smaller allowance has no result there.
+    fn result_at_common_cost(&self, entrant: &Entrant) -> Option<f64> {
+        let cost = self.common_cost.filter(|&cost| cost <= entrant.allowance())?;
+        entrant.typical(|cell| self.result(&cell.samples[cell.place_at(self.unit(), cost)?]))
+    }
+
+    /// Whether `row` would come before `above` if each iterate that was not recorded were as good
+    /// as the sample after it.
+    fn could_move_up(&self, row: &Standing, above: &Standing) -> bool {
+        let (best_case, to_beat) = match (row.cost, above.cost) {
+            (Some(_), Some(cost)) => (row.entrant.typical(|c| self.least_possible_cost(c)), cost),
+            (None, None) => {
+                (row.entrant.typical(|c| self.best_possible_result(c)), above.score().1)
+            }
+            _ => return false,
+        };
+        best_case.is_some_and(|best_case| best_case < to_beat - 1e-9 * to_beat.abs())
+    }
+
+    fn least_possible_cost(&self, cell: &Cell) -> Option<f64> {
+        let (unit, stays) = (self.unit(), cell.reach(self.target?).stays?);
+        let before = &cell.samples[cell.place_of(stays).saturating_sub(1)];
+        // A tolerance is tested at every iterate, so it gives the exact cost.
+        let is_exact =
+            stays.iteration <= before.iteration + 1 || cell.record.status == Status::Converged;
+        Some(if is_exact { unit.of(stays) } else { unit.of(before) + unit.resolution() })
+    }
+
+    fn best_possible_result(&self, cell: &Cell) -> Option<f64> {
+        let (unit, cost) = (self.unit(), self.common_cost?);
+        let place = cell.place_at(unit, cost)?;
+        let (sample, next) = (&cell.samples[place], cell.samples_in_budget().get(place + 1));
+        let next =
+            next.filter(|next| unit.of(sample) < cost && next.iteration > sample.iteration + 1);
+        [Some(sample), next].into_iter().filter_map(|sample| self.result(sample?)).reduce(f64::min)
+    }
+}
+
+impl Standing<'_> {
+    fn can_be_ranked(&self) -> bool {
+        self.last.is_some() && self.entrant.has_cost()
+    }
+
+    /// Lower is better.
+    fn score(&self) -> (f64, f64) {
+        match self.cost {
+            _ if !self.can_be_ranked() => (f64::INFINITY, f64::INFINITY),
+            Some(cost) => (cost, 0.0),
+            None => (f64::INFINITY, self.at_common_cost.unwrap_or(f64::MAX)),
+        }
+    }
+
+    /// Two forms of one method differ by rounding, and should share a rank.
     fn ties_with(&self, other: &Self) -> bool {
-        let ((cost, last), (other_cost, other_last)) = (self.score(), other.score());
-        cost == other_cost && (last - other_last).abs() <= 1e-9 * last.abs()
+        let ((cost, result), (other_cost, other_result)) = (self.score(), other.score());
+        cost == other_cost && (result - other_result).abs() <= 1e-9 * result.abs()
+    }
+}
+
+/// The algorithms on some problems, from the best mean rank to the worst. Having no rank on a
+/// problem counts as coming after everyone. Ties keep the order of the plan.
+pub fn by_mean_rank<'a>(standings: &[Standings<'a>]) -> Vec<&'a Entrant<'a>> {
+    let mut entrants = Vec::new();
+    // For each algorithm: on how many problems it has a rank, and the sum of those ranks.
+    let mut ranks = HashMap::<&str, (usize, usize)>::new();
+    for entrant in standings.iter().flat_map(|standings| &standings.contest.entrants) {
+        if ranks.insert(entrant.algorithm, (0, 0)).is_none() {
+            entrants.push(entrant);
+        }
+    }
+    for row in standings.iter().flat_map(|standings| &standings.rows) {
+        if let Some(rank) = row.rank {
+            let (count, sum) = ranks.entry(row.entrant.algorithm).or_default();
+            (*count, *sum) = (*count + 1, *sum + rank);
+        }
+    }
+    let after_everyone = entrants.len() + 1;
+    entrants.sort_by_key(|entrant| {
+        let (count, sum) = ranks[entrant.algorithm];
+        sum + (standings.len() - count) * after_everyone
+    });
+    entrants
+}
+
+impl Run {
+    /// The rows of `standings.parquet`, in the order of the plan.
+    pub fn standings_table(&self) -> Vec<StandingRecord> {
+        let mut table = Vec::new();
+        for contest in &self.contests() {
+            let standings = contest.standings();
+            let rows: HashMap<_, _> =
+                standings.rows.iter().map(|row| (row.entrant.algorithm, row)).collect();
+            for entrant in &contest.entrants {
+                let row = rows[entrant.algorithm];
+                table.push(StandingRecord {
+                    experiment: contest.experiment.to_owned(),
+                    problem: contest.problem.to_owned(),
+                    algorithm: entrant.algorithm.to_owned(),
+                    label: entrant.algorithm.to_owned(),
+                    rank: row.rank.map(|rank| rank as u64),
+                    cost: row.cost,
+                    common_cost: standings.common_cost,
+                    gap_at_common_cost: row.at_common_cost.filter(|_| standings.has_gaps),
+                    chosen: None,
+                    tuning_cost: None,
+                    cost_unit: contest.unit,
+                    target: standings.target,
+                    f_at_common_cost: row.at_common_cost.filter(|_| !standings.has_gaps),
+                });
+            }
+        }
+        table
     }
 }
 
@@ -240,7 +269,7 @@ mod tests {
         let ranked = ranks(vec![
             cell("crashed", Status::Crashed, &[1.0, 0.0]),
             cell("far", Status::Completed, &[1.0, 1e-12, 1e-2]),
-            cell("near", Status::Timeout, &[1.0, 1e-5]),
+            cell("near", Status::Timeout, &[1.0, 1e-4, 1e-5]),
             cell("late", Status::Completed, &[1.0, 0.1, 1e-16]),
             cell("early", Status::Completed, &[1.0, 1e-10, 1e-10]),
             cell("twin", Status::Completed, &[1.0, 1e-11, 1e-11]),

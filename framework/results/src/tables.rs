@@ -1,4 +1,4 @@
-//! Cells to and from the two Parquet files.
+//! Cells and standings to and from the Parquet files.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -11,7 +11,7 @@ use std::{io, mem};
 use polars::prelude::*;
 
 use crate::column::Row;
-use crate::{Cell, CellKey, Error, Record, Sample, Shelf};
+use crate::{Cell, CellKey, Error, Record, Sample, Shelf, StandingRecord};
 
 /// Traces are written in groups of about this many rows, which bounds the memory that it takes.
 const ROWS_PER_GROUP: usize = 50_000;
@@ -22,6 +22,28 @@ pub(crate) fn write_runs(cells: &[Cell], path: &Path) -> Result<(), Error> {
 
 pub(crate) fn write_traces(cells: &[Cell], shelf: &Shelf, path: &Path) -> Result<(), Error> {
     write(path, cells, |cell| shelf.samples(cell))
+}
+
+pub(crate) fn write_standings(table: &[StandingRecord], path: &Path) -> Result<(), Error> {
+    let write = || -> PolarsResult<Vec<u8>> {
+        let columns = StandingRecord::to_columns(&table.iter().collect::<Vec<_>>());
+        let mut bytes = Vec::new();
+        ParquetWriter::new(&mut bytes)
+            .with_compression(ParquetCompression::Snappy)
+            .finish(&mut DataFrame::new(table.len(), columns)?)?;
+        Ok(bytes)
+    };
+    crate::write_atomically(path, &write().map_err(Error::writing(path))?)
+}
+
+pub(crate) fn read_standings(path: &Path) -> Result<Vec<StandingRecord>, Error> {
+    let mut table = Vec::new();
+    let mut read = || -> PolarsResult<()> {
+        table = StandingRecord::from_frame(&ParquetReader::new(File::open(path)?).finish()?)?;
+        Ok(())
+    };
+    without_panics(&mut read).map_err(Error::reading(path))?;
+    Ok(table)
 }
 
 fn write<'a, R: Row + Clone + 'a>(

@@ -1,5 +1,9 @@
 //! The two ways to write an algorithm.
 
+use std::cell::RefCell;
+
+use bench_host_abi::StoredClaim;
+
 use crate::{Claim, Error, Info, Oracle, Result, Task, Theorem, Vector};
 
 /// An algorithm that takes one step at a time. The SDK runs the loop.
@@ -50,7 +54,10 @@ impl<M: Method> Algorithm for M {
         }
         for k in 0..task.iterations() {
             method.step(k, run.oracle())?;
-            run.report_with(method.iterate(), || method.claim(k + 1))?;
+            // The host always looks at the last iterate of the budget, so no claim needs to be kept.
+            if run.oracle.host.advance() {
+                run.observe(method.iterate(), &method.claim(k + 1))?;
+            }
         }
         Ok(method.iterate().to_vec())
     }
@@ -58,10 +65,17 @@ impl<M: Method> Algorithm for M {
 
 /// A run in progress: the oracle, and the way to show iterates to the host.
 pub struct Run<'a> {
-    pub(crate) oracle: Oracle<'a>,
+    oracle: Oracle<'a>,
+    /// Once a theorem is stated, this is the latest claim that the host did not look at. The
+    /// algorithm may end at any iterate, and its last claim must still be checked.
+    unseen_claim: RefCell<Option<StoredClaim>>,
 }
 
 impl<'a> Run<'a> {
+    pub(crate) fn new(oracle: Oracle<'a>) -> Self {
+        Self { oracle, unseen_claim: RefCell::new(None) }
+    }
+
     /// The problem.
     #[inline]
     pub fn oracle(&self) -> &Oracle<'a> {
@@ -70,6 +84,7 @@ impl<'a> Run<'a> {
 
     /// States the theorem and its claim at the start point. Call it before the first report.
     pub fn certify(&self, theorem: &Theorem, start: &Claim) -> Result<()> {
+        self.unseen_claim.replace(Some(StoredClaim::default()));
         self.oracle.host.certify(&theorem.0, &start.0).into_result().map_err(Error)
     }
 
@@ -79,13 +94,33 @@ impl<'a> Run<'a> {
         self.report_with(x, Claim::new)
     }
 
-    /// As [`Run::report`]. `claim` is called, off the clock, only if the host looks at this iterate.
+    /// As [`Run::report`], with what the theorem says about `x`. Where the host looks at this
+    /// iterate, `claim` is called off the clock.
     #[inline]
     pub fn report_with<'c>(&self, x: &[f64], claim: impl FnOnce() -> Claim<'c>) -> Result<()> {
-        if self.oracle.host.advance() { self.observe(x, &claim()) } else { Ok(()) }
+        if self.oracle.host.advance() {
+            let claim = claim();
+            self.keep(Claim::new);
+            return self.observe(x, &claim);
+        }
+        self.keep(claim);
+        Ok(())
     }
 
-    pub(crate) fn observe(&self, x: &[f64], claim: &Claim) -> Result<()> {
+    /// Shows the iterate at which the algorithm ended by itself.
+    pub(crate) fn finish(&self, x: &[f64]) -> Result<()> {
+        let unseen = self.unseen_claim.take().unwrap_or_default();
+        self.observe(x, &Claim(unseen.claim()))
+    }
+
+    #[inline]
+    fn keep<'c>(&self, claim: impl FnOnce() -> Claim<'c>) {
+        if let Some(unseen) = &mut *self.unseen_claim.borrow_mut() {
+            unseen.store(&claim().0);
+        }
+    }
+
+    fn observe(&self, x: &[f64], claim: &Claim) -> Result<()> {
         self.oracle.host.observe(x.into(), &claim.0).into_result().map_err(Error)
     }
 }

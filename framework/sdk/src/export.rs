@@ -11,9 +11,7 @@ use abi_stable::std_types::{RErr, RNone, ROk, ROption, RResult, RSome, RStr, RSt
 use bench_host_abi::{self as abi, Call, HostRef, Library, LibraryRef, Outcome, Query};
 use bench_host_abi::{AlgorithmEntry, ProblemEntry};
 
-use crate::{
-    Algorithm, Claim, Error, Minimum, Objective, Oracle, Problem, Result, Run, Setup, Task,
-};
+use crate::{Algorithm, Error, Minimum, Objective, Oracle, Problem, Result, Run, Setup, Task};
 
 /// Makes this `cdylib` a plugin library. Use it once.
 ///
@@ -114,9 +112,9 @@ extern "C" fn root_module<C: Contents>() -> RootModuleResult {
 
 extern "C" fn run<A: Algorithm>(task: abi::Task<'_>, host: HostRef<'_>) -> Outcome<()> {
     guard(|| {
-        let run = Run { oracle: Oracle { host } };
+        let run = Run::new(Oracle { host });
         let last = A::run(&Task::new(task), &run)?;
-        run.observe(&last, &Claim::new())
+        run.finish(&last)
     })
 }
 

@@ -57,9 +57,20 @@ impl<'a> Task<'a> {
         vec![0.0; self.dimension()]
     }
 
-    /// The budget N.
+    /// The budget N. It is 2⁵³ in a run that only time will end.
     pub fn iterations(&self) -> u64 {
         self.iterations
+    }
+
+    /// The budget N, for a method whose steps depend on it. In a run that only time will end, the
+    /// cell is skipped.
+    pub fn fixed_iterations(&self) -> Result<u64> {
+        if self.iterations == abi::UNLIMITED_ITERATIONS {
+            return Err(Error::skipped(
+                "it must know its number of iterations; add `--iterations`",
+            ));
+        }
+        Ok(self.iterations)
     }
 
     /// Whether the problem has this ability.

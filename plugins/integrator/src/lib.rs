@@ -84,7 +84,7 @@ impl Integrator {
     /// Reads them. `default_horizon` is asked only if the spec gives none.
     pub fn new(task: &Task, default_horizon: impl FnOnce() -> Result<f64>) -> Result<Self> {
         let horizon = task.optional(&HORIZON)?.map_or_else(default_horizon, Ok)?;
-        Ok(Self { horizon, tolerance: task.get(&ACCURACY)?, samples: task.iterations() })
+        Ok(Self { horizon, tolerance: task.get(&ACCURACY)?, samples: task.fixed_iterations()? })
     }
 
     /// A length that the iterates are sure to cover or to have. It costs one gradient.

@@ -21,7 +21,7 @@ struct Scheme {
 impl Scheme {
     fn new(task: &Task) -> Result<Self> {
         let (x, y) = (task.start(), task.start());
-        Ok(Self { s: task.step()?, budget: task.iterations(), x, y, g: task.zeros() })
+        Ok(Self { s: task.step()?, budget: task.fixed_iterations()?, x, y, g: task.zeros() })
     }
 
     fn step(&mut self, f: &Oracle, momentum: f64, correction: f64) -> Result<()> {

@@ -59,6 +59,13 @@ impl Analysis {
             if let Err(cause) = study.last.worst {
                 sentences.push(format!("`{name}` gets no number: {cause}; try fewer iterations."));
             }
+            if study.takes_prox {
+                sentences.push(format!(
+                    "The prox of `{name}` was left out, so its worst case and its verdict are for \
+                     smooth problems only. With a constraint or a non-smooth term, the worst case \
+                     can be higher."
+                ));
+            }
             sentences.extend(study.stages().find(|stage| stage.is_refuted()).map(|stage| {
                 let [worst, declared] = [stage.worst_case(), stage.declared.ok()]
                     .map(|value| number(value.unwrap_or_default(), 6));
@@ -114,6 +121,7 @@ impl Analysis {
         object["algorithm"] = json!(study.algorithm);
         object["metric"] = json!(self.criterion.metric);
         object["mu"] = json!(self.criterion.mu);
+        object["prox_left_out"] = json!(study.takes_prox);
         object["h_matrix"] = json!(study.last.h);
         object["anti_transpose_of"] = mirrored.map(|other| other.algorithm.as_str()).collect();
         object["curve"] = study.stages().map(numbers).collect();

@@ -1,17 +1,19 @@
 //! The tables as CSV and JSON.
 
-use bench_host_results::{CellKey, Record, Run, Sample};
+use bench_host_results::{CellKey, Record, Run, Sample, StandingRecord};
 use serde::Serialize;
 
 use crate::Error;
 
-/// One of a run's two tables.
+/// One of a run's tables.
 #[derive(Clone, Copy, Debug)]
 pub enum Table {
     /// A row for each cell.
     Runs,
     /// A row for each sample.
     Traces,
+    /// A row for each algorithm on each problem.
+    Standings,
 }
 
 /// The table with the columns of its Parquet file. Null is an empty cell.
@@ -27,6 +29,9 @@ pub fn csv(run: &Run, table: Table) -> Result<String, Error> {
                 cell.samples.iter().map(move |sample| (key.clone(), sample))
             });
             rows_to_csv(rows, (CellKey::default(), &Sample::default()))
+        }
+        Table::Standings => {
+            rows_to_csv(run.standings_table().into_iter().map(inert_standing), Default::default())
         }
     }
 }
@@ -71,7 +76,15 @@ fn inert_record(record: &Record) -> Record {
     record
 }
 
-/// An object with `manifest`, `runs` and `traces`. What is unknown or not finite is null.
+fn inert_standing(mut row: StandingRecord) -> StandingRecord {
+    let StandingRecord { experiment, problem, algorithm, label, chosen, .. } = &mut row;
+    for text in [experiment, problem, algorithm, label].into_iter().chain(chosen) {
+        inert(text);
+    }
+    row
+}
+
+/// An object with `manifest`, `runs`, `traces` and `standings`. What is unknown or not finite is null.
 pub fn json(run: &Run) -> Result<String, Error> {
     #[derive(Serialize)]
     struct Row<'a, T> {
@@ -85,6 +98,7 @@ pub fn json(run: &Run) -> Result<String, Error> {
         manifest: &'a bench_host_results::Manifest,
         runs: Vec<Row<'a, Record>>,
         traces: Vec<Row<'a, Sample>>,
+        standings: Vec<StandingRecord>,
     }
     let runs = run.cells.iter().map(|cell| Row { key: &cell.key, rest: &cell.record }).collect();
     let traces = run
@@ -92,7 +106,12 @@ pub fn json(run: &Run) -> Result<String, Error> {
         .iter()
         .flat_map(|cell| cell.samples.iter().map(|rest| Row { key: &cell.key, rest }))
         .collect();
-    Ok(serde_json::to_string(&Whole { manifest: &run.manifest, runs, traces })
-        .map_err(Error::drawing)?
+    Ok(serde_json::to_string(&Whole {
+        manifest: &run.manifest,
+        runs,
+        traces,
+        standings: run.standings_table(),
+    })
+    .map_err(Error::drawing)?
         + "\n")
 }

@@ -2,30 +2,20 @@
 
 use bench_host_results::{Contest, Run};
 
-use crate::{StandingRow, Verdict, standing_rows};
+use crate::{StandingRow, StandingsTable};
 
-const COLUMNS: usize = 7;
-
-/// The heading, and then a row for each entrant.
-fn table(contest: &Contest) -> Vec<[String; COLUMNS]> {
-    let standings = contest.standings();
-    let Verdict { cost_heading, last_heading, .. } = Verdict::new(&standings);
-    let heading =
-        ["rank", "algorithm", "status", &cost_heading, last_heading, "time", "certificate"]
-            .map(str::to_owned);
-    let rows = standing_rows(&standings).into_iter();
-    let rows = rows.map(|r| {
-        [r.rank, r.algorithm, r.status.into(), r.cost, r.last, r.seconds, r.certificate.into()]
-    });
-    std::iter::once(heading).chain(rows).collect()
-}
-
-fn remarks(contest: &Contest) -> Vec<String> {
-    let rows = standing_rows(&contest.standings());
+fn remarks(table: &StandingsTable) -> Vec<String> {
     let of_row = |row: &StandingRow| -> Vec<_> {
         row.remarks.iter().map(|remark| format!("{}: {remark}", row.algorithm)).collect()
     };
-    rows.iter().flat_map(of_row).collect()
+    table.rows.iter().flat_map(of_row).collect()
+}
+
+/// One mark for each column: the first for text, and the second for numbers.
+fn alignments(table: &StandingsTable, [text, number]: [&'static str; 2]) -> Vec<&'static str> {
+    let numeric = table.numeric_columns();
+    let mark = |column| if numeric.contains(&column) { number } else { text };
+    (0..table.lines()[0].len()).map(mark).collect()
 }
 
 fn heading(run: &Run, contest: &Contest) -> String {
@@ -51,13 +41,14 @@ pub fn markdown(run: &Run) -> String {
     };
     let mut text = format!("# {}\n", escaped(&run.manifest.title));
     for contest in run.contests() {
-        let mut lines: Vec<_> = table(&contest)
-            .iter()
-            .map(|row| format!("| {} |\n", row.each_ref().map(|c| escaped(c)).join(" | ")))
-            .collect();
-        lines.insert(1, "|--:|---|---|--:|--:|--:|---|\n".to_owned());
+        let table = StandingsTable::new(&contest.standings());
+        let line = |cells: Vec<&str>| {
+            format!("| {} |\n", cells.into_iter().map(escaped).collect::<Vec<_>>().join(" | "))
+        };
+        let mut lines: Vec<_> = table.lines().into_iter().map(line).collect();
+        lines.insert(1, format!("|{}|\n", alignments(&table, ["---", "--:"]).join("|")));
         text += &format!("\n## {}\n\n{}", escaped(&heading(run, &contest)), lines.concat());
-        text.extend(remarks(&contest).iter().map(|remark| format!("\n- {}\n", escaped(remark))));
+        text.extend(remarks(&table).iter().map(|remark| format!("\n- {}\n", escaped(remark))));
     }
     text
 }
@@ -81,19 +72,22 @@ pub fn latex(run: &Run) -> String {
         text.chars().map(one).collect()
     };
     let tabular = |contest: &Contest| {
-        let mut lines: Vec<_> = table(contest)
-            .iter()
-            .map(|row| format!("{} \\\\\n", row.each_ref().map(|c| escaped(c)).join(" & ")))
-            .collect();
+        let table = StandingsTable::new(&contest.standings());
+        let line = |cells: Vec<&str>| {
+            format!("{} \\\\\n", cells.into_iter().map(escaped).collect::<Vec<_>>().join(" & "))
+        };
+        let mut lines: Vec<_> = table.lines().into_iter().map(line).collect();
+        let columns = alignments(&table, ["l", "r"]).concat();
         lines.insert(1, "\\hline\n".to_owned());
         let title = format!(
-            "\\multicolumn{{{COLUMNS}}}{{l}}{{{}}} \\\\\n",
+            "\\multicolumn{{{}}}{{l}}{{{}}} \\\\\n",
+            columns.len(),
             escaped(&heading(run, contest))
         );
         let note = |remark: &String| format!("% {}\n", escaped(remark));
-        let notes: String = remarks(contest).iter().map(note).collect();
+        let notes: String = remarks(&table).iter().map(note).collect();
         format!(
-            "{notes}\\begin{{tabular}}{{rllrrrl}}\n{title}\\hline\n{}\\hline\n\\end{{tabular}}\n",
+            "{notes}\\begin{{tabular}}{{{columns}}}\n{title}\\hline\n{}\\hline\n\\end{{tabular}}\n",
             lines.concat()
         )
     };

@@ -50,17 +50,17 @@ struct Experiment<'a> {
 
 pub(crate) fn render(run: &Run, parts: &[Part]) -> Result<String, Error> {
     let (mut experiments, mut number) = (Vec::new(), 0);
-    for Part { contests, panels, across } in parts {
+    for Part { contests, standings, panels, across } in parts {
         let mut problems = Vec::new();
-        for (contest, (panel, figures)) in contests.iter().zip(panels) {
+        for (standings, (panel, figures)) in standings.iter().zip(panels) {
             number += 1;
-            problems.push(Problem::new(number, contest, json(panel)?, figures));
+            problems.push(Problem::new(number, standings, json(panel)?, figures));
         }
         let title = contests[0].experiment;
         experiments.push(Experiment {
             title,
             description: run.manifest.descriptions.get(title),
-            matrix: Matrix::new(contests),
+            matrix: Matrix::new(standings),
             across,
             profiles: json(&across.profiles)?,
             sweeps: across

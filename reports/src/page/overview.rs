@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bench_host_results::{Certificate, Contest, Status};
+use bench_host_results::{Certificate, Standing, Standings, Status};
 use serde::Serialize;
 
-use crate::{Part, Verdict, standing_rows};
+use crate::standings::{result, result_name};
+use crate::{Part, units};
 
 /// With more algorithms than this, the matrix has a row for each family.
 const MAX_ROWS: usize = 16;
@@ -21,7 +22,7 @@ pub(super) struct Matrix<'a> {
 #[derive(Clone, Serialize)]
 struct Place {
     rank: Option<usize>,
-    /// The cost, or the last gap, or the status.
+    /// The cost, or the gap at the common cost, or why there is no rank.
     detail: String,
     /// The variant, where the row is a family.
     variant: String,
@@ -29,45 +30,26 @@ struct Place {
 }
 
 impl<'a> Matrix<'a> {
-    pub fn new(contests: &'a [Contest<'a>]) -> Self {
-        let all: BTreeSet<_> =
-            contests.iter().flat_map(|contest| &contest.entrants).map(|e| e.algorithm).collect();
+    pub fn new(standings: &[Standings<'a>]) -> Self {
+        let entrants = || standings.iter().flat_map(|standings| &standings.contest.entrants);
+        let all: BTreeSet<_> = entrants().map(|entrant| entrant.algorithm).collect();
         let is_by_family = all.len() > MAX_ROWS
-            && contests
-                .iter()
-                .flat_map(Contest::cells)
-                .any(|c| c.key.algorithm != c.key.algorithm_name);
+            && entrants().any(|entrant| entrant.algorithm != entrant.cells[0].key.algorithm_name);
         let mut rows = BTreeMap::<&str, Vec<Option<Place>>>::new();
-        for (column, contest) in contests.iter().enumerate() {
-            let standings = contest.standings();
-            let last_heading = Verdict::new(&standings).last_heading.trim_start_matches("last ");
-            for (row, words) in standings.rows.iter().zip(standing_rows(&standings)) {
+        for (column, of_problem) in standings.iter().enumerate() {
+            for row in &of_problem.rows {
                 let (algorithm, family) =
                     (row.entrant.algorithm, row.entrant.cells[0].key.algorithm_name.as_str());
-                let (detail, class) = match (row.rank, row.cost) {
-                    (None, _) => (words.status.to_owned(), words.status),
-                    (Some(rank), Some(_)) => {
-                        (format!("{} calls", words.cost), if rank == 1 { "first" } else { "" })
-                    }
-                    (Some(rank), None) => (
-                        format!("{last_heading} {}", words.last),
-                        if rank == 1 { "first" } else { "" },
-                    ),
-                };
-                let class = if row.entrant.certificate() == Certificate::Violated {
-                    "violated"
-                } else {
-                    class
-                };
-                let variant = algorithm
-                    .strip_prefix(family)
-                    .filter(|_| is_by_family)
-                    .unwrap_or_default()
-                    .to_owned();
+                let variant = algorithm.strip_prefix(family).filter(|_| is_by_family);
                 let places = rows
                     .entry(if is_by_family { family } else { algorithm })
-                    .or_insert_with(|| vec![None; contests.len()]);
-                places[column].get_or_insert(Place { rank: row.rank, detail, variant, class });
+                    .or_insert_with(|| vec![None; standings.len()]);
+                // The rows come by rank, so the first of a family is its best.
+                places[column].get_or_insert(Place::new(
+                    row,
+                    of_problem,
+                    variant.unwrap_or_default(),
+                ));
             }
         }
         let mut rows: Vec<_> = rows.into_iter().collect();
@@ -78,6 +60,30 @@ impl<'a> Matrix<'a> {
                 .sum::<usize>()
         });
         Self { is_by_family, rows }
+    }
+}
+
+impl Place {
+    fn new(row: &Standing, standings: &Standings, variant: &str) -> Self {
+        let (unit, status) = (standings.unit(), row.entrant.status());
+        let detail = match (row.rank, row.cost) {
+            (Some(_), Some(cost)) => units::with_unit(cost, unit),
+            (Some(_), None) => format!(
+                "{} {} at {}",
+                result_name(standings),
+                result(row.at_common_cost, standings),
+                units::with_unit(standings.common_cost.unwrap_or_default(), unit)
+            ),
+            (None, _) if status.is_ranked() => "not ranked".to_owned(),
+            (None, _) => status.as_str().to_owned(),
+        };
+        let class = match row.rank {
+            _ if row.entrant.certificate() == Certificate::Violated => "violated",
+            Some(1) => "first",
+            Some(_) => "",
+            None => status.as_str(),
+        };
+        Self { rank: row.rank, detail, variant: variant.to_owned(), class }
     }
 }
 

@@ -1,11 +1,12 @@
 //! One problem's section of the page.
 
-use bench_host_results::{Cell, Contest, Entrant, Record, Standings, TOLERANCES};
+use bench_host_results::{Certificate, Contest, Entrant, Record, Standings, TOLERANCES};
 use bench_host_text::number;
 use serde::Serialize;
 
 use crate::figure::Figure;
-use crate::{StandingRow, Verdict, standing_rows};
+use crate::standings::best_variants;
+use crate::{StandingsTable, units};
 
 #[derive(Serialize)]
 pub(super) struct Problem<'a> {
@@ -13,43 +14,49 @@ pub(super) struct Problem<'a> {
     spec: &'a str,
     facts: Vec<(&'static str, String)>,
     notes: Vec<&'a str>,
-    verdict: Verdict,
     /// The headings of the columns of costs.
     tolerances: Vec<String>,
-    rows: Vec<Row>,
+    table: StandingsTable,
+    /// For each row of the table, the cost to each tolerance.
+    costs: Vec<Vec<Cost>>,
     /// For each family with several variants, the best one.
     best_variants: Vec<&'a str>,
-    theorems: Vec<(&'a str, &'a str)>,
+    theorems: Vec<CheckedTheorem<'a>>,
     /// The curves, as JSON.
     panel: String,
     /// The caption and the stem of each file.
     files: Vec<(&'a str, &'a str)>,
 }
 
+/// A theorem that was compared with at least one run.
 #[derive(Serialize)]
-struct Row {
-    standing: StandingRow,
-    costs: Vec<Cost>,
+struct CheckedTheorem<'a> {
+    algorithm: &'a str,
+    statement: &'a str,
+    inequalities: Vec<&'a str>,
+    /// Over all seeds. A run that was stored without this column has none.
+    samples_checked: Option<u64>,
+    verdict: &'static str,
 }
 
-/// Oracle calls to one tolerance.
+/// The cost to one tolerance.
 #[derive(Serialize)]
 struct Cost {
-    stays: Option<u64>,
+    stays: Option<String>,
     /// Where it is earlier.
-    touches: Option<u64>,
+    touches: Option<String>,
     /// Over the seeds, where they differ.
     interval: Option<String>,
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(place: usize, contest: &'a Contest, panel: String, figures: &'a [Figure]) -> Self {
-        let (standings, record) = (contest.standings(), contest.facts());
-        let theorem = |cell: &'a Cell| {
-            Some((cell.key.algorithm_name.as_str(), cell.record.theorem.as_deref()?))
-        };
-        let mut theorems: Vec<_> = contest.cells().filter_map(theorem).collect();
-        theorems.dedup();
+    pub fn new(
+        place: usize,
+        standings: &Standings<'a>,
+        panel: String,
+        figures: &'a [Figure],
+    ) -> Self {
+        let (contest, record) = (standings.contest, standings.contest.facts());
         let mut tolerances: Vec<f64> = TOLERANCES
             .into_iter()
             .filter(|&t| contest.can_measure(t))
@@ -57,10 +64,7 @@ impl<'a> Problem<'a> {
             .collect();
         tolerances.sort_by(|a, b| b.total_cmp(a));
         tolerances.dedup();
-        let row = |(standing, row): (StandingRow, &bench_host_results::Standing)| Row {
-            standing,
-            costs: tolerances.iter().map(|&tolerance| Cost::new(row.entrant, tolerance)).collect(),
-        };
+        let costs = |entrant| tolerances.iter().map(|&share| Cost::new(entrant, share)).collect();
         Self {
             id: format!("problem-{place}"),
             spec: contest.problem,
@@ -70,11 +74,11 @@ impl<'a> Problem<'a> {
                 .unwrap_or_default()
                 .lines()
                 .collect(),
-            verdict: Verdict::new(&standings),
-            rows: standing_rows(&standings).into_iter().zip(&standings.rows).map(row).collect(),
+            table: StandingsTable::new(standings),
+            costs: standings.rows.iter().map(|row| costs(row.entrant)).collect(),
             tolerances: tolerances.iter().map(|tolerance| format!("{tolerance:e}")).collect(),
-            best_variants: best_variants(&standings),
-            theorems,
+            best_variants: best_of_families(standings),
+            theorems: contest.entrants.iter().filter_map(CheckedTheorem::of).collect(),
             panel,
             files: figures
                 .iter()
@@ -84,34 +88,56 @@ impl<'a> Problem<'a> {
     }
 }
 
+impl<'a> CheckedTheorem<'a> {
+    fn of(entrant: &Entrant<'a>) -> Option<Self> {
+        let is_checked = |record: &&Record| {
+            matches!(record.certificate, Certificate::Held | Certificate::Violated)
+        };
+        let records = || entrant.cells.iter().map(|&cell| &cell.record).filter(is_checked);
+        let mut inequalities = Vec::new();
+        for line in
+            records().filter_map(|record| record.inequalities.as_deref()).flat_map(str::lines)
+        {
+            if !inequalities.contains(&line) {
+                inequalities.push(line);
+            }
+        }
+        Some(Self {
+            algorithm: entrant.algorithm,
+            statement: records().next()?.theorem.as_deref()?,
+            inequalities,
+            samples_checked: records().map(|record| record.samples_checked).sum(),
+            verdict: records().map(|record| record.certificate).max()?.as_str(),
+        })
+    }
+}
+
 impl Cost {
     fn new(entrant: &Entrant, tolerance: f64) -> Self {
-        let calls = |cost: f64| cost.ceil() as u64;
-        let (stays, touches) =
-            (entrant.cost(tolerance).map(calls), entrant.first_touch(tolerance).map(calls));
+        let shown = |cost: f64| match cost {
+            f64::INFINITY => "∞".to_owned(),
+            _ => units::amount(cost, entrant.unit),
+        };
+        let (stays, touches) = (entrant.cost(tolerance), entrant.first_touch(tolerance));
         let interval =
             entrant.cost_interval(tolerance).filter(|(low, high)| low < high && stays.is_some());
-        let end =
-            |cost: f64| if cost.is_finite() { calls(cost).to_string() } else { "∞".to_owned() };
         Self {
-            stays,
-            touches: touches.filter(|&first| Some(first) != stays),
-            interval: interval.map(|(low, high)| format!("{}–{}", end(low), end(high))),
+            stays: stays.map(shown),
+            touches: touches.filter(|&first| Some(first) != stays).map(shown),
+            interval: interval.map(|(low, high)| format!("{}–{}", shown(low), shown(high))),
         }
     }
 }
 
-fn best_variants<'a>(standings: &Standings<'a>) -> Vec<&'a str> {
-    let family = |at: usize| &standings.rows[at].entrant.cells[0].key.algorithm_name;
-    let is_best = |&at: &usize| {
-        let kin: Vec<_> =
-            (0..standings.rows.len()).filter(|&other| family(other) == family(at)).collect();
-        kin.len() > 1 && kin[0] == at && standings.rows[at].rank.is_some()
+/// The best variant of each family that has several, if it has a rank.
+fn best_of_families<'a>(standings: &Standings<'a>) -> Vec<&'a str> {
+    let family = |entrant: &Entrant<'a>| &entrant.cells[0].key.algorithm_name;
+    let is_worth_naming = |best: &&Entrant<'a>| {
+        let variants = || standings.rows.iter().filter(|row| family(row.entrant) == family(best));
+        variants().count() > 1 && variants().any(|row| row.rank.is_some())
     };
-    (0..standings.rows.len())
-        .filter(is_best)
-        .map(|at| standings.rows[at].entrant.algorithm)
-        .collect()
+    let best = best_variants(std::slice::from_ref(standings));
+    best.into_iter().filter(is_worth_naming).map(|entrant| entrant.algorithm).collect()
 }
 
 fn facts(contest: &Contest, record: &Record) -> Vec<(&'static str, String)> {

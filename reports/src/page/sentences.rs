@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bench_host_results::{CellKey, Certificate, Contest, Run, Status};
+use bench_host_results::{CellKey, Certificate, CostUnit, EndedBy, Run, Standings, Status};
 use bench_host_text::counted;
 
 use crate::across::{SweepRow, SweepView};
-use crate::{Part, Verdict};
+use crate::{Part, Verdict, warnings};
 
 /// Up to this many problems, each gets a sentence.
 const MAX_SENTENCES: usize = 4;
@@ -30,11 +30,13 @@ pub(super) fn findings(run: &Run, parts: &[Part]) -> Vec<String> {
             String::new()
         };
         if problems <= MAX_SENTENCES || part.contests.len() == 1 {
-            sentences
-                .extend(part.contests.iter().map(|contest| format!("{lead}{}", winner(contest))));
+            sentences.extend(
+                part.standings.iter().map(|standings| format!("{lead}{}", winner(standings))),
+            );
         } else {
-            sentences.push(format!("{lead}{}", tally(part.contests)));
+            sentences.push(format!("{lead}{}", tally(&part.standings)));
         }
+        sentences.extend(warnings(&part.standings));
         sentences.extend(part.across.sweeps.iter().take(MAX_SENTENCES).filter_map(exponents));
     }
     sentences.extend(
@@ -59,9 +61,8 @@ fn exponents(sweep: &SweepView) -> Option<String> {
     })
 }
 
-fn winner(contest: &Contest) -> String {
-    let standings = contest.standings();
-    let (problem, reason) = (contest.problem, Verdict::new(&standings).reason);
+fn winner(standings: &Standings) -> String {
+    let (problem, reason) = (standings.contest.problem, Verdict::new(standings).reason);
     let winners: Vec<_> =
         standings.winners().map(|row| format!("`{}`", row.entrant.algorithm)).collect();
     match winners.len() {
@@ -72,13 +73,10 @@ fn winner(contest: &Contest) -> String {
     }
 }
 
-fn tally(contests: &[Contest]) -> String {
-    let mut wins = BTreeMap::<String, usize>::new();
-    for contest in contests {
-        contest
-            .standings()
-            .winners()
-            .for_each(|row| *wins.entry(row.entrant.algorithm.to_owned()).or_default() += 1);
+fn tally(standings: &[Standings]) -> String {
+    let mut wins = BTreeMap::<&str, usize>::new();
+    for row in standings.iter().flat_map(Standings::winners) {
+        *wins.entry(row.entrant.algorithm).or_default() += 1;
     }
     let mut wins: Vec<_> = wins.into_iter().collect();
     wins.sort_by_key(|(_, count)| std::cmp::Reverse(*count));
@@ -88,10 +86,10 @@ fn tally(contests: &[Contest]) -> String {
         .map(|(name, count)| format!("`{name}` on {count}"))
         .collect();
     match leaders[..] {
-        [] => "No cell gave a result.".to_owned(),
+        [] => "No method has a rank on any problem.".to_owned(),
         _ => format!(
             "Of {}, first place goes to {}.",
-            counted(contests.len(), "problem"),
+            counted(standings.len(), "problem"),
             listed(&leaders)
         ),
     }
@@ -175,7 +173,13 @@ fn timing(run: &Run) -> Option<String> {
         ));
     }
     if let Some(jobs) = timed().filter_map(|record| record.jobs).max().filter(|&jobs| jobs > 1) {
-        remarks.push(format!("Up to {jobs} cells were timed side by side, which can disturb seconds but not ranks; `-j 1 --no-cache` times them alone."));
+        let effect = match why_ranks_depend_on_time(run) {
+            Some(cause) => format!("can disturb the seconds, and the ranks too, since {cause}"),
+            None => "can disturb seconds but not ranks".to_owned(),
+        };
+        remarks.push(format!(
+            "Up to {jobs} cells were timed side by side, which {effect}; `-j 1 --no-cache` times them alone."
+        ));
     }
     let debug = run
         .manifest
@@ -187,6 +191,19 @@ fn timing(run: &Run) -> Option<String> {
         debug.map(|name| format!("`{name}` is a debug build, so its seconds mean little.")),
     );
     (!remarks.is_empty()).then(|| remarks.join(" "))
+}
+
+fn why_ranks_depend_on_time(run: &Run) -> Option<&'static str> {
+    let records = || run.cells.iter().map(|cell| &cell.record);
+    if run.manifest.costs.values().any(|&unit| unit == CostUnit::Seconds) {
+        Some("they go by seconds")
+    } else if records().any(|record| record.status == Status::Timeout) {
+        Some("some cells were ended by their timeout")
+    } else if records().any(|record| record.ended_by == Some(EndedBy::Seconds)) {
+        Some("some cells were ended by their budget of time")
+    } else {
+        None
+    }
 }
 
 fn listed(items: &[String]) -> String {

@@ -1,10 +1,10 @@
 //! What a plugin's theorem promises for its last iterate, as a number to hold against the worst case.
 
-use bench_host_abi::{Anchor, Bound, Claim, Energy, Theorem};
+use bench_host_abi::{Anchor, Bound, Claim, Class, Energy, Theorem};
 use bench_host_analysis::{Criterion, Metric};
 use serde::{Deserialize, Serialize};
 
-use crate::measure::PREMISE_ROUNDING;
+use crate::measure::check_premises;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Declared {
@@ -12,8 +12,8 @@ pub(crate) struct Declared {
     /// The L and the mu that it assumes.
     pub smoothness: Option<f64>,
     pub mu: f64,
-    /// Whether it assumes nothing else.
-    is_plain: bool,
+    /// Whether every function of the analysed class meets its premises.
+    covers_class: bool,
     /// The first energy, with the logarithm of its scale, where it bounds the gap.
     energy: Option<(Weights, f64)>,
     gap: Option<Weights>,
@@ -28,7 +28,10 @@ struct Weights {
 }
 
 impl Declared {
-    pub fn new(theorem: &Theorem, claim: &Claim<'_>, start: &[f64]) -> Self {
+    /// The class is that of the convex functions with L = 1 and this `mu`.
+    pub fn new(theorem: &Theorem, claim: &Claim<'_>, start: &[f64], mu: f64) -> Self {
+        let class =
+            Class { convex: true, smoothness: vec![1.0].into(), convexity: vec![mu].into() };
         let premises = &theorem.premises;
         let is_euclidean = theorem.anchor == Anchor::MINIMISER && theorem.mirror.order == 2;
         let at_start = |energy: &&Energy| energy.terms.iter().all(|term| *term.point == *start);
@@ -41,9 +44,7 @@ impl Declared {
             statement: theorem.statement.to_string(),
             smoothness: premises.lipschitz(1),
             mu: premises.mu(2),
-            is_plain: theorem.unmet.is_empty()
-                && premises.smoothness.iter().skip(1).all(|bound| bound.is_infinite())
-                && premises.convexity.iter().skip(1).all(|&mu| mu == 0.0),
+            covers_class: check_premises(theorem, &class).is_ok(),
             energy: energy.map(weights),
             gap: None,
             gradient: None,
@@ -57,7 +58,11 @@ impl Declared {
         let implied = |energy: &Energy| {
             let (first, log_scale) = self.energy?;
             let factor = (log_scale - energy.log_scale).exp() / energy.gap;
-            (energy.gap > 0.0 && energy.terms.iter().all(|term| term.weight >= 0.0))
+            let weights = || energy.terms.iter().map(|term| term.weight).chain([energy.gap]);
+            if !weights().all(f64::is_finite) {
+                return Some(Weights { distance: f64::NAN, gap: f64::NAN });
+            }
+            (energy.gap > 0.0 && weights().all(|weight| weight >= 0.0))
                 .then_some(Weights { distance: factor * first.distance, gap: factor * first.gap })
         };
         self.gap = match claim.gap.into_option() {
@@ -69,9 +74,7 @@ impl Declared {
 
     /// The most that the bound can be under the criterion, or why it says nothing there.
     pub fn bound(&self, Criterion { metric, mu }: Criterion) -> Result<f64, &'static str> {
-        let covers = self.smoothness.is_none_or(|l| l * PREMISE_ROUNDING >= 1.0)
-            && self.mu <= mu * PREMISE_ROUNDING;
-        if !(covers && self.is_plain) {
+        if !self.covers_class {
             return Err("premises unmet");
         }
         // Between them holds mu |x0 - x*|² ≤ 2 (f(x0) - f*) ≤ |x0 - x*|².
@@ -79,13 +82,13 @@ impl Declared {
             Metric::Gap => (self.gap.ok_or("no bound on the gap at N")?, 1.0, 0.5),
             Metric::Grad => (self.gradient.ok_or("no bound on the gradient at N")?, 2.0 / mu, 1.0),
         };
+        if !(weights.distance.is_finite() && weights.gap.is_finite()) {
+            return Err("its bound is not finite");
+        }
         let term = |weight: f64, most: f64| if weight <= 0.0 { 0.0 } else { weight * most };
         match term(weights.distance, most_distance) + term(weights.gap, most_gap) {
             bound if bound.is_finite() => Ok(bound),
-            _ if weights.distance.is_finite() && weights.gap.is_finite() => {
-                Err("its bound needs |x0 - x*|")
-            }
-            _ => Err("its bound is not finite"),
+            _ => Err("its bound needs |x0 - x*|"),
         }
     }
 }

@@ -63,14 +63,15 @@ impl Question {
     }
 
     fn study(self, variant: &Variant, last: Recovered, earlier: Vec<Recovered>) -> Study {
-        let stage = |Recovered { iterations, h, declared }| Stage {
+        let stage = |Recovered { iterations, h, declared, .. }| Stage {
             iterations,
             worst: self.criterion.worst_case(&h),
             declared: declared.map_or(Err("no theorem"), |declared| declared.bound(self.criterion)),
             h,
         };
-        let (plugin, declared) = (variant.plugin, last.declared.clone());
-        let model = declared.as_ref().filter(|_| plugin.library.folder.is_none()).and_then(|d| {
+        let (plugin, declared, takes_prox) =
+            (variant.plugin, last.declared.clone(), last.takes_prox);
+        let model = declared.as_ref().filter(|_| plugin.is_stock()).and_then(|d| {
             let step = d.smoothness?.recip();
             let horizon = self.iterations as f64 * step.sqrt();
             Some(Model { step, kernel: Kernel::of_method(&plugin.info.name, d.mu, horizon)? })
@@ -81,6 +82,7 @@ impl Question {
             algorithm: variant.label.clone(),
             family: plugin.info.name.clone(),
             theorem: declared.map(|declared| declared.statement),
+            takes_prox,
             model,
             earlier,
             last,

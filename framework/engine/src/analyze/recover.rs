@@ -24,6 +24,8 @@ pub(crate) struct Recovered {
     pub iterations: u64,
     pub h: DifferenceMatrix,
     pub declared: Option<Declared>,
+    /// Whether the method takes a prox where there is one.
+    pub takes_prox: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -59,7 +61,12 @@ pub(crate) fn recover(
             format!("its steps are adaptive, random or not in double precision: with other gradients, {what}")
         })?;
     }
-    Ok(Recovered { iterations, h: trail.matrix()?, declared: trail.declared })
+    Ok(Recovered {
+        iterations,
+        h: trail.matrix()?,
+        declared: trail.declared,
+        takes_prox: algorithm.takes_prox(),
+    })
 }
 
 impl Subject<'_> {

@@ -124,7 +124,7 @@ impl Host for Spy<'_> {
 
     fn certify(&self, theorem: &Theorem, start: &Claim<'_>) -> Outcome<()> {
         let (script, log) = &mut *self.0.borrow_mut();
-        log.declared = Some(Declared::new(theorem, start, &script.start));
+        log.declared = Some(Declared::new(theorem, start, &script.start, script.mu));
         ROk(())
     }
 

@@ -40,9 +40,9 @@ impl Address {
         budget: Budget,
         threads: usize,
     ) -> Self {
-        let Budget { iterations, tolerance, record, timeout: _ } = budget;
-        let (budget, host) =
-            (format!("{iterations} {tolerance:?} {record:?} {threads}"), env!("MEASURING_CODE"));
+        // The timeout is compared apart, since a cell that ended in time serves any longer one.
+        let budget = format!("{:?} {threads}", Budget { timeout: None, ..budget });
+        let host = env!("MEASURING_CODE");
         let parts: [&[&str]; 5] = [
             &[&algorithm.code],
             &[&problem.code],

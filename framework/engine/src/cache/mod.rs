@@ -15,7 +15,8 @@ pub(crate) use address::{Address, Fingerprint};
 pub(crate) use entry::{read, write};
 pub use folder::{CacheUsage, cache_folder, cache_usage, clear_cache};
 
-use crate::measure::Prepared;
+use crate::measure::{Prepared, Signature};
+use crate::stamp::Stamp;
 
 const CELLS: &str = "cells";
 const OPTIMA: &str = "optima";
@@ -29,6 +30,11 @@ pub(crate) struct Finished {
     /// How long it took with its scoring, and how long it was allowed to.
     pub wall_time: Duration,
     pub timeout: Option<Duration>,
+    /// The instance of the problem that it ran on.
+    pub instance: Option<Signature>,
+    /// The files that its plugins read besides those in its address. `None` if they are not known,
+    /// and the cell must then not be reused.
+    pub files_read: Option<Vec<Stamp>>,
 }
 
 /// Why a cell has to run.
@@ -54,6 +60,9 @@ impl Cache {
             return Err(address
                 .explain_miss(siblings.filter_map(|entry| entry.file_name().into_string().ok())));
         };
+        if !found.files_read.iter().flatten().all(Stamp::is_current) {
+            return Err("a file that a plugin reads changed");
+        }
         let fits = match found.cell.record.status {
             Status::Timeout => timeout == found.timeout,
             _ => timeout.is_none_or(|timeout| found.wall_time <= timeout),
@@ -63,15 +72,18 @@ impl Cache {
 
     /// A fault is not stored, so that the next run tries again.
     pub fn store_cell(&self, address: &Address, finished: &Finished) -> Result<(), String> {
-        if finished.cell.record.status.is_fault() {
+        if finished.cell.record.status.is_fault() || finished.files_read.is_none() {
             return Ok(());
         }
         write(&self.folder(CELLS).join(&address.identity).join(&address.version), finished)
     }
 
+    /// The worker that uses it still verifies it against the instance that it builds.
     pub fn optimum(&self, address: &Address, seed: u64) -> Option<Arc<Prepared>> {
-        read(&self.optimum_path(address, None))
-            .or_else(|| read(&self.optimum_path(address, Some(seed))))
+        [None, Some(seed)].into_iter().find_map(|seed| {
+            let prepared: Arc<Prepared> = read(&self.optimum_path(address, seed))?;
+            prepared.files_read.iter().all(Stamp::is_current).then_some(prepared)
+        })
     }
 
     pub fn store_optimum(

@@ -59,7 +59,7 @@ pub fn check_algorithm(
     }));
     let mut suite = Suite { experiments, ..Suite::default() };
     let run =
-        |suite: &Suite| Ok(Execution::uncached(&Plan::new(suite, catalog, observer)?, observer));
+        |suite: &Suite| Ok(Execution::unisolated(&Plan::new(suite, catalog, observer)?, observer));
     let first: Vec<Cell> = run(&suite)?;
     // In another order and other processes, so that state left between cells shows too.
     suite.experiments.truncate(1);

@@ -64,20 +64,25 @@ pub(super) fn check(probe: &mut Probe) -> Checked<Vec<Finding>> {
 /// Random pairs, and pairs along the directions of most and least curvature, which random ones
 /// would miss in many dimensions.
 fn pairs(probe: &mut Probe) -> Checked<Vec<Pair>> {
-    let (points, mut pairs) = (probe.points(), Vec::new());
+    let (points, mut pairs) = (probe.points()?, Vec::new());
     for x in &points {
         for share in [1e-3, 0.1, 1.0] {
-            pairs.push(Pair { x: x.clone(), y: probe.around(x, share * probe.radius) });
+            if let Some(y) = probe.inside_around(x, share * probe.radius)? {
+                pairs.push(Pair { x: x.clone(), y });
+            }
         }
     }
     for x in [&points[0], &points[1], &points[points.len() - 1]] {
         let step = 1e-4 * probe.radius;
         for d in extreme_directions(probe, x, step)? {
-            pairs.extend(
-                [1.0, 1e3].map(|reach| Pair { x: x.clone(), y: moved(x, reach * step, &d) }),
-            );
+            for y in [step, 1e3 * step].map(|length| moved(x, length, &d)) {
+                if probe.is_inside(&y)? {
+                    pairs.push(Pair { x: x.clone(), y });
+                }
+            }
         }
     }
+    pairs.retain(|pair| pair.x != pair.y);
     Ok(pairs)
 }
 
@@ -86,7 +91,11 @@ fn extreme_directions(probe: &mut Probe, x: &[f64], step: f64) -> Checked<Vec<Ve
     let (base, mut steep, mut flat) = (probe.gradient(x)?, probe.direction(), probe.direction());
     let mut curvature = |d: &[f64]| -> Checked<Vec<f64>> {
         let h = step / norm(d);
-        Ok(scaled(&moved(&probe.gradient(&moved(x, h, d))?, -1.0, &base), h.recip()))
+        let nearby = moved(x, h, d);
+        if !(h.is_finite() && probe.is_inside(&nearby)?) {
+            return Ok(vec![0.0; x.len()]);
+        }
+        Ok(scaled(&moved(&probe.gradient(&nearby)?, -1.0, &base), h.recip()))
     };
     let unit = |v: Vec<f64>, fallback: Vec<f64>| {
         if norm(&v).is_normal() { scaled(&v, norm(&v).recip()) } else { fallback }

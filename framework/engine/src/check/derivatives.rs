@@ -36,7 +36,7 @@ pub(super) fn check(probe: &mut Probe) -> Checked<Vec<Finding>> {
 /// The joint call agrees with the two single ones, and a call repeats itself.
 fn consistency(probe: &mut Probe) -> Checked<Finding> {
     let mut worst = Worst::new("value and gradient");
-    for x in probe.points() {
+    for x in probe.points()? {
         let (value, gradient) = (probe.value(&x)?, probe.gradient(&x)?);
         let (joint_value, joint_gradient) = probe.ask(Call::VALUE_GRADIENT, &x, &[], 0.0)?;
         for again in [joint_value, probe.value(&x)?] {
@@ -63,16 +63,22 @@ fn against_differences(
     derivative: Oracle,
 ) -> Checked<Finding> {
     let (mut worst, radius) = (Worst::new(subject), probe.radius);
-    for x in probe.points() {
+    for x in probe.points()? {
         let d = probe.direction();
         let claimed = derivative(probe, &x, &d)?;
         let mut trials = Vec::new();
         for h in (1..=8).map(|decades| radius * 0.1_f64.powi(decades)) {
-            let (ahead, behind) =
-                (function(probe, &moved(&x, h, &d), &d)?, function(probe, &moved(&x, -h, &d), &d)?);
+            let (ahead, behind) = (moved(&x, h, &d), moved(&x, -h, &d));
+            if !(probe.is_inside(&ahead)? && probe.is_inside(&behind)?) {
+                continue;
+            }
+            let (ahead, behind) = (function(probe, &ahead, &d)?, function(probe, &behind, &d)?);
             let quotient = scaled(&moved(&ahead, -1.0, &behind), 0.5 / h);
             let rounding = 10.0 * f64::EPSILON * (norm(&ahead) + norm(&quotient) * norm(&x)) / h;
             trials.push((distance(&quotient, &claimed), rounding, quotient));
+        }
+        if trials.len() < 3 {
+            continue;
         }
         // The step at which the quotient is best known: it has settled, and rounding is small.
         let doubt = |at: usize| distance(&trials[at].2, &trials[at - 1].2) + trials[at].1;

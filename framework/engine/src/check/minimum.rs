@@ -25,11 +25,12 @@ fn optimum(probe: &mut Probe) -> Checked<Finding> {
     };
     let (mut worst, least, start) = (Worst::new("optimum"), optimum.value, probe.start.clone());
     let allowed = 10.0 * optimum.value_error + 1e-13 * probe.problem.total(&start)?.abs();
-    let mut rivals = probe.points();
+    let mut rivals = probe.points()?;
     let from = optimum.point.clone().unwrap_or(start);
     if optimum.point.is_some() {
         let found = probe.problem.total(&from)?;
-        worst.trial((found - least).abs(), allowed, || {
+        let error = if found.is_nan() { f64::INFINITY } else { (found - least).abs() };
+        worst.trial(error, allowed, || {
             format!("expected the value f* = {least:e} at x* = {}, but saw {found:e}", shown(&from))
         });
     } else if let Ok(own) = minimum(probe.problem)? {
@@ -41,13 +42,20 @@ fn optimum(probe: &mut Probe) -> Checked<Finding> {
         });
     }
     // Steps downhill of many lengths, and then many steps of a safe one.
+    let from = if probe.is_inside(&from)? { from } else { rivals[1].clone() };
     let safe = prepared.smoothness.filter(|&l| l > 0.0).map(f64::recip);
     let unit = safe.unwrap_or(probe.radius / norm(&probe.gradient(&from)?)).min(1e100);
     for decades in -8..4 {
         rivals.push(probe.problem.proximal_step(&from, unit * 10_f64.powi(decades))?);
     }
     if let Some(step) = safe {
-        rivals.push((0..300).try_fold(from, |x, _| probe.problem.proximal_step(&x, step))?);
+        let mut x = from;
+        for _ in 0..300 {
+            if probe.is_inside(&x)? {
+                x = probe.problem.proximal_step(&x, step)?;
+            }
+        }
+        rivals.push(x);
     }
     for x in rivals {
         let found = probe.problem.total(&x)?;
@@ -63,8 +71,10 @@ fn optimum(probe: &mut Probe) -> Checked<Finding> {
 
 /// u = prox(x) if and only if t g(v) ≥ t g(u) + (x - u)·(v - u) for every v.
 fn prox(probe: &mut Probe) -> Checked<Finding> {
-    let (mut worst, points) = (Worst::new("prox"), probe.points());
-    let unit = probe.class.lipschitz(1).filter(|&l| l > 0.0).map_or(1.0, f64::recip);
+    let (mut worst, mut points) = (Worst::new("prox"), probe.points()?);
+    // The prox is also defined outside the domain of f.
+    points.extend(probe.outside.clone());
+    let unit = probe.problem.unit_step();
     for (x, t) in points.iter().flat_map(|x| [0.01, 1.0, 100.0].map(|factor| (x, factor * unit))) {
         let u = probe.ask(Call::PROX, x, &[], t)?.1;
         let (pull, at_u) = (moved(x, -1.0, &u), t * probe.ask(Call::PENALTY, &u, &[], 0.0)?.0);

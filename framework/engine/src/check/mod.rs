@@ -17,6 +17,9 @@ use crate::variant::Variant;
 use crate::worker::{Echo, Worker};
 use crate::{Catalog, Kind, Observer, Spec};
 
+const HIDDEN_SEED: &str = "expected one instance for every seed, as the problem says, but seeds 0 \
+                           and 1 differ; leave `seeded` at 1";
+
 /// The outcome of one check.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Finding {
@@ -51,41 +54,69 @@ pub type Findings = Vec<(String, Vec<Finding>)>;
 /// Checks a problem's derivatives, constants, optimum and prox.
 pub fn check_problem(spec: &Spec, catalog: &Catalog, observer: &Observer) -> Result<Findings> {
     let echo = Echo::new(observer);
+    let new_worker = || Worker::new(echo.clone(), Default::default());
     let check = |variant: Variant| {
-        let problem = variant.invocation(0, 1);
-        let [first, second] =
-            [(); 2].map(|()| Worker::new(echo.clone(), Default::default()).check(&problem));
-        let findings = match (first, second) {
-            (Ok((mut findings, first)), Ok((_, second))) => {
-                findings.push(match first.to_bits() == second.to_bits() {
-                    true => Finding::new("determinism", Grade::Passed, "two builds with one seed agree"),
-                    false => Finding::new(
-                        "determinism",
-                        Grade::Failed,
-                        format!(
-                            "expected one value from two builds with seed 0, but saw {first:e} and {second:e} \
-                             near the start; draw random numbers from the seed alone"
-                        ),
-                    ),
-                });
-                findings
+        let check_builds = || -> Result<Vec<Finding>, String> {
+            let problem = variant.invocation(0, 1);
+            let mut first = new_worker().check(&problem)?;
+            let second = new_worker().check(&problem)?;
+            first.findings.push(determinism(first.value, second.value));
+            if !first.is_seeded {
+                let other_seed = new_worker().check(&variant.invocation(1, 1))?;
+                if first.value.to_bits() == second.value.to_bits()
+                    && other_seed.value != first.value
+                {
+                    first.findings.push(Finding::new("seed", Grade::Failed, HIDDEN_SEED));
+                }
             }
-            (Err(cause), _) | (_, Err(cause)) => {
-                vec![Finding::new("oracles", Grade::Failed, cause)]
-            }
+            Ok(first.findings)
         };
+        let failed = |cause| vec![Finding::new("oracles", Grade::Failed, cause)];
+        let findings = check_builds().unwrap_or_else(failed);
         (variant.label, findings)
     };
     Ok(Variant::expand(spec, Kind::Problem, catalog)?.into_iter().map(check).collect())
 }
 
-/// The part that runs in the worker. It also gives a value by which to compare two builds.
-pub(crate) fn examine(problem: &mut Problem) -> Result<(Vec<Finding>, f64), String> {
+fn determinism(first: f64, second: f64) -> Finding {
+    if first.to_bits() == second.to_bits() {
+        return Finding::new("determinism", Grade::Passed, "two builds with one seed agree");
+    }
+    let detail = format!(
+        "expected one value from two builds with seed 0, but saw {first:e} and {second:e} near the \
+         start; draw random numbers from the seed alone"
+    );
+    Finding::new("determinism", Grade::Failed, detail)
+}
+
+/// What one build of a problem showed.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Examined {
+    findings: Vec<Finding>,
+    /// The value at a point near the start, by which two builds are compared.
+    value: f64,
+    is_seeded: bool,
+}
+
+/// The part that runs in the worker.
+pub(crate) fn examine(problem: &mut Problem) -> Result<Examined, String> {
+    let (is_seeded, has_moved) = (problem.prepared.seeded, problem.prepared.moved_start.is_some());
     let mut probe = Probe::new(problem);
-    let point = probe.near_start();
-    let fingerprint = probe.value(&point)?;
+    let point = probe.near_start()?;
+    let value = probe.value(&point)?;
     let mut findings = derivatives::check(&mut probe)?;
     findings.extend(constants::check(&mut probe)?);
     findings.extend(minimum::check(&mut probe)?);
-    Ok((findings, fingerprint))
+
+    if let Some(outside) = &probe.outside {
+        let point = probe::shown(outside);
+        let detail =
+            format!("f is not finite at {point}, so only points inside its domain were tested");
+        findings.push(Finding::new("domain", Grade::Noted, detail));
+    }
+    if has_moved {
+        let detail = "it is outside the feasible set, so runs begin at its prox";
+        findings.push(Finding::new("start", Grade::Noted, detail));
+    }
+    Ok(Examined { findings, value, is_seeded })
 }

@@ -11,6 +11,9 @@ use crate::plugin::{describe, query_shape};
 
 pub(super) type Checked<T> = Result<T, String>;
 
+/// A step that leaves the domain is halved up to this many times.
+const MAX_HALVINGS: i32 = 40;
+
 pub(super) struct Probe<'a> {
     pub problem: &'a mut Problem,
     pub class: Class,
@@ -18,6 +21,8 @@ pub(super) struct Probe<'a> {
     pub minimiser: Option<Vec<f64>>,
     /// The size of the region where methods will go.
     pub radius: f64,
+    /// The first point that was found to be outside the domain of f.
+    pub outside: Option<Vec<f64>>,
     generator: ChaCha8Rng,
 }
 
@@ -31,7 +36,8 @@ impl<'a> Probe<'a> {
             .map(|point| distance(point, &start))
             .filter(|reach| reach.is_normal());
         let radius = reach.unwrap_or(norm(&start).max(1.0));
-        Self { problem, class, start, minimiser, radius, generator: ChaCha8Rng::seed_from_u64(0) }
+        let generator = ChaCha8Rng::seed_from_u64(0);
+        Self { problem, class, start, minimiser, radius, outside: None, generator }
     }
 
     pub fn offers(&self, call: Call) -> bool {
@@ -97,17 +103,64 @@ impl<'a> Probe<'a> {
         moved(x, distance, &self.direction())
     }
 
-    pub fn near_start(&mut self) -> Vec<f64> {
-        self.around(&self.start.clone(), 0.1)
+    /// Whether x is in the domain of f, and not on a boundary where the gradient is infinite.
+    pub fn is_inside(&mut self, x: &[f64]) -> Checked<bool> {
+        // Only a function with a domain may answer NaN, and one with an L and no prox has none.
+        let may_have_domain = self.class.lipschitz(1).is_none() || self.offers(Call::PROX);
+        let value = match may_have_domain {
+            true => self.problem.ask(Call::VALUE, x, &[], 0.0, &mut [])?,
+            false => self.value(x)?,
+        };
+        if !value.is_finite() {
+            self.outside.get_or_insert_with(|| x.to_vec());
+            return Ok(false);
+        }
+        Ok(self.gradient(x)?.iter().all(|entry| entry.is_finite()))
     }
 
-    /// Points near and far from the start and the minimiser.
-    pub fn points(&mut self) -> Vec<Vec<f64>> {
-        let centres = [self.start.clone(), self.minimiser.clone().unwrap_or(self.start.clone())];
-        let places = [1e-3, 0.1, 1.0, 3.0]
-            .into_iter()
-            .flat_map(|share| centres.iter().map(move |c| (c, share)));
-        places.map(|(centre, share)| self.around(centre, share * self.radius)).collect()
+    /// A random point of the domain at this distance from x, or nearer if the domain ends before.
+    pub fn inside_around(&mut self, x: &[f64], distance: f64) -> Checked<Option<Vec<f64>>> {
+        let direction = self.direction();
+        let farthest = moved(x, distance, &direction);
+        if self.is_inside(&farthest)? {
+            return Ok(Some(farthest));
+        }
+        for halvings in 1..MAX_HALVINGS {
+            let length = distance * 0.5_f64.powi(halvings);
+            // Half of a step that stays inside keeps clear of the boundary.
+            let point = moved(x, length / 2.0, &direction);
+            if self.is_inside(&moved(x, length, &direction))? && self.is_inside(&point)? {
+                return Ok(Some(point));
+            }
+        }
+        // The domain may be as thin as the feasible set.
+        let feasible = self.problem.prox(&farthest, self.problem.unit_step())?;
+        let halfway = moved(&scaled(x, 0.5), 0.5, &feasible);
+        Ok(self.is_inside(&halfway)?.then_some(halfway))
+    }
+
+    pub fn near_start(&mut self) -> Checked<Vec<f64>> {
+        let start = self.start.clone();
+        Ok(self.inside_around(&start, 0.1)?.unwrap_or(start))
+    }
+
+    /// Eight points of the domain, near and far from the start and the minimiser.
+    pub fn points(&mut self) -> Checked<Vec<Vec<f64>>> {
+        let start = self.start.clone();
+        let minimiser = self.minimiser.clone().unwrap_or(start.clone());
+        // The start or the minimiser may be on the boundary, where most directions lead outside.
+        let halfway = moved(&scaled(&start, 0.5), 0.5, &minimiser);
+        let mut points = Vec::new();
+        for share in [1e-3, 0.1, 1.0, 3.0] {
+            for centre in [&start, &minimiser] {
+                let point = match self.inside_around(centre, share * self.radius)? {
+                    Some(point) => Some(point),
+                    None => self.inside_around(&halfway, share * self.radius)?,
+                };
+                points.push(point.unwrap_or(halfway.clone()));
+            }
+        }
+        Ok(points)
     }
 }
 
@@ -136,6 +189,9 @@ impl Worst {
     pub fn finding(self, claim: &str) -> Finding {
         match self.fault {
             Some((_, detail)) => Finding::new(self.subject, Grade::Failed, detail),
+            None if self.trials == 0 => {
+                Finding::new(self.subject, Grade::Noted, "the domain leaves no room to test it")
+            }
             None => Finding::new(
                 self.subject,
                 Grade::Passed,

@@ -1,6 +1,6 @@
 //! What a cell sends back: samples as it goes, and then how it ended.
 
-use bench_host_results::{Cell, Certificate, Record, Sample, Status};
+use bench_host_results::{Cell, Certificate, EndedBy, Record, Sample, Status};
 use serde::{Deserialize, Serialize};
 
 use super::Prepared;
@@ -39,6 +39,7 @@ impl Progress {
 pub(crate) struct Ending {
     pub status: Status,
     pub message: Option<String>,
+    pub ended_by: Option<EndedBy>,
     pub verdict: Verdict,
 }
 
@@ -49,6 +50,8 @@ pub(crate) struct Verdict {
     pub theorem: Option<String>,
     pub message: Option<String>,
     pub violated_at: Option<u64>,
+    pub samples_checked: u64,
+    pub inequalities: Option<String>,
 }
 
 impl Ending {
@@ -58,6 +61,14 @@ impl Ending {
 
     pub fn plain(status: Status) -> Self {
         Self { status, ..Self::default() }
+    }
+
+    pub fn completed(cause: EndedBy) -> Self {
+        Self { ended_by: Some(cause), ..Self::plain(Status::Completed) }
+    }
+
+    pub fn with_message(self, message: impl Into<String>) -> Self {
+        Self { message: Some(message.into()), ..self }
     }
 
     pub fn failed(message: impl Into<String>) -> Self {
@@ -97,7 +108,12 @@ impl Ending {
             violated_at: self.verdict.violated_at,
             certificate_message: self.verdict.message,
             theorem: self.verdict.theorem,
-            budget: Some(budget.iterations),
+            samples_checked: Some(self.verdict.samples_checked),
+            inequalities: self.verdict.inequalities,
+            budget: budget.iterations,
+            budget_calls: budget.calls,
+            budget_seconds: budget.seconds.map(|seconds| seconds.as_secs_f64()),
+            ended_by: self.ended_by,
             tolerance: budget.tolerance,
             problem_notes: problem.and_then(Prepared::remarks),
             ..Record::default()

@@ -6,6 +6,8 @@ use super::distance;
 
 /// An energy is judged only while it is this many times its error.
 const TRUST: f64 = 1e3;
+/// Below this, an energy has lost digits to underflow.
+const TINY: f64 = 1e-290;
 /// The relative error of the weights that a plugin computes.
 pub(super) const WEIGHT_ERROR: f64 = 1e-9;
 
@@ -30,7 +32,7 @@ impl Level {
     pub fn of(energy: &Energy<'_>, f: f64, mirror: &Mirror, from: &Reference) -> Self {
         let mut value = energy.gap * (f - from.value);
         let mut error = energy.gap.abs() * from.value_error;
-        for term in &energy.terms {
+        for term in energy.terms.iter().filter(|term| term.weight != 0.0) {
             let (divergence, curvature) = divergence(mirror, from.point, &term.point);
             let reach = distance(from.point, &term.point) + from.point_error / 2.0;
             value += term.weight * divergence;
@@ -40,8 +42,19 @@ impl Level {
         Self { log_scale: energy.log_scale, value, error }
     }
 
+    /// Whether it is large enough to tell from rounding error.
     fn is_trusted(self) -> bool {
-        self.value.is_finite() && self.value.abs() > (TRUST * self.error).max(1e-290)
+        self.value.abs() > (TRUST * self.error).max(TINY)
+    }
+
+    /// A number that the true energy is surely below, in this level's scale.
+    fn upper_bound(self) -> Self {
+        let error = if self.is_trusted() {
+            self.error + WEIGHT_ERROR * self.value.abs()
+        } else {
+            (TRUST * self.error).max(TINY)
+        };
+        Self { log_scale: self.log_scale, value: self.value + error, error: 0.0 }
     }
 
     /// This level times exp(-`log_scale`) / `weight`, with its error.
@@ -52,40 +65,57 @@ impl Level {
     }
 }
 
-/// Follows one run's energy.
+/// The energies of one run so far.
 #[derive(Default)]
-pub(super) struct Descent {
-    first: Option<Level>,
-    /// The least that the ratio can have been at most, and the iteration where it was.
-    ceiling: Option<(f64, u64)>,
+pub(super) struct History {
+    /// The first energy, and its iteration.
+    first: Option<(Level, u64)>,
+    /// The lowest upper bound on any energy, and its iteration.
+    lowest: Option<(Level, u64)>,
 }
 
-/// An energy over the first one.
-pub(super) struct Ratio {
-    pub value: f64,
-    /// An earlier ratio that this one is surely above, and its iteration.
-    pub rose_above: Option<(f64, u64)>,
+/// How an energy compares with the earlier ones.
+pub(super) enum Trend {
+    /// It is not above any of them.
+    NotRising,
+    /// It is surely above the one of `iteration`. Both are in the unit of [`History::relative`].
+    Rose { from: f64, to: f64, iteration: u64 },
 }
 
-impl Descent {
-    /// The first level that was shown.
-    pub fn first(&self) -> Option<Level> {
-        self.first
+impl History {
+    /// The first energy, if it was claimed before this iteration.
+    pub fn first_before(&self, iteration: u64) -> Option<Level> {
+        self.first.filter(|&(_, first)| first < iteration).map(|(level, _)| level)
     }
 
-    /// Takes the next level. `None` where rounding has the say.
-    pub fn follow(&mut self, iteration: u64, level: Level) -> Option<Ratio> {
-        let first = *self.first.get_or_insert(level);
-        if !(first.is_trusted() && first.value > 0.0 && level.is_trusted()) {
-            return None;
+    /// The energy over the first one. Returns `None` if either is too small to tell from rounding
+    /// error, or the first is negative.
+    pub fn relative(&self, level: Level) -> Option<f64> {
+        let first = self.first.map_or(level, |(first, _)| first);
+        let has_meaning = first.is_trusted() && first.value > 0.0 && level.is_trusted();
+        has_meaning.then(|| level.over(first.log_scale, first.value).0)
+    }
+
+    /// Returns `None` if there is no earlier energy, or this one is too small to tell from
+    /// rounding error.
+    pub fn compare(&self, iteration: u64, level: Level) -> Option<Trend> {
+        self.first_before(iteration)?;
+        let (lowest, then) = self.lowest.filter(|_| level.is_trusted())?;
+        let least = level.value - level.error - WEIGHT_ERROR * level.value.abs();
+        if (Level { value: least, ..level }).over(lowest.log_scale, 1.0).0 <= lowest.value {
+            return Some(Trend::NotRising);
         }
-        let (value, error) = level.over(first.log_scale, first.value);
-        let error = error + WEIGHT_ERROR * value.abs();
-        let rose_above = self.ceiling.filter(|&(ceiling, _)| value - error > ceiling);
-        if self.ceiling.is_none_or(|(ceiling, _)| value + error < ceiling) {
-            self.ceiling = Some((value + error, iteration));
+        let shown = |level: Level| self.relative(level).unwrap_or(level.over(0.0, 1.0).0);
+        Some(Trend::Rose { from: shown(lowest), to: shown(level), iteration: then })
+    }
+
+    pub fn add(&mut self, iteration: u64, level: Level) {
+        self.first.get_or_insert((level, iteration));
+        let bound = level.upper_bound();
+        let is_lower = |lowest: Level| bound.over(lowest.log_scale, 1.0).0 < lowest.value;
+        if bound.value.is_finite() && self.lowest.is_none_or(|(lowest, _)| is_lower(lowest)) {
+            self.lowest = Some((bound, iteration));
         }
-        Some(Ratio { value, rose_above })
     }
 }
 
@@ -144,14 +174,36 @@ mod tests {
         assert!((found / (6.0 * d * d + d.powi(3) / 1.5) - 1.0).abs() < 1e-13);
     }
 
+    fn rises_from(
+        history: &mut History,
+        k: u64,
+        [log_scale, value, error]: [f64; 3],
+    ) -> Option<u64> {
+        let level = Level { log_scale, value, error };
+        let trend = history.compare(k, level);
+        history.add(k, level);
+        match trend? {
+            Trend::NotRising => None,
+            Trend::Rose { iteration, .. } => Some(iteration),
+        }
+    }
+
     #[test]
     fn a_rise_counts_only_beyond_the_error_and_noise_is_not_judged() {
-        let level = |log_scale, value, error| Level { log_scale, value, error };
-        let mut descent = Descent::default();
-        assert_eq!(descent.follow(0, level(0.0, 2.0, 0.0)).unwrap().value, 1.0);
-        assert!(descent.follow(1, level(0.0, 1.0, 1e-4)).unwrap().rose_above.is_none());
-        assert!(descent.follow(2, level(0.0, 1.0001, 1e-4)).unwrap().rose_above.is_none());
-        assert!(descent.follow(3, level(5000.0, 1e-16, 1e-16)).is_none());
-        assert_eq!(descent.follow(4, level(0.01, 1.0, 1e-4)).unwrap().rose_above.unwrap().1, 1);
+        let history = &mut History::default();
+        assert_eq!(rises_from(history, 0, [0.0, 2.0, 0.0]), None);
+        assert_eq!(rises_from(history, 1, [0.0, 1.0, 1e-4]), None);
+        assert_eq!(rises_from(history, 2, [0.0, 1.0001, 1e-4]), None);
+        assert_eq!(rises_from(history, 3, [5000.0, 1e-16, 1e-16]), None);
+        assert_eq!(rises_from(history, 4, [0.01, 1.0, 1e-4]), Some(1));
+    }
+
+    #[test]
+    fn a_rise_counts_from_zero_and_between_negative_energies() {
+        for (first, second) in [(0.0, 1e-3), (-2.0, -1.0)] {
+            let history = &mut History::default();
+            assert_eq!(rises_from(history, 0, [0.0, first, 1e-16]), None);
+            assert_eq!(rises_from(history, 1, [0.0, second, 1e-16]), Some(0));
+        }
     }
 }

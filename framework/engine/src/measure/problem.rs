@@ -1,126 +1,67 @@
-//! A loaded problem, with its optimum, and the scoring of a point on it.
+//! A loaded problem, and the scoring of a point on it.
 
 use std::sync::Arc;
-use std::time::Instant;
 
-use bench_host_abi::{Call, Facts, Instance, ObjectiveBox, Outcome, Query};
-use bench_host_text::number;
-use serde::{Deserialize, Serialize};
+use bench_host_abi::{Call, Facts, ObjectiveBox, Outcome, Query};
 
-use super::{distance, norm, solve};
-
-/// What loading a problem found out. Workers share it, so that one reference solve serves all.
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Prepared {
-    pub dimension: usize,
-    pub smoothness: Option<f64>,
-    /// `None` unless the problem is convex.
-    pub mu: Option<f64>,
-    /// The optimum, or why there is none.
-    pub optimum: Result<Optimum, String>,
-    /// Whether each seed gives another instance.
-    pub seeded: bool,
-    pub seconds: f64,
-    /// Each remark, and whether it is a warning.
-    notes: Vec<(String, bool)>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Optimum {
-    pub value: f64,
-    pub value_error: f64,
-    pub point: Option<Vec<f64>>,
-    pub point_error: f64,
-    /// Whether `value_error` is far beyond rounding, as after a solve that did not converge.
-    pub is_rough: bool,
-}
-
-/// An error above this share of both the starting gap and f* is no rounding.
-const ROUGH: f64 = 1e-8;
-
-impl Prepared {
-    /// What the user should hear at once, which includes that f* is missing or rough.
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let warnings = self.notes.iter().filter(|note| note.1).map(|note| note.0.clone());
-        warnings.chain(self.doubt_of_optimum())
-    }
-
-    /// Everything for the report, one remark a line.
-    pub fn remarks(&self) -> Option<String> {
-        let notes = self.notes.iter().map(|note| note.0.clone()).chain(self.doubt_of_optimum());
-        Some(notes.collect::<Vec<_>>().join("\n")).filter(|text| !text.is_empty())
-    }
-
-    fn doubt_of_optimum(&self) -> Option<String> {
-        match &self.optimum {
-            Err(reason) => {
-                Some(format!("There is no f*, so `gap` is null: {}.", reason.trim_end_matches('.')))
-            }
-            Ok(Optimum { is_rough: true, value_error, .. }) => Some(format!(
-                "f* is known only to within {}, so a smaller gap says nothing.",
-                number(*value_error, 2)
-            )),
-            Ok(_) => None,
-        }
-    }
-}
+use super::{Prepared, distance, norm};
 
 /// How good a point is.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Score {
     pub f: f64,
+    /// It may be infinite on the boundary of a domain.
     pub grad_norm: f64,
     pub gap: Option<f64>,
     pub distance: Option<f64>,
+    /// Whether the non-smooth term is finite.
+    is_feasible: bool,
+}
+
+impl Score {
+    /// Why a run cannot go on from the point with this score.
+    pub fn fault(&self, point: &[f64]) -> Option<&'static str> {
+        if !point.iter().all(|x| x.is_finite()) {
+            Some("the iterate is not finite")
+        } else if !self.is_feasible {
+            Some("the iterate left the feasible set")
+        } else if !self.f.is_finite() {
+            Some("the iterate left the domain of f, or f overflowed: its value is not finite")
+        } else if self.grad_norm.is_nan() {
+            Some("the gradient is not finite")
+        } else {
+            None
+        }
+    }
+
+    /// The score of a point with half the gap and half the gradient norm.
+    pub fn halved(self) -> Self {
+        let gap = self.gap.map(|gap| gap / 2.0);
+        Self { f: self.f - gap.unwrap_or(0.0), gap, grad_norm: self.grad_norm / 2.0, ..self }
+    }
 }
 
 pub(crate) struct Problem {
-    pub(super) objective: ObjectiveBox,
+    /// The instance that answers the algorithm.
+    pub(super) oracle: ObjectiveBox,
+    pub(super) scorer: Option<Scorer>,
     pub facts: Facts,
     pub prepared: Arc<Prepared>,
-    gradient: Vec<f64>,
+    /// The gradient that the host computed last.
+    pub(super) gradient: Vec<f64>,
+    /// The first answer that the instance gave: its value and gradient at the start.
+    pub(super) at_start: (f64, Vec<f64>),
+}
+
+/// A second instance of a problem that has a state. It answers the host, so that scoring does not
+/// change what the algorithm is told.
+pub(crate) struct Scorer {
+    pub objective: ObjectiveBox,
+    /// Whether its answers at one point differ by more than rounding.
+    pub is_noisy: bool,
 }
 
 impl Problem {
-    /// Builds the problem and checks what it says. Unless `known`, its optimum is found too.
-    pub fn load(
-        build: impl FnOnce() -> Outcome<Instance>,
-        known: Option<Arc<Prepared>>,
-    ) -> Result<Self, String> {
-        let began = Instant::now();
-        let Instance { mut objective, facts, notes, seeded } = plain(build())?;
-        check(&facts)?;
-        let dimension = facts.start.len();
-        if known.as_ref().is_some_and(|known| known.dimension != dimension) {
-            return Err("the problem changed its dimension between two loads".to_owned());
-        }
-        let (is_known, stated) = (
-            known.is_some(),
-            if known.is_some() { None } else { optimum(&mut objective, dimension)? },
-        );
-        let describe = |optimum| Prepared {
-            dimension,
-            smoothness: facts.class.lipschitz(1),
-            mu: facts.class.convex.then(|| facts.class.mu(2)),
-            optimum,
-            seeded,
-            notes: notes.iter().map(|note| (note.text.to_string(), note.warning)).collect(),
-            seconds: began.elapsed().as_secs_f64(),
-        };
-        let prepared = known.unwrap_or_else(|| Arc::new(describe(Err(String::new()))));
-        let mut problem =
-            Self { objective, facts: facts.clone(), prepared, gradient: vec![0.0; dimension] };
-        if !is_known {
-            let mut found = stated.map_or_else(|| solve::minimum(&mut problem), Ok)?;
-            if let Ok(Optimum { value, value_error, is_rough, .. }) = &mut found {
-                let size = value.abs().max(problem.total(&facts.start)? - *value);
-                *is_rough = *value_error > ROUGH * size && size > 0.0;
-            }
-            problem.prepared = Arc::new(describe(found));
-        }
-        Ok(problem)
-    }
-
     /// One call of the host's own, which is not counted. Its lengths must fit its kind.
     pub fn ask(
         &mut self,
@@ -130,7 +71,12 @@ impl Problem {
         step: f64,
         output: &mut [f64],
     ) -> Result<f64, String> {
-        ask(&mut self.objective, call, x, d, step, output)
+        let objective =
+            self.scorer.as_mut().map_or(&mut self.oracle, |scorer| &mut scorer.objective);
+        let mut query =
+            Query { call, point: x.into(), direction: d.into(), step, output: output.into() };
+        plain(objective.evaluate(&mut query))
+            .map_err(|message| format!("the problem failed: {message}"))
     }
 
     /// F(x).
@@ -140,8 +86,22 @@ impl Problem {
 
     /// Where a proximal gradient step of this size leads.
     pub fn proximal_step(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
-        ask(&mut self.objective, Call::GRADIENT, x, &[], 0.0, &mut self.gradient)?;
+        self.compute_gradient(Call::GRADIENT, x)?;
         self.step_along_gradient(x, step)
+    }
+
+    /// The prox of x, which is x on a smooth problem.
+    pub fn prox(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
+        let mut result = x.to_vec();
+        if self.has_prox() {
+            self.ask(Call::PROX, x, &[], step, &mut result)?;
+        }
+        Ok(result)
+    }
+
+    /// 1/L, or 1 where there is no L.
+    pub fn unit_step(&self) -> f64 {
+        self.facts.class.lipschitz(1).filter(|&l| l > 0.0).map_or(1.0, f64::recip)
     }
 
     /// F(x) - F*, more cheaply than by `score`.
@@ -151,99 +111,73 @@ impl Problem {
     }
 
     pub(super) fn score(&mut self, x: &[f64]) -> Result<Score, String> {
-        let smooth =
-            ask(&mut self.objective, Call::VALUE_GRADIENT, x, &[], 0.0, &mut self.gradient)?;
-        let f = smooth + self.penalty(x)?;
-        let grad_norm =
-            if self.has_prox() { self.gradient_mapping(x)? } else { norm(&self.gradient) };
+        let smooth = self.compute_gradient(Call::VALUE_GRADIENT, x)?;
+        self.score_with_gradient(x, smooth)
+    }
+
+    /// The score of the start, from the answer that loading got there.
+    pub(super) fn score_start(&mut self) -> Result<Score, String> {
+        let start = self.facts.start.to_vec();
+        if self.has_state() {
+            return self.score(&start);
+        }
+        self.gradient.clone_from(&self.at_start.1);
+        self.score_with_gradient(&start, self.at_start.0)
+    }
+
+    /// `smooth` is the value of the smooth part at x, and its gradient was computed last.
+    fn score_with_gradient(&mut self, x: &[f64], smooth: f64) -> Result<Score, String> {
+        let penalty = self.penalty(x)?;
+        let (f, mut grad_norm) = (smooth + penalty, norm(&self.gradient));
+        if self.has_prox() && grad_norm.is_finite() {
+            let step = self.unit_step();
+            grad_norm = distance(x, &self.step_along_gradient(x, step)?) / step;
+        }
         let optimum = self.prepared.optimum.as_ref().ok();
         Ok(Score {
             f,
             grad_norm,
             gap: optimum.map(|optimum| f - optimum.value),
             distance: optimum.and_then(|optimum| Some(distance(x, optimum.point.as_ref()?))),
+            is_feasible: penalty != f64::INFINITY,
         })
     }
 
     pub(super) fn lower_bound(&self, gradient_calls: u64) -> Result<Option<f64>, String> {
-        plain(self.objective.lower_bound(gradient_calls)).map(Into::into)
+        plain(self.oracle.lower_bound(gradient_calls)).map(Into::into)
     }
 
-    fn has_prox(&self) -> bool {
+    pub fn has_state(&self) -> bool {
+        self.scorer.is_some()
+    }
+
+    pub(super) fn is_noisy(&self) -> bool {
+        self.scorer.as_ref().is_some_and(|scorer| scorer.is_noisy)
+    }
+
+    pub(super) fn has_prox(&self) -> bool {
         self.facts.abilities.has(Call::PROX)
     }
 
-    fn penalty(&mut self, x: &[f64]) -> Result<f64, String> {
+    pub(super) fn penalty(&mut self, x: &[f64]) -> Result<f64, String> {
         if self.has_prox() { self.ask(Call::PENALTY, x, &[], 0.0, &mut []) } else { Ok(0.0) }
     }
 
-    /// The length of a proximal gradient step of size 1/L, over that size.
-    fn gradient_mapping(&mut self, x: &[f64]) -> Result<f64, String> {
-        let step = self.prepared.smoothness.filter(|&l| l > 0.0).map_or(1.0, f64::recip);
-        Ok(distance(x, &self.step_along_gradient(x, step)?) / step)
+    /// Makes a call that writes `self.gradient`.
+    pub(super) fn compute_gradient(&mut self, call: Call, x: &[f64]) -> Result<f64, String> {
+        let mut gradient = std::mem::take(&mut self.gradient);
+        let value = self.ask(call, x, &[], 0.0, &mut gradient);
+        self.gradient = gradient;
+        value
     }
 
     /// The proximal step along the gradient that was computed last.
-    fn step_along_gradient(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
-        let mut next: Vec<_> = x.iter().zip(&self.gradient).map(|(x, g)| x - step * g).collect();
-        if self.has_prox() {
-            self.ask(Call::PROX, &next.clone(), &[], step, &mut next)?;
-        }
-        Ok(next)
+    pub(super) fn step_along_gradient(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
+        let next: Vec<_> = x.iter().zip(&self.gradient).map(|(x, g)| x - step * g).collect();
+        if self.has_prox() { self.prox(&next, step) } else { Ok(next) }
     }
 }
 
-fn ask(
-    objective: &mut ObjectiveBox,
-    call: Call,
-    x: &[f64],
-    d: &[f64],
-    step: f64,
-    output: &mut [f64],
-) -> Result<f64, String> {
-    let mut query =
-        Query { call, point: x.into(), direction: d.into(), step, output: output.into() };
-    plain(objective.evaluate(&mut query))
-        .map_err(|message| format!("the problem failed: {message}"))
-}
-
-fn plain<T>(outcome: Outcome<T>) -> Result<T, String> {
+pub(super) fn plain<T>(outcome: Outcome<T>) -> Result<T, String> {
     outcome.into_result().map_err(|failure| failure.message.into())
-}
-
-fn check(Facts { start, class, .. }: &Facts) -> Result<(), String> {
-    let fault = if start.is_empty() || !start.iter().all(|x| x.is_finite()) {
-        "the problem's start point must have at least one entry, and only finite ones"
-    } else if !class.smoothness.iter().chain(&class.convexity).all(|&constant| constant >= 0.0) {
-        "the problem's constants (L, mu) must be numbers that are not negative"
-    } else {
-        return Ok(());
-    };
-    Err(fault.to_owned())
-}
-
-/// What the problem says of its minimum, if anything.
-fn optimum(
-    objective: &mut ObjectiveBox,
-    dimension: usize,
-) -> Result<Option<Result<Optimum, String>>, String> {
-    let found = match plain(objective.optimum())?.into_option().map(|found| found.into_result()) {
-        Some(Ok(found)) => found,
-        Some(Err(reason)) => return Ok(Some(Err(reason.into()))),
-        None => return Ok(None),
-    };
-    let errors = [found.value_error, found.point_error];
-    let is_sound = [0, dimension].contains(&found.point.len())
-        && errors.iter().all(|&error| error >= 0.0)
-        && found.point.iter().chain([&found.value, &found.value_error]).all(|x| x.is_finite());
-    if !is_sound {
-        return Err(format!("the problem's optimum must be finite, with {dimension} coordinates"));
-    }
-    Ok(Some(Ok(Optimum {
-        value: found.value,
-        value_error: found.value_error.max(4.0 * f64::EPSILON * found.value.abs()),
-        point: Some(found.point.into_vec()).filter(|point| !point.is_empty()),
-        point_error: found.point_error,
-        is_rough: false,
-    })))
 }

@@ -1,20 +1,16 @@
 //! Decides which iterates become samples, and when a run is over. All of it is off the clock.
 
-use bench_host_abi::{Claim, Theorem};
-use bench_host_results::{Sample, Status};
-use bench_host_text::number;
+use bench_host_abi::{Claim, StoredClaim, Theorem};
+use bench_host_results::{EndedBy, Sample, Status};
 
+use super::assess::Claimed;
+use super::divergence::Divergence;
 use super::judge::Judge;
+use super::pattern::claims_something;
 use super::problem::Score;
+use super::schedule::Schedule;
 use super::{Ending, Problem, Progress};
 use crate::{Budget, Recording};
-
-/// A rise of this many starting gaps is past any transient that could still end well.
-const HOPELESS_RISE: f64 = 1e15;
-/// A run that ends this many starting gaps up has diverged too, if it is still rising exponentially:
-/// by `FINAL_GROWTH` in its second half. A transient grows like k², which is 4.
-const FINAL_RISE: f64 = 1e3;
-const FINAL_GROWTH: f64 = 20.0;
 
 pub(crate) const UNCERTIFIED: &str =
     "it makes claims but states no theorem; call `certify` before the first iterate";
@@ -24,23 +20,34 @@ pub(super) struct Look<'a> {
     pub costs: Sample,
     pub point: &'a [f64],
     pub claim: &'a Claim<'a>,
-    /// The algorithm is ending of its own accord.
+    /// The algorithm is ending by itself.
     pub is_last: bool,
-    pub out_of_time: bool,
+    pub is_past_timeout: bool,
+}
+
+/// A copy of the iterate that was looked at last. It may turn out to be the last of the run.
+#[derive(Default)]
+struct Latest {
+    costs: Sample,
+    point: Vec<f64>,
+    claim: StoredClaim,
+    score: Option<Score>,
+    is_recorded: bool,
 }
 
 pub(super) struct Recorder<'a> {
     pub problem: &'a mut Problem,
     budget: Budget,
     emit: &'a mut dyn FnMut(Progress),
+    schedule: Schedule,
+    divergence: Divergence,
     judge: Option<Judge>,
-    /// Whether the algorithm has claimed a bound or an energy.
+    /// Whether the algorithm has claimed anything.
     has_claimed: bool,
     start: Score,
-    /// The iteration and the value of the last sample.
-    last: (u64, f64),
-    /// The samples that were higher than all before them.
-    records: Vec<(u64, f64)>,
+    latest: Latest,
+    /// The last score that was computed, for whichever iterate.
+    last_score: Score,
 }
 
 impl<'a> Recorder<'a> {
@@ -50,55 +57,57 @@ impl<'a> Recorder<'a> {
         budget: Budget,
         emit: &'a mut dyn FnMut(Progress),
     ) -> Result<Self, Ending> {
-        let point = problem.facts.start.clone();
-        let start = problem.score(&point).map_err(Ending::failed)?;
-        let (last, records) = ((0, start.f), vec![(0, start.f)]);
-        let mut recorder =
-            Self { problem, budget, emit, judge: None, has_claimed: false, start, last, records };
-        recorder.record(Sample::default(), &point, start, &Claim::default())?;
-        if !(start.f.is_finite() && start.grad_norm.is_finite()) {
-            return Err(Ending::failed(
-                "the problem's value or gradient is not finite at its start",
-            ));
-        }
+        let point = problem.facts.start.to_vec();
+        let start = problem.score_start().map_err(Ending::failed)?;
+        let mut recorder = Self {
+            schedule: Schedule::new(budget, point.len()),
+            divergence: Divergence::new(start),
+            latest: Latest { point, score: Some(start), ..Latest::default() },
+            problem,
+            budget,
+            emit,
+            judge: None,
+            has_claimed: false,
+            start,
+            last_score: start,
+        };
+        recorder.record_latest()?;
         Ok(recorder)
     }
 
     pub fn certify(&mut self, theorem: &Theorem, claim: &Claim<'_>) -> Result<(), Ending> {
         self.judge = Some(Judge::new(theorem, self.problem, self.start).map_err(Ending::failed)?);
-        let point = self.problem.facts.start.clone();
-        self.record(Sample::default(), &point, self.start, claim)
+        self.store_claim(claim)?;
+        self.record_latest()
     }
 
     /// Returns the next iteration to look at, or else how the run ends.
     pub fn look(&mut self, look: Look<'_>) -> Result<u64, Ending> {
-        let (iteration, n) = (look.costs.iteration, self.problem.prepared.dimension);
-        if look.point.len() != n {
+        let (iteration, dimension) = (look.costs.iteration, self.problem.prepared.dimension);
+        if look.point.len() != dimension {
             let found = look.point.len();
-            return Err(Ending::failed(format!("an iterate has {found} entries, and not {n}")));
+            return Err(Ending::failed(format!(
+                "an iterate has {found} entries, and not {dimension}"
+            )));
         }
-        let is_spent = iteration >= self.budget.iterations;
-        let is_due = iteration >= self.next_sample() || look.is_last || look.out_of_time;
-        if iteration > self.last.0 && (is_due || self.is_converged_at(look.point)?) {
-            let score = self.problem.score(look.point).map_err(Ending::failed)?;
-            self.record(look.costs, look.point, score, look.claim)?;
-            if is_spent && let Some(judge) = &mut self.judge {
-                judge.conclude(look.point, score, self.emit);
-            }
-            self.check_divergence(score, look.point)?;
-            if self.target().zip(score.gap).is_some_and(|(target, gap)| gap <= target) {
-                return Err(Ending::plain(Status::Converged));
-            }
+        if iteration > self.latest.costs.iteration {
+            self.take_iterate(&look)?;
+        } else if iteration > 0 && claims_something(look.claim) {
+            // An algorithm that ends by itself shows its last iterate again, perhaps with a new claim.
+            self.store_claim(look.claim)?;
         }
-        if is_spent {
-            Err(Ending::plain(Status::Completed))
-        } else if look.out_of_time {
-            Err(Ending::new(
-                Status::Timeout,
-                format!("it ran out of time at iteration {iteration}"),
-            ))
+
+        if iteration >= self.budget.iteration_limit() {
+            Err(Ending::completed(EndedBy::Iterations))
+        } else if self.is_past_seconds(&look.costs) {
+            Err(Ending::completed(EndedBy::Seconds))
+        } else if look.is_past_timeout {
+            let message = format!("it ran out of time at iteration {iteration}");
+            Err(Ending::new(Status::Timeout, message))
+        } else if self.needs_every_iterate() {
+            Ok(iteration + 1)
         } else {
-            Ok(if self.target().is_some() { iteration + 1 } else { self.next_sample() })
+            Ok(self.schedule.next_look(iteration))
         }
     }
 
@@ -106,29 +115,107 @@ impl<'a> Recorder<'a> {
         (self.emit)(progress);
     }
 
-    pub fn finish(self, mut ending: Ending) -> Ending {
-        let (iteration, f) = self.last;
-        let halfway = self
-            .records
-            .iter()
-            .rfind(|record| record.0 <= iteration / 2)
-            .map_or(0.0, |record| self.rise(record.1));
-        if ending.status.is_ranked()
-            && iteration > 1
-            && self.rise(f) > FINAL_RISE.max(FINAL_GROWTH * halfway)
+    /// Whether there is nothing for a method to do.
+    pub fn starts_at_optimum(&self) -> bool {
+        let error = self.problem.prepared.optimum.as_ref().map_or(0.0, |o| o.rounding_error());
+        self.start.grad_norm == 0.0 || self.start.gap.is_some_and(|gap| gap <= 1e3 * error)
+    }
+
+    /// Records the last iterate, and adds the verdict to the ending. It also returns that iterate,
+    /// if the run has a result.
+    pub fn finish(mut self, mut ending: Ending) -> (Ending, Option<Vec<f64>>) {
+        if let Err(trouble) = self.record_latest()
+            && ending.status.is_ranked()
         {
-            ending = self.risen(f);
+            ending = trouble;
         }
-        if let Some(judge) = self.judge {
-            ending.verdict = judge.verdict();
+        let (iteration, score) = (self.latest.costs.iteration, self.last_score);
+        if ending.status.is_ranked() {
+            ending = self.divergence.at_end(iteration, score.f).unwrap_or(ending);
+        }
+
+        if let Some(mut judge) = self.judge {
+            if iteration >= self.budget.iteration_limit() {
+                judge.conclude(&self.latest.point, score, self.emit);
+            }
+            ending.verdict = judge.verdict(&ending);
         } else if self.has_claimed {
             ending.verdict.message = Some(UNCERTIFIED.to_owned());
         }
-        ending
+        let last = ending.status.is_ranked().then_some(self.latest.point);
+        (ending, last)
     }
 
-    fn next_sample(&self) -> u64 {
-        next_sample(self.last.0, self.budget.record).min(self.budget.iterations)
+    /// Makes a new iterate the latest, and a sample if there is a reason to.
+    fn take_iterate(&mut self, look: &Look<'_>) -> Result<(), Ending> {
+        let iteration = look.costs.iteration;
+        let passes_common_cost = self.passes_common_cost(&look.costs);
+        if passes_common_cost {
+            self.record_latest()?;
+        }
+        self.store_claim(look.claim)?;
+        self.latest.costs.clone_from(&look.costs);
+        self.latest.score = None;
+        look.point.clone_into(&mut self.latest.point);
+        // A problem with a state answers by what it was asked before, so every recording asks the same.
+        if self.problem.has_state() {
+            self.score_latest()?;
+        }
+
+        let is_scheduled = self.schedule.is_sample(iteration);
+        let has_occasional_claim =
+            self.judge.as_mut().is_some_and(|judge| judge.is_occasional(look.claim));
+        let is_sample = is_scheduled
+            || has_occasional_claim
+            || passes_common_cost
+            || look.is_last
+            || self.budget.record == Recording::All
+            || !look.point.iter().all(|x| x.is_finite())
+            || self.meets_tolerance()?
+            || self.breaks_claim(look)?;
+        if !is_sample {
+            return Ok(());
+        }
+
+        self.record_latest()?;
+        let score = self.last_score;
+        if is_scheduled {
+            self.divergence.add(iteration, score.f)?;
+        }
+        let has_converged = self.target().zip(score.gap).is_some_and(|(target, gap)| gap <= target);
+        if has_converged && !self.is_past_seconds(&look.costs) {
+            return Err(Ending::plain(Status::Converged));
+        }
+        Ok(())
+    }
+
+    fn store_claim(&mut self, claim: &Claim<'_>) -> Result<(), Ending> {
+        if let Some(judge) = &self.judge {
+            judge.check_shape(claim).map_err(Ending::failed)?;
+        }
+        self.has_claimed |= claims_something(claim);
+        self.latest.claim.store(claim);
+        self.latest.is_recorded = false;
+        Ok(())
+    }
+
+    fn needs_every_iterate(&self) -> bool {
+        self.budget.record == Recording::All
+            || self.target().is_some()
+            || self.problem.has_state()
+            || self.judge.as_ref().is_some_and(Judge::needs_every_iterate)
+    }
+
+    fn is_past_seconds(&self, costs: &Sample) -> bool {
+        self.budget.seconds.is_some_and(|limit| costs.seconds > limit.as_secs_f64())
+    }
+
+    /// Whether the run has just passed a cost at which methods are likely to be compared: the
+    /// budget of time, or the calls that a method with one call in each iteration makes.
+    fn passes_common_cost(&self, costs: &Sample) -> bool {
+        let calls = self.budget.iteration_limit();
+        let passes_calls = self.latest.costs.oracle_calls <= calls && calls < costs.oracle_calls;
+        passes_calls || self.is_past_seconds(costs)
     }
 
     /// The gap at which the run stops. To cross a rough f* is not to converge.
@@ -138,19 +225,48 @@ impl<'a> Recorder<'a> {
             .filter(|&target| !optimum.is_rough || target >= optimum.value_error)
     }
 
-    fn is_converged_at(&mut self, x: &[f64]) -> Result<bool, Ending> {
+    fn meets_tolerance(&mut self) -> Result<bool, Ending> {
         let Some(target) = self.target() else { return Ok(false) };
-        Ok(self.problem.gap(x).map_err(Ending::failed)?.is_some_and(|gap| gap <= target))
+        let gap = match self.latest.score {
+            Some(score) => score.gap,
+            None => self.problem.gap(&self.latest.point).map_err(Ending::failed)?,
+        };
+        Ok(gap.is_some_and(|gap| gap <= target))
     }
 
-    fn record(
-        &mut self,
-        costs: Sample,
-        x: &[f64],
-        score: Score,
-        claim: &Claim<'_>,
-    ) -> Result<(), Ending> {
-        let plane = <[f64; 2]>::try_from(x).ok();
+    /// Looks for a false claim between two samples. The iterate is scored only if its claim would
+    /// fail even for a point twice as good as the last one that was scored.
+    fn breaks_claim(&mut self, look: &Look<'_>) -> Result<bool, Ending> {
+        let is_violated = |judge: &Option<Judge>, score| {
+            let Look { ref costs, point, claim, .. } = *look;
+            let at = Claimed { iteration: costs.iteration, point, score, claim };
+            judge.as_ref().is_some_and(|judge| judge.would_be_violated(at))
+        };
+        if !is_violated(&self.judge, self.latest.score.unwrap_or(self.last_score.halved())) {
+            return Ok(false);
+        }
+        let score = self.score_latest()?;
+        Ok(is_violated(&self.judge, score))
+    }
+
+    fn score_latest(&mut self) -> Result<Score, Ending> {
+        let score = match self.latest.score {
+            Some(score) => score,
+            None => self.problem.score(&self.latest.point).map_err(Ending::failed)?,
+        };
+        (self.latest.score, self.last_score) = (Some(score), score);
+        Ok(score)
+    }
+
+    /// Makes the latest iterate a sample, and ends the run if it has no finite value.
+    fn record_latest(&mut self) -> Result<(), Ending> {
+        if std::mem::replace(&mut self.latest.is_recorded, true) {
+            return Ok(());
+        }
+        let score = self.score_latest()?;
+        let Latest { costs, point, claim, .. } = &self.latest;
+        let (iteration, claim) = (costs.iteration, &claim.claim());
+        let plane = <[f64; 2]>::try_from(&point[..]).ok();
         let lower_bound = self.problem.lower_bound(costs.gradient_calls).map_err(Ending::failed)?;
         let is_first_order =
             costs.hessian_calls + costs.hessian_vector_calls + costs.third_calls == 0;
@@ -163,46 +279,18 @@ impl<'a> Recorder<'a> {
             lower_bound: lower_bound.filter(|_| is_first_order),
             x1: plane.map(|[x1, _]| x1),
             x2: plane.map(|[_, x2]| x2),
-            ..costs
+            ..costs.clone()
         };
         if let Some(judge) = &mut self.judge {
-            judge.examine(&mut sample, x, score, claim).map_err(Ending::failed)?;
-        }
-        self.has_claimed |=
-            claim.energy.is_some() || claim.gap.is_some() || claim.gradient.is_some();
-        self.last = (sample.iteration, score.f);
-        if self.records.last().is_some_and(|record| score.f > record.1) {
-            self.records.push(self.last);
+            judge.examine(Claimed { iteration, point, score, claim }, &mut sample);
         }
         (self.emit)(Progress::Sample(sample));
-        Ok(())
-    }
 
-    fn check_divergence(&self, score: Score, x: &[f64]) -> Result<(), Ending> {
-        if !x.iter().chain([&score.f, &score.grad_norm]).all(|x| x.is_finite()) {
-            let message =
-                format!("the iterate or its value is not finite at iteration {}", self.last.0);
-            return Err(Ending::new(Status::Diverged, message));
+        match score.fault(point) {
+            Some(fault) => {
+                Err(Ending::new(Status::Diverged, format!("{fault} at iteration {iteration}")))
+            }
+            None => Ok(()),
         }
-        if self.rise(score.f) > HOPELESS_RISE { Err(self.risen(score.f)) } else { Ok(()) }
-    }
-
-    /// How far `f` is above the start, in starting gaps or the best stand-in for one.
-    fn rise(&self, f: f64) -> f64 {
-        let Score { f: f0, gap, grad_norm, .. } = self.start;
-        (f - f0) / gap.unwrap_or(f0.abs() + grad_norm).max(1e-9 * f0.abs())
-    }
-
-    fn risen(&self, f: f64) -> Ending {
-        let (from, to) = (number(self.start.f, 3), number(f, 3));
-        let message = format!("f rose from {from} to {to} by iteration {}", self.last.0);
-        Ending::new(Status::Diverged, message)
-    }
-}
-
-fn next_sample(last: u64, recording: Recording) -> u64 {
-    match recording {
-        Recording::Log if last >= 100 => last + last * 3 / 100,
-        Recording::Log | Recording::All => last + 1,
     }
 }

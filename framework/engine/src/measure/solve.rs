@@ -1,6 +1,6 @@
 //! The host's own reference solve, for a problem that states its constants and not its minimum.
 
-use super::problem::Optimum;
+use super::prepared::Optimum;
 use super::{Problem, distance, norm};
 
 const MAX_STEPS: usize = 200_000;
@@ -24,6 +24,11 @@ pub(crate) fn minimum(problem: &mut Problem) -> Result<Result<Optimum, String>, 
     for _ in 0..MAX_STEPS {
         let next = problem.proximal_step(&y, l.recip())?;
         let mapping = l * distance(&y, &next);
+        // The momentum has carried y out of the domain, so it is dropped.
+        if !mapping.is_finite() && y != x {
+            y.clone_from(&x);
+            continue;
+        }
         waited += 1;
         if mapping < least {
             (best, least, waited) = (next.clone(), mapping, 0);

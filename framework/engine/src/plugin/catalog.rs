@@ -41,6 +41,13 @@ pub struct Plugin {
     pub address: String,
 }
 
+impl Plugin {
+    /// Whether it came with bench-host.
+    pub fn is_stock(&self) -> bool {
+        self.library.folder.is_none()
+    }
+}
+
 /// The plugins of the stock libraries and of the user's folders.
 #[derive(Debug)]
 pub struct Catalog {

@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use bench_host_abi::{Abilities, HostRef, Info, Instance, Outcome, Setup, Task};
+use bench_host_abi::{Abilities, Call, HostRef, Info, Instance, Outcome, Setup, Task};
 
 use super::{Kind, LibraryInfo, PluginInfo, native, python};
+use crate::stamp::Stamp;
 
 /// The inner interface: the ABI's own entries, free to carry the state that C and Python need.
 pub(crate) struct Algorithm {
@@ -12,6 +13,13 @@ pub(crate) struct Algorithm {
     pub needs: Abilities,
     pub handles: Abilities,
     pub run: Box<Run>,
+}
+
+impl Algorithm {
+    /// Whether it also runs on problems with a non-smooth term.
+    pub fn takes_prox(&self) -> bool {
+        self.needs.has(Call::PROX) || self.handles.has(Call::PROX)
+    }
 }
 
 pub(crate) struct Problem {
@@ -22,6 +30,18 @@ pub(crate) struct Problem {
 type Run = dyn Fn(Task<'_>, HostRef<'_>) -> Outcome<()>;
 type Build = dyn Fn(Setup<'_>) -> Outcome<Instance>;
 
+/// What a library's algorithms or its problems have done so far, besides answering the host.
+#[derive(Default)]
+pub(crate) struct SideEffects {
+    /// For algorithms, whether any global variable has changed. For problems, whether random
+    /// numbers were drawn since the last inspection.
+    pub has_changed_state: bool,
+    /// The files that were read besides the library and those in specs, as far as can be seen.
+    pub files_read: Vec<Stamp>,
+}
+
+type Inspect = dyn Fn(Kind) -> Result<SideEffects, String>;
+
 /// It is never unloaded.
 #[derive(Default)]
 pub(crate) struct Library {
@@ -30,6 +50,7 @@ pub(crate) struct Library {
     pub(super) debug_build: bool,
     /// What its results depend on besides the file itself.
     pub(super) environment: String,
+    pub(super) inspect: Option<Box<Inspect>>,
 }
 
 impl Library {
@@ -57,6 +78,10 @@ impl Library {
             debug_build: self.debug_build,
             environment: self.environment.clone(),
         })
+    }
+
+    pub fn side_effects(&self, kind: Kind) -> Result<SideEffects, String> {
+        self.inspect.as_ref().map_or(Ok(SideEffects::default()), |inspect| inspect(kind))
     }
 
     pub fn algorithm(&self, name: &str) -> Result<&Algorithm, String> {

@@ -3,6 +3,7 @@
 mod c;
 mod catalog;
 mod flat;
+mod globals;
 mod info;
 mod library;
 mod native;

@@ -4,12 +4,15 @@
 
 use std::path::Path;
 
-use abi_stable::library::{AbiHeaderRef, LibraryError, ROOT_MODULE_LOADER_NAME_WITH_NUL};
+use abi_stable::library::{
+    AbiHeader, AbiHeaderRef, LibraryError, ROOT_MODULE_LOADER_NAME_WITH_NUL,
+};
 use bench_host_abi::{AlgorithmEntry, Failure, LibraryRef, ProblemEntry};
 use libloading::os::unix::{self, RTLD_LOCAL, RTLD_NOW};
 
-use super::c;
-use super::library::{Algorithm, Library, Problem};
+use super::globals::Globals;
+use super::library::{Algorithm, Library, Problem, SideEffects};
+use super::{Kind, c};
 
 const SYMBOL: &[u8] = ROOT_MODULE_LOADER_NAME_WITH_NUL.as_bytes();
 const REBUILD: &str = "rebuild it against this release's bench-host-sdk";
@@ -24,18 +27,30 @@ pub(super) fn open(path: &Path) -> Result<Library, String> {
     // before anything else is read. The library is leaked, so the address stays valid.
     let header = unsafe { library.get::<AbiHeaderRef>(SYMBOL) };
     if let Ok(header) = header {
-        return rust_library(*header);
+        let address = std::ptr::from_ref::<AbiHeader>(&header).addr();
+        return Ok(watching_globals(rust_library(*header)?, address));
     }
     // SAFETY: the symbol is taken as a bare address.
     match unsafe { library.get::<*const bench_host_abi::c::Library>(bench_host_abi::c::SYMBOL) } {
         // SAFETY: `bench_host.h` declares a symbol of this name with this type, and it is leaked.
-        Ok(root) => unsafe { c::library(*root) },
+        Ok(root) => Ok(watching_globals(unsafe { c::library(*root) }?, root.addr())),
         Err(_) => {
             Err("it is a library, but no bench-host plugin: it lacks the symbol that `export!` or \
                        `BH_EXPORT` makes"
                 .to_owned())
         }
     }
+}
+
+/// `address` is that of any symbol of the library.
+fn watching_globals(library: Library, address: usize) -> Library {
+    let globals = Globals::copy(address);
+    // A problem's globals are not judged, since its answers show whether they matter.
+    let inspect = move |kind| {
+        let has_changed_state = kind == Kind::Algorithm && globals.have_changed();
+        Ok(SideEffects { has_changed_state, files_read: Vec::new() })
+    };
+    Library { inspect: Some(Box::new(inspect)), ..library }
 }
 
 fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
@@ -67,7 +82,7 @@ fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
             .map(problem)
             .collect(),
         debug_build: root.debug_build(),
-        environment: String::new(),
+        ..Library::default()
     })
 }
 

@@ -12,6 +12,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use bench_host_abi::UNLIMITED_ITERATIONS;
+use bench_host_results::CostUnit;
 use bench_host_text::{decode, excerpt, list, suggestion};
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +22,7 @@ use crate::{Slurm, Spec};
 
 /// The title of a suite that has none.
 const UNTITLED: &str = "Comparison";
+const DEFAULT_ITERATIONS: u64 = 1000;
 const MAX_SUITE_BYTES: u64 = 64 << 20;
 
 /// A suite that comes with bench-host.
@@ -70,8 +73,14 @@ pub struct Experiment {
 /// Settings that a suite, an experiment or the command line may each give.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Settings {
-    /// The budget of each cell.
+    /// The most iterations of each cell.
     pub iterations: Option<u64>,
+    /// The most oracle calls of each cell.
+    pub calls: Option<u64>,
+    /// The algorithm's own time after which a cell ends.
+    pub seconds: Option<Duration>,
+    /// What ranks, profiles and the main figures measure.
+    pub cost: Option<CostUnit>,
     /// The relative gap at which a cell stops.
     pub tolerance: Option<f64>,
     /// The wall time that a cell may take.
@@ -95,8 +104,12 @@ pub enum Recording {
 /// When a cell stops, and what it records.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Budget {
-    /// The most iterations.
-    pub iterations: u64,
+    /// The most iterations. Only a budget of time may be without one.
+    pub iterations: Option<u64>,
+    /// The most oracle calls.
+    pub calls: Option<u64>,
+    /// The algorithm's own time after which the cell ends.
+    pub seconds: Option<Duration>,
     /// The relative gap at which to stop.
     pub tolerance: Option<f64>,
     /// The most wall time.
@@ -126,12 +139,22 @@ pub struct Overrides {
     pub executor: Option<Executor>,
 }
 
+impl Budget {
+    /// The iterations that the algorithm is told it has.
+    pub fn iteration_limit(&self) -> u64 {
+        self.iterations.unwrap_or(UNLIMITED_ITERATIONS)
+    }
+}
+
 impl Settings {
     /// These settings, with the gaps filled from `fallback`.
     #[must_use]
     pub fn or(self, fallback: Self) -> Self {
         Self {
             iterations: self.iterations.or(fallback.iterations),
+            calls: self.calls.or(fallback.calls),
+            seconds: self.seconds.or(fallback.seconds),
+            cost: self.cost.or(fallback.cost),
             tolerance: self.tolerance.or(fallback.tolerance),
             timeout: self.timeout.or(fallback.timeout),
             seeds: self.seeds.or(fallback.seeds),
@@ -141,8 +164,11 @@ impl Settings {
 
     /// The budget, with the defaults filled in.
     pub fn budget(&self) -> Budget {
+        let default_iterations = self.seconds.is_none().then_some(DEFAULT_ITERATIONS);
         Budget {
-            iterations: self.iterations.unwrap_or(1000),
+            iterations: self.iterations.or(self.calls).or(default_iterations),
+            calls: self.calls,
+            seconds: self.seconds,
             tolerance: self.tolerance,
             timeout: self.timeout,
             record: self.record.unwrap_or_default(),

@@ -13,12 +13,15 @@ use crate::Slurm;
 use crate::error::{Error, Result, bail};
 use crate::spec::{self, Spec};
 
-const EXPERIMENT_KEYS: [&str; 9] = [
+const EXPERIMENT_KEYS: [&str; 12] = [
     "title",
     "description",
     "algorithms",
     "problems",
     "iterations",
+    "calls",
+    "seconds",
+    "cost",
     "tolerance",
     "timeout",
     "seeds",
@@ -154,6 +157,9 @@ impl Reader<'_> {
     fn experiment(&self, table: &DeTable, inherited: Experiment) -> Result<Experiment> {
         let settings = Settings {
             iterations: self.setting(table, "iterations", setting::iterations)?,
+            calls: self.setting(table, "calls", setting::iterations)?,
+            seconds: self.setting(table, "seconds", setting::timeout)?,
+            cost: self.setting(table, "cost", setting::cost)?,
             tolerance: self.setting(table, "tolerance", setting::tolerance)?,
             timeout: self.setting(table, "timeout", setting::timeout)?,
             seeds: self.setting(table, "seeds", setting::seeds)?,

@@ -2,12 +2,13 @@
 
 use std::time::Duration;
 
+use bench_host_results::CostUnit;
 use bench_host_text::excerpt;
 
 use crate::error::{Result, bail};
 use crate::{Executor, Recording};
 
-/// A budget of iterations.
+/// A budget of iterations or of oracle calls.
 pub fn iterations(text: &str) -> Result<u64> {
     count(text, 1_000_000_000_000)
 }
@@ -52,6 +53,19 @@ pub fn record(text: &str) -> Result<Recording> {
         "log" => Ok(Recording::Log),
         "all" => Ok(Recording::All),
         _ => bail!("`{}` is no way to record; choose `log` or `all`", excerpt(text)),
+    }
+}
+
+/// `calls`, `seconds` or `iterations`.
+pub fn cost(text: &str) -> Result<CostUnit> {
+    match text {
+        "calls" => Ok(CostUnit::Calls),
+        "seconds" => Ok(CostUnit::Seconds),
+        "iterations" => Ok(CostUnit::Iterations),
+        _ => bail!(
+            "`{}` is not a unit of cost; choose `calls`, `seconds` or `iterations`",
+            excerpt(text)
+        ),
     }
 }
 

@@ -26,7 +26,10 @@ struct SuiteFile<'a> {
 struct ExperimentTable<'a> {
     title: &'a str,
     description: Option<&'a str>,
-    iterations: u64,
+    iterations: Option<u64>,
+    calls: Option<u64>,
+    seconds: Option<String>,
+    cost: Option<&'static str>,
     tolerance: Option<f64>,
     timeout: Option<String>,
     seeds: u64,
@@ -86,7 +89,14 @@ fn table<'a>(
     Ok(ExperimentTable {
         title: &experiment.title,
         description: experiment.description.as_deref(),
-        iterations: budget.iterations,
+        // Left out, the iterations follow the calls if the suite is run again with other `--calls`.
+        iterations: experiment
+            .settings
+            .iterations
+            .or(budget.iterations.filter(|_| budget.calls.is_none())),
+        calls: budget.calls,
+        seconds: budget.seconds.map(|time| humantime::format_duration(time).to_string()),
+        cost: experiment.settings.cost.map(|unit| unit.as_str()),
         tolerance: budget.tolerance,
         timeout: budget.timeout.map(|time| humantime::format_duration(time).to_string()),
         seeds: experiment.settings.seed_count(),

@@ -9,16 +9,19 @@ use std::time::{Duration, Instant};
 use bench_host_results::{Sample, Status};
 
 use super::process::{Echo, Process, Silence};
-use super::protocol::{Invocation, Reply, Request};
+use super::protocol::{Invocation, OwnedQuery, Reply, Request, Review, ReviewScope};
 use crate::analyze::Recovered;
-use crate::measure::{Ending, Prepared, Progress};
+use crate::check::Examined;
+use crate::measure::{Ending, Prepared, Progress, Variation};
 use crate::plugin::{LibraryInfo, is_script};
-use crate::{Budget, Finding, Limits};
+use crate::{Budget, Limits};
 
 /// How long a library may take to open, and a Python file with its imports.
 const OPENING_TIMES: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
 /// How long a cell that is out of time has to reach its next iterate, before it is killed.
 const GRACE: Duration = Duration::from_millis(400);
+/// A review makes a few oracle calls. It gets this long, and ten times the time of its cell.
+const REVIEWING_TIME: Duration = Duration::from_secs(10);
 const CHECKING_TIME: Duration = Duration::from_secs(600);
 const PROBING_TIME: Duration = Duration::from_secs(30);
 
@@ -31,7 +34,7 @@ pub(crate) struct Worker {
     process: Option<Process>,
     /// The libraries that the process has open, and the problem that it holds.
     opened: HashSet<OsString>,
-    loaded: Option<Invocation>,
+    loaded: Option<(Invocation, Arc<Prepared>)>,
 }
 
 impl Worker {
@@ -59,25 +62,52 @@ impl Worker {
         Ok(())
     }
 
-    /// Makes sure that the worker holds this problem. `known` spares it the reference solve.
+    /// Makes sure that the worker holds this problem. `known` spares it the reference solve, unless
+    /// it turns out to be about another instance.
     pub fn load(
         &mut self,
         problem: &Invocation,
         known: Option<&Arc<Prepared>>,
         cell_timeout: Option<Duration>,
     ) -> Result<Arc<Prepared>, Ending> {
-        if let (Some(known), Some(loaded)) = (known, &self.loaded) {
-            let seed = if known.seeded { problem.seed } else { loaded.seed };
+        if let Some((loaded, prepared)) = &self.loaded {
+            let seed = if prepared.seeded { problem.seed } else { loaded.seed };
             if *loaded == (Invocation { seed, ..problem.clone() }) {
-                return Ok(Arc::clone(known));
+                return Ok(Arc::clone(prepared));
             }
         }
+        self.load_by(&Request::Load(problem.clone(), known.cloned()), problem, cell_timeout)
+    }
+
+    /// Loads a problem that has a state into new processes, one for the algorithm and one for scoring.
+    pub fn load_twice(
+        &mut self,
+        problem: &Invocation,
+        known: Arc<Prepared>,
+        variation: Variation,
+        cell_timeout: Option<Duration>,
+    ) -> Result<Arc<Prepared>, Ending> {
+        self.retire();
+        self.load_by(&Request::LoadTwice(problem.clone(), known, variation), problem, cell_timeout)
+    }
+
+    fn load_by(
+        &mut self,
+        request: &Request,
+        problem: &Invocation,
+        cell_timeout: Option<Duration>,
+    ) -> Result<Arc<Prepared>, Ending> {
         self.loaded = None;
         let limit = self.limits.setup_time(cell_timeout);
-        match self.ask(&Request::Load(problem.clone(), known.cloned()), limit) {
-            Ok(Reply::Loaded(Ok(prepared))) => {
-                self.loaded = Some(problem.clone());
+        match self.ask(request, limit) {
+            Ok(Reply::Loaded(Ok(Some(prepared)))) => {
+                self.loaded = Some((problem.clone(), Arc::clone(&prepared)));
                 Ok(prepared)
+            }
+            Ok(Reply::Loaded(Ok(None))) => {
+                // The calls that verified the known optimum must leave no trace in the new one.
+                self.retire();
+                self.load(problem, None, cell_timeout)
             }
             Ok(Reply::Loaded(Err(message))) => {
                 self.retire();
@@ -132,8 +162,29 @@ impl Worker {
         (ending, samples)
     }
 
+    /// Whether the process that ran the last cell is still there.
+    pub fn is_alive(&self) -> bool {
+        self.process.is_some()
+    }
+
+    /// Asks what the cell that has just ended, after this long, has left behind.
+    pub fn review(&mut self, scope: ReviewScope, cell_time: Duration) -> Result<Review, String> {
+        match self.ask(&Request::Review(scope), Some(REVIEWING_TIME + 10 * cell_time)) {
+            Ok(Reply::Reviewed(review)) => review,
+            other => Err(cause(other)),
+        }
+    }
+
+    /// Calls the loaded problem.
+    pub(super) fn evaluate(&mut self, query: OwnedQuery) -> Result<(f64, Vec<f64>), String> {
+        match self.ask(&Request::Evaluate(query), None) {
+            Ok(Reply::Evaluated(answer)) => answer,
+            other => Err(cause(other)),
+        }
+    }
+
     /// Loads a problem and looks for its mistakes.
-    pub fn check(&mut self, problem: &Invocation) -> Result<(Vec<Finding>, f64), String> {
+    pub fn check(&mut self, problem: &Invocation) -> Result<Examined, String> {
         self.load(problem, None, Some(CHECKING_TIME))
             .map_err(|ending| ending.message.unwrap_or_default())?;
         match self.ask(&Request::Check, Some(CHECKING_TIME)) {
@@ -179,7 +230,8 @@ impl Worker {
         process.receive(deadline)
     }
 
-    fn retire(&mut self) {
+    /// Ends the process, so that the next request gets a new one.
+    pub fn retire(&mut self) {
         (self.process, self.loaded) = (None, None);
         self.opened.clear();
     }

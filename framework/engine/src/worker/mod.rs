@@ -4,11 +4,13 @@ mod handle;
 mod memory;
 mod process;
 mod protocol;
+mod remote;
 mod serve;
+mod session;
 
 pub(crate) use handle::Worker;
 pub(crate) use process::Echo;
-pub(crate) use protocol::Invocation;
+pub(crate) use protocol::{Invocation, Review, ReviewScope};
 pub use serve::serve;
 
 /// The argument that makes this program a worker.

@@ -9,19 +9,28 @@ use bench_host_abi::{Argument, Setup, no_extension};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::Budget;
 use crate::analyze::Recovered;
-use crate::measure::{Ending, Prepared, Progress};
+use crate::check::Examined;
+use crate::measure::{Ending, Prepared, Progress, Variation};
 use crate::plugin::LibraryInfo;
-use crate::{Budget, Finding};
+use crate::stamp::Stamp;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Request {
     /// Answered by `Described`.
     Describe(OsString),
-    /// Builds a problem, and finds its optimum unless another worker has. Answered by `Loaded`.
+    /// Builds a problem, and verifies a known optimum or else finds it. Answered by `Loaded`.
     Load(Invocation, Option<Arc<Prepared>>),
+    /// Builds a problem that has a state, and a second instance for scoring in another process.
+    /// Answered by `Loaded`.
+    LoadTwice(Invocation, Arc<Prepared>, Variation),
+    /// Calls the loaded problem. Answered by `Evaluated`.
+    Evaluate(OwnedQuery),
     /// Runs an algorithm on the loaded problem. Answered by any `Progress`, and then `Ended`.
     Run(Invocation, Budget),
+    /// Asks what the last cell has left behind. Answered by `Reviewed`.
+    Review(ReviewScope),
     /// Looks for mistakes in the loaded problem. Answered by `Checked`.
     Check,
     /// Finds an algorithm's matrix, for a budget and a mu. Answered by `Recovered`.
@@ -33,11 +42,40 @@ pub(crate) enum Request {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Reply {
     Described(Result<LibraryInfo, String>),
-    Loaded(Result<Arc<Prepared>, String>),
+    /// `None` says that the known optimum is not that of this instance.
+    Loaded(Result<Option<Arc<Prepared>>, String>),
+    Evaluated(Result<(f64, Vec<f64>), String>),
+    Reviewed(Result<Review, String>),
     Progress(Progress),
     Ended(Ending),
-    Checked(Result<(Vec<Finding>, f64), String>),
+    Checked(Result<Examined, String>),
     Recovered(Result<Recovered, String>),
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct OwnedQuery {
+    pub call: u32,
+    pub point: Vec<f64>,
+    pub direction: Vec<f64>,
+    pub step: f64,
+}
+
+/// Which of a cell's two plugins to review.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct ReviewScope {
+    pub algorithm: bool,
+    pub problem: bool,
+}
+
+/// What a cell has left behind in its worker.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Review {
+    /// How the problem's answers depend on what it was asked before.
+    pub variation: Variation,
+    /// Whether the algorithm changed a global variable.
+    pub algorithm_has_state: bool,
+    /// The files that the plugins read besides those in the cell's address.
+    pub files_read: Vec<Stamp>,
 }
 
 /// All that it takes to call one plugin.

@@ -98,7 +98,7 @@ unsafe extern "C" fn certify(
         let theorem = FlatTheorem {
             statement: &statement,
             order: theorem.order,
-            smoothness: if theorem.smoothness > 0.0 { theorem.smoothness } else { f64::INFINITY },
+            smoothness: if theorem.smoothness == 0.0 { f64::INFINITY } else { theorem.smoothness },
             mu: theorem.mu,
             centre: slice(theorem.centre, n),
             unmet: unmet.as_deref(),

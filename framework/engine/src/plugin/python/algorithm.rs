@@ -15,6 +15,8 @@ struct TheoremText {
     order: u32,
     unmet: Option<String>,
     anchored_at_last_iterate: bool,
+    /// That of the claim about the start.
+    broken: String,
 }
 
 pub(super) fn run(
@@ -66,7 +68,7 @@ fn certify(frame: &Frame, host: &HostRef<'_>) -> Result<bench_host_abi::Outcome<
     let text: TheoremText = serde_json::from_str(&frame.text).map_err(|_| garbled(frame.tag))?;
     let [numbers, centre, start @ ..] = &frame.arrays[..] else { return Err(garbled(frame.tag)) };
     let [smoothness, mu, accuracy] = numbers[..] else { return Err(garbled(frame.tag)) };
-    let TheoremText { statement, order, unmet, anchored_at_last_iterate } = text;
+    let TheoremText { statement, order, unmet, anchored_at_last_iterate, broken } = text;
     let (statement, unmet) = (&statement, unmet.as_deref());
     let theorem = FlatTheorem {
         statement,
@@ -78,7 +80,7 @@ fn certify(frame: &Frame, host: &HostRef<'_>) -> Result<bench_host_abi::Outcome<
         anchored_at_last_iterate,
         accuracy,
     };
-    Ok(host.certify(&theorem.into(), &claim(start, "")))
+    Ok(host.certify(&theorem.into(), &claim(start, &broken)))
 }
 
 fn observe(frame: &Frame, host: &HostRef<'_>) -> Result<bench_host_abi::Outcome<()>, Failure> {

@@ -19,13 +19,15 @@ const INTERPRETER_VARIABLE: &str = "BENCH_HOST_PYTHON";
 macro_rules! sources {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../../python/bench_host/", $name)))),*] };
 }
-const PACKAGE: [(&str, &str); 8] = sources![
+const PACKAGE: [(&str, &str); 10] = sources![
     "__init__.py",
     "_algorithm.py",
     "_bridge.py",
     "_certificate.py",
+    "_files.py",
     "_params.py",
     "_problem.py",
+    "_state.py",
     "_wire.py",
     "_boot.py"
 ];
@@ -46,6 +48,7 @@ impl Tag {
     pub const REPORT: Self = Self(8);
     pub const MINIMUM: Self = Self(9);
     pub const LOWER_BOUND: Self = Self(10);
+    pub const INSPECT: Self = Self(11);
     const FIRST_CALL: u64 = 16;
 
     pub fn of(call: Call) -> Self {

@@ -7,8 +7,11 @@ mod interpreter;
 mod problem;
 
 use std::cell::RefCell;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::rc::Rc;
+use std::time::SystemTime;
 
 use abi_stable::std_types::{RString, RVec};
 use bench_host_abi::{Abilities, Failure, FailureKind, Info, Limit, Param, ParamKind, Setup};
@@ -16,7 +19,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use self::interpreter::{Interpreter, Tag};
-use super::library::{Algorithm, Library, Problem};
+use super::Kind;
+use super::library::{Algorithm, Library, Problem, SideEffects};
+use crate::stamp::Stamp;
 
 pub(crate) fn is_script(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "py")
@@ -60,6 +65,7 @@ pub(super) fn open(path: &Path) -> Result<Library, String> {
             "it does not import `bench_host`; begin a helper's name with `_` to hide it".to_owned()
         );
     }
+    let opened = SystemTime::now();
     let start = || Interpreter::start(path).map_err(|failure| failure.message.into_string());
     let (first, greeting) = start()?;
     let description: Description = serde_json::from_str(&greeting)
@@ -87,12 +93,40 @@ pub(super) fn open(path: &Path) -> Result<Library, String> {
             build: Box::new(move |setup| problem::build(&python, &name, setup).into()),
         }
     };
+    let interpreters = [Rc::clone(&first), Rc::clone(&second)];
+    let inspect = move |kind| {
+        let python = &interpreters[usize::from(kind == Kind::Problem)];
+        side_effects(&mut python.borrow_mut(), kind, opened)
+            .map_err(|failure| failure.message.into())
+    };
     Ok(Library {
+        inspect: Some(Box::new(inspect)),
         algorithms: description.algorithms.into_iter().map(algorithm).collect(),
         problems: description.problems.into_iter().map(problem).collect(),
         debug_build: false,
         environment: description.environment,
     })
+}
+
+fn side_effects(
+    python: &mut Interpreter,
+    kind: Kind,
+    opened: SystemTime,
+) -> Result<SideEffects, Failure> {
+    #[derive(Deserialize)]
+    struct Inspection {
+        has_changed_state: bool,
+        /// Each character stands for one byte of a path, which need not be Unicode.
+        files_read: Vec<String>,
+    }
+    let frame = python.ask(Tag::INSPECT, &kind.to_string(), &[])?;
+    let found: Inspection = serde_json::from_str(&frame.text).map_err(|_| garbled(frame.tag))?;
+    let stamp = |path: &String| {
+        let bytes: Vec<_> = path.chars().map(|byte| byte as u8).collect();
+        Stamp::of_file_read(OsStr::from_bytes(&bytes).as_ref(), opened).ok()
+    };
+    let files_read = found.files_read.iter().filter_map(stamp).collect();
+    Ok(SideEffects { has_changed_state: found.has_changed_state, files_read })
 }
 
 impl From<Entry> for Info {
