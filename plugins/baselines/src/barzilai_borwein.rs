@@ -3,12 +3,13 @@
 use bench_host_sdk::prelude::*;
 
 use crate::line_search::{Point, first_step};
+use crate::stall::{Sizes, Stall};
 
 const VARIANT: Param<String> =
     Param::choice("variant", "The step d.d / d.u, or d.u / u.u", &["long", "short"]);
 const MEMORY: Param<usize> = Param::count(
     "memory",
-    "A step must get below the highest of this many last values; 0 takes every step",
+    "A step must get below the highest of this many last values; 0 takes every step that stays finite",
 )
 .at_most(1e4)
 .or("10");
@@ -32,16 +33,20 @@ impl Algorithm for BarzilaiBorwein {
         let (f, is_long, mut s) = (run.oracle(), task.get(&VARIANT)? == "long", first_step(task)?);
         let mut now = Point::start(task, f)?;
         let (mut next, mut recent) = (now.clone(), vec![now.value; task.get(&MEMORY)?]);
-        let (mut d, mut u) = (task.zeros(), task.zeros());
+        let (mut d, mut u, start) = (task.zeros(), task.zeros(), Sizes::of(now.value, &now.g));
         loop {
-            match recent.iter().copied().reduce(f64::max) {
-                None => next.place(f, &now, -s, &now.g)?,
-                Some(ceiling) if next.backtrack(f, &now, -s, &now.g, ceiling)? => {
-                    recent.rotate_right(1);
-                    recent[0] = next.value;
-                }
-                Some(_) => return Ok(now.x),
+            let ceiling = recent.iter().copied().reduce(f64::max).unwrap_or(f64::INFINITY);
+            if !next.backtrack(f, &now, -s, &now.g, ceiling)? || next.x == now.x {
+                let Some(lower) = Stall::at(f, &now, start)?.lower_point()? else {
+                    return Ok(now.x);
+                };
+                next = lower;
             }
+            if !recent.is_empty() {
+                recent.rotate_right(1);
+                recent[0] = next.value;
+            }
+
             d.assign_axpy(&next.x, -1.0, &now.x);
             u.assign_axpy(&next.g, -1.0, &now.g);
             let secant = if is_long { d.dot(&d) / d.dot(&u) } else { d.dot(&u) / u.dot(&u) };

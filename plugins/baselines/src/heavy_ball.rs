@@ -2,10 +2,11 @@
 
 use bench_host_sdk::prelude::*;
 
-const MOMENTUM: Param<f64> = Param::real("momentum", "beta (Polyak's, or 0.9 where mu = 0)")
-    .at_least(0.0)
-    .below(1.0)
-    .excludes(&["mu", "mu_scale"]);
+const MOMENTUM: Param<f64> =
+    Param::real("momentum", "beta (Polyak's, or 0.9 where mu = 0 or there is no L)")
+        .at_least(0.0)
+        .below(1.0)
+        .excludes(&["mu", "mu_scale"]);
 
 pub(crate) struct HeavyBall {
     s: f64,

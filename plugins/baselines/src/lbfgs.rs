@@ -1,102 +1,103 @@
-//! argmin's L-BFGS, as an example of how an outside solver fits.
+//! Limited-memory BFGS, with the steps that L-BFGS-B takes on a problem without bounds.
 
-use std::cell::{Cell, RefCell};
+use std::collections::VecDeque;
 
-use argmin::core::{self, CostFunction, Gradient, IterState, Solver, State};
-use argmin::solver::linesearch::MoreThuenteLineSearch;
-use argmin::solver::quasinewton::LBFGS;
 use bench_host_sdk::prelude::*;
 
 use crate::line_search::Point;
+use crate::stall::{Sizes, Stall};
+use crate::wolfe;
 
 const MEMORY: Param<usize> =
     Param::count("memory", "The pairs of past steps to keep").at_least(1.0).at_most(1e4).or("10");
-/// A line search that needs more evaluations than this is lost in rounding.
-const MAX_TRIALS: u32 = 60;
 
 pub(crate) struct Lbfgs;
 
 impl Algorithm for Lbfgs {
     fn info() -> Info {
-        Info::new("lbfgs", "Limited-memory BFGS, from the argmin crate")
-            .details("It uses Moré and Thuente's line search, ends when no step lowers the value, and claims no theorem.")
+        Info::new("lbfgs", "Limited-memory BFGS, with the steps of SciPy's L-BFGS-B")
+            .details(
+                "Moré and Thuente's line search tries a move of length 1 in the first iteration, and \
+                 the whole quasi-Newton step after that. It ends when no step lowers the value, and \
+                 claims no theorem.",
+            )
             .param(&MEMORY)
     }
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
-        let start = Point::start(task, run.oracle())?;
-        let (mut x, mut value) = (start.x.clone(), start.value);
-        let bridge = Bridge {
-            f: run.oracle(),
-            last: RefCell::new(start),
-            trials: Cell::new(0),
-            stop: Cell::new(None),
-        };
-        let failed = |error: core::Error| Error::failed(error.to_string());
-        // The default bounds on the step would hold back a badly scaled problem.
-        let line_search = MoreThuenteLineSearch::new().with_bounds(1e-30, 1e30).map_err(failed)?;
-        let mut solver = LBFGS::<_, Vector, Vector, f64>::new(line_search, task.get(&MEMORY)?);
-        let mut problem = core::Problem::new(&bridge);
-        let mut outcome = solver.init(&mut problem, IterState::new().param(x.clone()));
-        // argmin reports a line search that finds nothing as an error.
-        while let Ok((state, _)) = outcome {
-            bridge.trials.set(0);
-            outcome = solver.next_iter(&mut problem, state);
-            let better = outcome.as_ref().ok().filter(|(state, _)| state.get_cost() < value);
-            let Some((next, cost)) =
-                better.and_then(|(state, _)| Some((state.get_param()?, state.get_cost())))
-            else {
-                break;
-            };
-            x.assign(next);
-            value = cost;
-            run.report(&x)?;
-        }
-        bridge.stop.take().map_or(Ok(x), Err)
-    }
-}
-
-/// argmin asks for the value and the gradient apart, and again after each line search. Remembering
-/// the last point makes all of that one call.
-struct Bridge<'a, 'h> {
-    f: &'a Oracle<'h>,
-    last: RefCell<Point>,
-    trials: Cell<u32>,
-    /// The oracle's error, which argmin's own type cannot carry.
-    stop: Cell<Option<Error>>,
-}
-
-impl Bridge<'_, '_> {
-    fn at<T>(&self, x: &[f64], read: impl FnOnce(&Point) -> T) -> Result<T, core::Error> {
-        let last = &mut *self.last.borrow_mut();
-        if last.x != x {
-            if self.trials.replace(self.trials.get() + 1) == MAX_TRIALS {
-                return Err(core::Error::msg("the line search does not end"));
+        let f = run.oracle();
+        let mut history = History { pairs: VecDeque::new(), memory: task.get(&MEMORY)? };
+        let mut now = Point::start(task, f)?;
+        let (mut next, mut d, start) = (now.clone(), task.zeros(), Sizes::of(now.value, &now.g));
+        loop {
+            history.direction(&now.g, &mut d);
+            if !wolfe::search(f, &now, &d, 1.0, &mut next)? {
+                let Some(lower) = Stall::at(f, &now, start)?.lower_point()? else {
+                    return Ok(now.x);
+                };
+                next = lower;
             }
-            last.x.assign(x);
-            last.value = self.f.value_gradient(x, &mut last.g).map_err(|error| {
-                self.stop.set(Some(error));
-                core::Error::msg("the run is over")
-            })?;
+            history.remember(&now, &next);
+            std::mem::swap(&mut now, &mut next);
+            run.report(&now.x)?;
         }
-        Ok(read(last))
     }
 }
 
-impl CostFunction for &Bridge<'_, '_> {
-    type Param = Vector;
-    type Output = f64;
-
-    fn cost(&self, x: &Vector) -> Result<f64, core::Error> {
-        self.at(x, |point| point.value)
-    }
+/// A move s, and the change y of the gradient over it.
+struct Pair {
+    s: Vector,
+    y: Vector,
+    /// s·y.
+    curvature: f64,
+    /// The multiple of y that the first loop of the recursion took away.
+    alpha: f64,
 }
 
-impl Gradient for &Bridge<'_, '_> {
-    type Param = Vector;
-    type Gradient = Vector;
+/// The latest pairs, the oldest first.
+struct History {
+    pairs: VecDeque<Pair>,
+    memory: usize,
+}
 
-    fn gradient(&self, x: &Vector) -> Result<Vector, core::Error> {
-        self.at(x, |point| point.g.clone())
+impl History {
+    /// Writes d = -H g by Nocedal's two-loop recursion. With no pair, d has length 1.
+    fn direction(&mut self, g: &[f64], d: &mut [f64]) {
+        d.assign(g);
+        for pair in self.pairs.iter_mut().rev() {
+            pair.alpha = pair.s.dot(d) / pair.curvature;
+            d.axpy(-pair.alpha, &pair.y);
+        }
+        d.scale(match self.pairs.back() {
+            Some(last) => last.curvature / last.y.dot(&last.y),
+            None => g.norm().recip(),
+        });
+        for pair in &self.pairs {
+            let beta = pair.y.dot(d) / pair.curvature;
+            d.axpy(pair.alpha - beta, &pair.s);
+        }
+        d.scale(-1.0);
+    }
+
+    /// Adds the pair of this move, unless its curvature is too small to keep H positive definite.
+    fn remember(&mut self, from: &Point, to: &Point) {
+        let (mut curvature, mut slope) = (0.0, 0.0);
+        for i in 0..from.x.len() {
+            let s = to.x[i] - from.x[i];
+            curvature += s * (to.g[i] - from.g[i]);
+            slope += s * from.g[i];
+        }
+        if !(curvature.is_normal() && curvature > f64::EPSILON * slope.abs()) {
+            return;
+        }
+
+        let oldest = if self.pairs.len() == self.memory { self.pairs.pop_front() } else { None };
+        let (mut s, mut y) = match oldest {
+            Some(pair) => (pair.s, pair.y),
+            None => (to.x.clone(), to.g.clone()),
+        };
+        s.assign_axpy(&to.x, -1.0, &from.x);
+        y.assign_axpy(&to.g, -1.0, &from.g);
+        self.pairs.push_back(Pair { s, y, curvature, alpha: 0.0 });
     }
 }

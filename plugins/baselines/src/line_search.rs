@@ -21,13 +21,18 @@ impl Point {
         Ok(Self { value: f.value_gradient(&x, &mut g)?, x, g })
     }
 
-    /// Becomes `from` + `length` d.
-    pub fn place(&mut self, f: &Oracle, from: &Self, length: f64, d: &[f64]) -> Result<()> {
+    /// Becomes `from` + `length` d, and returns whether x, the value and the gradient are all finite.
+    pub fn place(&mut self, f: &Oracle, from: &Self, length: f64, d: &[f64]) -> Result<bool> {
         self.x.assign_axpy(&from.x, length, d);
-        f.value_gradient(&self.x, &mut self.g).map(|value| self.value = value)
+        if !is_finite(&self.x) {
+            return Ok(false);
+        }
+        self.value = f.value_gradient(&self.x, &mut self.g)?;
+        Ok(self.value.is_finite() && is_finite(&self.g))
     }
 
-    /// Halves `length` until the value is below `ceiling` by Armijo's margin. False if no step is.
+    /// Halves `length` until the point is finite, and its value is below `ceiling` by Armijo's
+    /// margin. False if no step is.
     pub fn backtrack(
         &mut self,
         f: &Oracle,
@@ -37,16 +42,22 @@ impl Point {
         ceiling: f64,
     ) -> Result<bool> {
         let slope = from.g.dot(d);
-        while (length * slope).is_finite() && length * slope < 0.0 {
-            self.place(f, from, length, d)?;
-            if self.value < ceiling && self.value <= ceiling + 1e-4 * length * slope {
+        while slope.is_finite() && length * slope < 0.0 {
+            let is_finite = self.place(f, from, length, d)?;
+            if is_finite && self.value < ceiling && self.value <= ceiling + 1e-4 * length * slope {
                 return Ok(true);
             }
-            if -length * slope <= f64::EPSILON * ceiling.abs() || self.x == from.x {
+            if -length * slope <= f64::EPSILON * from.value.abs() || self.x == from.x {
                 break;
             }
             length /= 2.0;
         }
         Ok(false)
     }
+}
+
+/// Whether every entry is finite.
+pub(crate) fn is_finite(x: &[f64]) -> bool {
+    // The sum is much faster, and decides unless it overflows.
+    x.dot(x).is_finite() || x.iter().all(|x| x.is_finite())
 }
