@@ -4,13 +4,21 @@ use bench_higher_order::Order;
 use bench_host_sdk::prelude::*;
 use bench_integrator::Integrator;
 
-use crate::named::{self, C, integrator};
+use crate::named::{self, integrator};
 use crate::schedule::Schedule;
 use crate::system::Lagrangian;
 
-const LAGRANGIAN: Param<String> =
-    Param::choice("lagrangian", "The family", &["unified", "first", "second"]);
+const LAGRANGIAN: Param<String> = Param::choice(
+    "lagrangian",
+    "The family. `first` has mu = 0, whatever `mu` and `mu_scale` say",
+    &["unified", "first", "second"],
+);
 const ORDER: Param<usize> = named::ORDER.or("2");
+const C: Param<f64> = Param::real(
+    "c",
+    "The constant C (that of the tensor method). In the second family it sets only the default `rate`",
+)
+.above(0.0);
 const SCHEDULE: Param<String> = Param::choice(
     "schedule",
     "exp(beta): C t^p sinhc_p^p((C mu)^(1/p) t), C t^degree, or C exp(rate t). `auto` takes them for the \

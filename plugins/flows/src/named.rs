@@ -7,8 +7,7 @@ use bench_integrator::Integrator;
 use crate::schedule::Schedule;
 use crate::system::Lagrangian;
 
-pub(crate) const C: Param<f64> =
-    Param::real("c", "The constant C (that of the tensor method)").above(0.0);
+const C: Param<f64> = Param::real("c", "The constant C (that of the tensor method)").above(0.0);
 pub(crate) const ORDER: Param<usize> =
     Param::count("order", "The order p of the mirror").at_least(2.0).at_most(20.0);
 const TENSOR_ORDER: Param<usize> = ORDER.or("3");

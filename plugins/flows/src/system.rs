@@ -47,8 +47,8 @@ impl Lagrangian {
         let length = Integrator::length_scale(task, run.oracle())?;
         let sizes = [length, length * mirror.slope_at(length)];
         let pole = if self.schedule.has_pole() { Pole::AtStart } else { Pole::None };
-        let flow = System { lagrangian: self, mirror, z: task.zeros(), g: task.zeros() };
-        integrator.run(run, Start { flow, pole, theorem, state: [x, w].concat(), sizes })
+        let flow = System { lagrangian: self, mirror, z: task.zeros() };
+        integrator.run(task, run, Start { flow, pole, theorem, state: [x, w].concat(), sizes })
     }
 }
 
@@ -56,12 +56,11 @@ struct System {
     lagrangian: Lagrangian,
     mirror: Mirror,
     z: Vector,
-    g: Vector,
 }
 
 impl Flow for System {
-    fn velocity(&mut self, t: f64, state: &[f64], f: &Oracle, out: &mut [f64]) -> Result<()> {
-        let Self { lagrangian: Lagrangian { schedule, mu, kappa, speed, .. }, mirror, z, g } = self;
+    fn velocity(&mut self, t: f64, state: &[f64], g: &[f64], out: &mut [f64]) {
+        let Self { lagrangian: Lagrangian { schedule, mu, kappa, speed, .. }, mirror, z } = self;
         let ((x, w), (dx, dw)) = (state.split_at(z.len()), out.split_at_mut(z.len()));
         let (beta, growth) = schedule.at(t);
         let gamma = *mu + *kappa * (-beta).exp();
@@ -71,9 +70,7 @@ impl Flow for System {
         mirror.gradient(x, dw);
         dw.axpy(-1.0, w);
         dw.scale(*mu * growth / gamma);
-        f.gradient(x, g)?;
         dw.axpy(-*speed * growth / gamma, g);
-        Ok(())
     }
 
     fn claim<'a>(&'a mut self, t: f64, state: &'a [f64]) -> Claim<'a> {

@@ -13,7 +13,8 @@ use ivp::solout::{ControlFlag, SolOut};
 
 const HORIZON: Param<f64> = Param::real(
     "horizon",
-    "The end time T (N s^(1/p), which lays the flow over its discrete method)",
+    "The end time T (N s^(1/p), which lays the flow over its discrete method). With it, `step` and \
+     `step_scale` have no effect on T",
 )
 .above(0.0);
 const ACCURACY: Param<f64> = Param::real("accuracy", "The integrator's relative tolerance")
@@ -29,8 +30,9 @@ const FIRST_STEP: f64 = 1e-6;
 const ERROR_GROWTH: f64 = 10.0;
 /// A flow that needs more gradients than this, and 1000 for each iteration, is too stiff to finish.
 const SPARE_CALLS: u64 = 2_000_000;
-/// If its gradient has by then fallen to this share of the first, it has done its work all the same.
-const SETTLED: f64 = 1e-5;
+/// If its gradient has by then fallen to this share of the first, the decrease that a gradient step
+/// promises has fallen to 1e-12, which is below the integrator's own errors. It has done its work.
+const SETTLED: f64 = 1e-6;
 
 /// Where a flow's coefficients are infinite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,8 +47,8 @@ pub enum Pole {
 
 /// A system in 2n variables, of which the first n are the iterate.
 pub trait Flow {
-    /// Writes the time derivative.
-    fn velocity(&mut self, clock: f64, state: &[f64], f: &Oracle, out: &mut [f64]) -> Result<()>;
+    /// Writes the time derivative, given the gradient g at the iterate.
+    fn velocity(&mut self, clock: f64, state: &[f64], g: &[f64], out: &mut [f64]);
 
     /// What the theorem says about this state. It is asked only for the states that are scored.
     fn claim<'a>(&'a mut self, clock: f64, state: &'a [f64]) -> Claim<'a>;
@@ -87,16 +89,20 @@ impl Integrator {
         Ok(Self { horizon, tolerance: task.get(&ACCURACY)?, samples: task.fixed_iterations()? })
     }
 
-    /// A length that the iterates are sure to cover or to have. It costs one gradient.
+    /// A length that the iterates are sure to cover or to have. Given an L, it costs one gradient.
     pub fn length_scale(task: &Task, f: &Oracle) -> Result<f64> {
         let (start, mut gradient) = (task.start(), task.zeros());
         f.gradient(&start, &mut gradient)?;
-        let length = start.norm() + gradient.norm() / task.smoothness().unwrap_or(1.0);
+        let step = match task.smoothness() {
+            Some(l) => l.recip(),
+            None => downhill_step(f, &start, &gradient)?,
+        };
+        let length = start.norm() + step * gradient.norm();
         Ok(if length.is_normal() { length } else { 1.0 })
     }
 
     /// Integrates to the horizon, and reports each iteration.
-    pub fn run<F: Flow>(self, run: &Run, start: Start<F>) -> Result<Vector> {
+    pub fn run<F: Flow>(self, task: &Task, run: &Run, start: Start<F>) -> Result<Vector> {
         let Start { mut flow, pole, theorem, state, sizes } = start;
         let (n, margin) = (state.len() / 2, POLE_MARGIN * self.horizon);
         let (origin, from, to) = match pole {
@@ -106,32 +112,46 @@ impl Integrator {
         };
         run.certify(&theorem.accuracy(ERROR_GROWTH * self.tolerance), &flow.claim(origin, &state))?;
 
-        let calls_left = Cell::new(SPARE_CALLS.saturating_add(self.samples.saturating_mul(1000)));
-        let system = System { flow: RefCell::new(flow), run, calls_left, stop: RefCell::new(None) };
-        let mut sampler =
-            Sampler { system: &system, integrator: self, pole, next: 1, state: state.clone() };
-        let floor =
-            |size: f64| std::iter::repeat_n(1e-3 * self.tolerance * size / (n as f64).sqrt(), n);
-        let floors: Vec<f64> = sizes.into_iter().flat_map(floor).collect();
-        let method = DOP853 {
-            max_steps: usize::MAX,
-            stiff_test: usize::MAX,
-            first_step: Some(if pole == Pole::AtStart {
+        let system = System {
+            flow: RefCell::new(flow),
+            run,
+            may_have_domain: task.smoothness().is_none(),
+            gradient: RefCell::new(task.zeros()),
+            calls_left: Cell::new(SPARE_CALLS.saturating_add(self.samples.saturating_mul(1000))),
+            is_outside: Cell::new(false),
+            has_left: Cell::new(false),
+            stop: RefCell::new(None),
+        };
+        let mut sampler = Sampler {
+            system: &system,
+            integrator: self,
+            pole,
+            next: 1,
+            state: state.clone(),
+            checkpoint: (from, state.clone()),
+            retry_step: Some(if pole == Pole::AtStart {
                 margin
             } else {
                 FIRST_STEP * self.horizon
             }),
-            ..DOP853::default()
         };
-        method.solve(
-            &system,
-            from,
-            &state,
-            to,
-            self.tolerance.into(),
-            floors.into(),
-            Some(&mut sampler),
-        )?;
+        let floor =
+            |size: f64| std::iter::repeat_n(1e-3 * self.tolerance * size / (n as f64).sqrt(), n);
+        let floors: Vec<f64> = sizes.into_iter().flat_map(floor).collect();
+        while let Some(first_step) = sampler.retry_step.take() {
+            // By default it would stop after 100,000 steps, or on a flow that looks stiff.
+            let method = DOP853 {
+                max_steps: usize::MAX,
+                stiff_test: usize::MAX,
+                first_step: Some(first_step),
+                dense_output: true,
+                ..DOP853::default()
+            };
+            let (clock, state) = sampler.checkpoint.clone();
+            let (relative, absolute) = (self.tolerance.into(), floors.clone().into());
+            method.solve(&system, clock, &state, to, relative, absolute, Some(&mut sampler))?;
+        }
+
         if system.calls_left.get() == 0 {
             let slope = |x: &[f64]| {
                 let mut gradient = x.to_vec();
@@ -141,12 +161,25 @@ impl Integrator {
                 return Ok(sampler.state[..n].to_vec());
             }
         }
-        Err(system.stop.take().unwrap_or_else(|| {
-            Error::diverged(format!(
-                "the integrator's step shrank to nothing before iteration {}",
-                sampler.next
-            ))
-        }))
+        let reason = if system.has_left.get() {
+            "the flow reaches a point beyond which f or its velocity is not finite"
+        } else {
+            "the integrator's step shrank to nothing"
+        };
+        let stalled = || Error::failed(format!("{reason}, before iteration {}", sampler.next));
+        Err(system.stop.take().unwrap_or_else(stalled))
+    }
+}
+
+/// The first of the gradient steps 1, 1/16, 1/256, … at whose end f is finite and still falls.
+fn downhill_step(f: &Oracle, start: &[f64], gradient: &[f64]) -> Result<f64> {
+    let (mut step, mut x, mut g) = (1.0, start.to_vec(), gradient.to_vec());
+    loop {
+        x.assign_axpy(start, -step, gradient);
+        if x == start || (f.value_gradient(&x, &mut g)?.is_finite() && g.dot(gradient) > 0.0) {
+            return Ok(step);
+        }
+        step /= 16.0;
     }
 }
 
@@ -154,20 +187,58 @@ impl Integrator {
 struct System<'a, 'h, F> {
     flow: RefCell<F>,
     run: &'a Run<'h>,
+    /// Whether f may be infinite somewhere, which an L rules out.
+    may_have_domain: bool,
+    gradient: RefCell<Vector>,
     calls_left: Cell<u64>,
+    /// Whether the last velocity was not finite.
+    is_outside: Cell<bool>,
+    /// Whether any has been so since the last iteration.
+    has_left: Cell<bool>,
     stop: RefCell<Option<Error>>,
+}
+
+impl<F: Flow> System<'_, '_, F> {
+    /// Writes the velocity, and returns whether it is finite at a point of the domain.
+    fn velocity(&self, clock: f64, state: &[f64], out: &mut [f64]) -> Result<bool> {
+        if self.calls_left.replace(self.calls_left.get().saturating_sub(1)) == 0 {
+            return Err(Error::failed(
+                "the flow oscillates too fast to integrate; shorten `horizon`",
+            ));
+        }
+        let is_finite = |x: &[f64]| x.dot(x).is_finite() || x.iter().all(|x| x.is_finite());
+        if !is_finite(state) {
+            return Ok(false);
+        }
+        let n = state.len() / 2;
+        let (f, x, gradient) = (self.run.oracle(), &state[..n], &mut *self.gradient.borrow_mut());
+        // A gradient's formula can be finite outside the domain, so only the value shows the edge.
+        if !self.may_have_domain {
+            f.gradient(x, gradient)?;
+        } else if !f.value_gradient(x, gradient)?.is_finite() {
+            return Ok(false);
+        }
+        self.flow.borrow_mut().velocity(clock, state, gradient, out);
+        Ok(is_finite(out))
+    }
 }
 
 impl<F: Flow> FirstOrderSystem for System<'_, '_, F> {
     fn derivative(&self, clock: f64, state: &[f64], out: &mut [f64]) {
-        let outcome = match self.calls_left.replace(self.calls_left.get().saturating_sub(1)) {
-            0 => Err(Error::failed("the flow oscillates too fast to integrate; shorten `horizon`")),
-            _ => self.flow.borrow_mut().velocity(clock, state, self.run.oracle(), out),
-        };
-        if let Err(error) = outcome {
-            // A state at rest lets the step finish, after which the sampler ends the run.
-            out.fill(0.0);
-            self.stop.borrow_mut().get_or_insert(error);
+        let outcome = self.velocity(clock, state, out);
+        self.is_outside.set(matches!(outcome, Ok(false)));
+        match outcome {
+            Ok(true) => {}
+            Ok(false) => {
+                // The error estimate becomes NaN, for which the integrator shortens the step.
+                out.fill(f64::NAN);
+                self.has_left.set(true);
+            }
+            Err(error) => {
+                // A state at rest lets the step finish, after which the sampler ends the run.
+                out.fill(0.0);
+                self.stop.borrow_mut().get_or_insert(error);
+            }
         }
     }
 }
@@ -178,6 +249,10 @@ struct Sampler<'a, 'h, F> {
     pole: Pole,
     next: u64,
     state: Vector,
+    /// The clock and the state after the last sound step.
+    checkpoint: (f64, Vector),
+    /// The step with which to go on from there, if the integrator is to start again.
+    retry_step: Option<f64>,
 }
 
 impl<F: Flow> Sampler<'_, '_, F> {
@@ -195,6 +270,7 @@ impl<F: Flow> Sampler<'_, '_, F> {
             }
             step.interpolate(clock.min(reached), &mut self.state);
             self.next += 1;
+            self.system.has_left.set(false);
             let (flow, state) = (&mut *self.system.flow.borrow_mut(), &self.state);
             self.system
                 .run
@@ -206,14 +282,27 @@ impl<F: Flow> Sampler<'_, '_, F> {
 impl<F: Flow> SolOut for Sampler<'_, '_, F> {
     fn solout(
         &mut self,
-        _: f64,
+        from: f64,
         to: &mut f64,
-        _: &mut [f64],
+        state: &mut [f64],
         step: Option<&StepInterpolant<'_>>,
     ) -> ControlFlag {
-        let stop = self.system.stop.take().or_else(|| self.report(*to, step?).err());
-        let flag = if stop.is_some() { ControlFlag::Interrupt } else { ControlFlag::Continue };
-        self.system.stop.replace(stop);
-        flag
+        if self.system.stop.borrow().is_some() {
+            return ControlFlag::Interrupt;
+        }
+        let Some(step) = step else { return ControlFlag::Continue };
+        // The error estimate leaves out the step's end and the three stages of the dense output. A
+        // NaN in any of them reaches the last.
+        if self.system.is_outside.get() {
+            self.retry_step = Some((*to - from) / 4.0);
+            return ControlFlag::Interrupt;
+        }
+        self.checkpoint.0 = *to;
+        self.checkpoint.1.assign(state);
+        if let Err(error) = self.report(*to, step) {
+            self.system.stop.replace(Some(error));
+            return ControlFlag::Interrupt;
+        }
+        ControlFlag::Continue
     }
 }

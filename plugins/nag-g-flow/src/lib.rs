@@ -54,7 +54,7 @@ fn integrate(task: &Task, run: &Run, mu: f64, gain: f64, statement: &str) -> Res
         // The energy reads the velocity times up to min(T, 1/√mu).
         sizes: [length, length * mu.sqrt().max(integrator.horizon.recip())],
     };
-    integrator.run(run, start)
+    integrator.run(task, run, start)
 }
 
 /// The state is X and X'.
@@ -77,14 +77,13 @@ impl System {
 }
 
 impl Flow for System {
-    fn velocity(&mut self, clock: f64, state: &[f64], f: &Oracle, out: &mut [f64]) -> Result<()> {
-        let ((x, v), (dx, dv)) = (state.split_at(self.z.len()), out.split_at_mut(self.z.len()));
+    fn velocity(&mut self, clock: f64, state: &[f64], g: &[f64], out: &mut [f64]) {
+        let (v, (dx, dv)) = (&state[self.z.len()..], out.split_at_mut(self.z.len()));
         let (tau, functions) = (-clock, self.functions(-clock));
         dx.assign(v);
-        f.gradient(x, dv)?;
+        dv.assign(g);
         dv.scale(-self.gain);
         dv.axpy(-(self.mu.sqrt() / 2.0 * functions.tanh() + 3.0 / (tau * functions.tanhc())), v);
-        Ok(())
     }
 
     /// With Z = X + tau/2 tanhc(u) X' and R = X(T), the energy is

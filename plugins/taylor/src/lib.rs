@@ -17,7 +17,8 @@ const MAX_QUARTIC_STEPS: usize = 500;
 /// How a second-order method reaches the Hessian.
 pub const HESSIAN: Param<String> = Param::choice(
     "hessian",
-    "Whether to form the Hessian or to use its products with vectors; `auto` forms it up to 300 variables",
+    "Whether to form the Hessian or to use its products with vectors; `auto` forms it up to 300 variables. \
+     A tensor method of order 2 uses neither",
     &["auto", "matrix", "products"],
 );
 
