@@ -2,9 +2,13 @@
 //!
 //! faer is generic, so every crate that called it would compile it anew. Here it is compiled once.
 
+mod householder;
+
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::solvers::{Llt, Solve};
 use faer::{Accum, Par, Side};
+
+pub use householder::triangular_factor;
 
 /// An owned matrix.
 pub type Mat = faer::Mat<f64>;
@@ -34,31 +38,45 @@ pub fn add_lower_product(out: &mut [f64], a: MatRef<'_>, b: MatRef<'_>) {
     triangular::matmul(out, lower, Accum::Add, a, whole, b.transpose(), whole, 1.0, Par::Seq);
 }
 
-/// The eigenvalues of a symmetric matrix, rising. `None` if it is not finite.
+/// The eigenvalues of a symmetric matrix, rising, from its lower triangle. `None` if it is not finite.
 pub fn eigenvalues(matrix: MatRef<'_>) -> Option<Vec<f64>> {
-    matrix.is_all_finite().then(|| matrix.self_adjoint_eigenvalues(Side::Lower).ok()).flatten()
+    let (matrix, unit) = normalised(matrix)?;
+    let values = matrix.self_adjoint_eigenvalues(Side::Lower).ok()?;
+    Some(values.iter().map(|value| value * unit).collect())
 }
 
-/// The eigenvalues of a symmetric matrix, rising, and its eigenvectors. `None` if it is not finite.
+/// As [`eigenvalues`], with the eigenvectors.
 pub fn eigen(matrix: MatRef<'_>) -> Option<(Vec<f64>, Mat)> {
-    let eigen = matrix.is_all_finite().then(|| matrix.self_adjoint_eigen(Side::Lower).ok())??;
-    Some((eigen.S().column_vector().iter().copied().collect(), eigen.U().to_owned()))
+    let (matrix, unit) = normalised(matrix)?;
+    let eigen = matrix.self_adjoint_eigen(Side::Lower).ok()?;
+    let values = eigen.S().column_vector().iter().map(|value| value * unit);
+    Some((values.collect(), eigen.U().to_owned()))
 }
 
 /// The singular values, falling, and all right singular vectors. `None` if it is not finite.
 pub fn singular(matrix: MatRef<'_>) -> Option<(Vec<f64>, Mat)> {
-    let svd = matrix.is_all_finite().then(|| matrix.svd().ok())??;
-    Some((svd.S().column_vector().iter().copied().collect(), svd.V().to_owned()))
+    let (matrix, unit) = normalised(matrix)?;
+    let svd = matrix.svd().ok()?;
+    let values = svd.S().column_vector().iter().map(|value| value * unit);
+    Some((values.collect(), svd.V().to_owned()))
+}
+
+/// The matrix over a power of two near its largest entry, and that power. `None` if it is not finite.
+///
+/// Some of faer's tests for a negligible entry are absolute, so that it returns a wrong spectrum for
+/// a matrix of small numbers, with no error.
+fn normalised(matrix: MatRef<'_>) -> Option<(Mat, f64)> {
+    if !matrix.is_all_finite() {
+        return None;
+    }
+    let largest = matrix.norm_max();
+    let unit = if largest.is_normal() { largest.log2().floor().min(1023.0).exp2() } else { 1.0 };
+    Some((Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)] / unit), unit))
 }
 
 /// The Q of a thin QR factorisation.
 pub fn orthonormal_columns(matrix: MatRef<'_>) -> Mat {
     matrix.qr().compute_thin_Q()
-}
-
-/// The R of a thin QR factorisation.
-pub fn triangular_factor(matrix: MatRef<'_>) -> Mat {
-    matrix.qr().thin_R().to_owned()
 }
 
 /// Takes from x its part in the span of the columns.
@@ -68,6 +86,25 @@ pub fn project_out(columns: MatRef<'_>, x: &mut [f64]) {
         let inside = apply(basis.as_ref(), &apply(basis.transpose(), x));
         x.iter_mut().zip(inside).for_each(|(x, inside)| *x -= inside);
     }
+}
+
+/// `vectors` less their parts in the span of `null`, a null space of a matrix whose columns have
+/// these `lengths`. The products with that matrix stay as they are.
+///
+/// Where the columns differ greatly in length, the terms of those products can grow so much that
+/// rounding would spoil them. Then the vectors come back unchanged.
+pub fn shortened(vectors: MatRef<'_>, null: MatRef<'_>, lengths: &[f64]) -> Mat {
+    const MAX_GROWTH: f64 = 1e3;
+    if null.ncols() == 0 {
+        return vectors.to_owned();
+    }
+    let basis = orthonormal_columns(null);
+    let along = product(basis.transpose(), vectors);
+    let short = vectors - product(basis.as_ref(), along.as_ref());
+    let terms = |vectors: MatRef<'_>| {
+        (0..lengths.len()).map(|i| lengths[i] * vectors.row(i).norm_l2()).sum::<f64>()
+    };
+    if terms(short.as_ref()) <= MAX_GROWTH * terms(vectors) { short } else { vectors.to_owned() }
 }
 
 /// The factorisation L Lᵀ of a positive definite matrix.
@@ -93,3 +130,6 @@ impl Cholesky {
 fn column(x: &[f64]) -> MatRef<'_> {
     MatRef::from_column_major_slice(x, x.len(), 1)
 }
+
+#[cfg(test)]
+mod tests;

@@ -60,7 +60,7 @@ const INTERCEPT: Param<bool> =
     Param::flag("intercept", "Add a last column of ones, which is penalised like the rest");
 const STORAGE: Param<String> = Param::choice(
     "storage",
-    "How to hold the matrix; `auto` goes by its share of zeros",
+    "How to hold the matrix; `auto` goes by its share of zeros. It changes only speed and rounding",
     &["auto", "dense", "sparse"],
 );
 

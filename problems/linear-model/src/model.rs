@@ -90,6 +90,12 @@ impl<L: Loss> LinearModel<L> {
         &mut self.loss
     }
 
+    /// Exchanges the matrix for another with as many rows.
+    pub(crate) fn swap_matrix(&mut self, matrix: &mut Matrix) {
+        (self.curvatures, self.thirds) = Default::default();
+        std::mem::swap(&mut self.matrix, matrix);
+    }
+
     /// The matrix, and each row's weight in the Hessian at x.
     pub(crate) fn curvatures(&mut self, x: &[f64]) -> (&Matrix, &[f64]) {
         let of = |t, y| self.loss.curvature(t, y);

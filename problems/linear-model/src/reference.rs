@@ -1,30 +1,24 @@
 //! The reference solve of a linear model.
 
 use bench_host_sdk::prelude::*;
-use bench_newton::Curved;
+use bench_linalg::{apply, product, square};
+use bench_matrix::Matrix;
+use bench_newton::{Curved, Solution};
 
-use crate::{LinearModel, Loss};
+use crate::basis::Basis;
+use crate::{LinearModel, Loss, Penalty};
 
 impl<L: Loss> LinearModel<L> {
     /// The minimum, by Newton's method from zero.
     pub fn newton(&mut self) -> Result<Minimum> {
-        bench_newton::minimise(self, vec![0.0; self.matrix.columns()])
-    }
-}
-
-impl<L: Loss> Curved for LinearModel<L> {
-    fn convexity(&self) -> f64 {
-        self.penalty.mu
+        let mut reference = Reference::new(self);
+        let origin = reference.origin();
+        bench_newton::minimise(&mut reference, origin)
     }
 
-    fn hessian_diagonal(&mut self, x: &[f64], out: &mut [f64]) {
-        let (matrix, weights) = self.curvatures(x);
-        matrix.gram_diagonal(weights, out);
-        self.penalty.add_hessian_diagonal(x, out);
-    }
-
-    /// A margin is off by a few units in the last place of its terms, which the loss passes on.
-    fn rounding(&mut self, x: &[f64]) -> Result<f64> {
+    /// A bound on the rounding error of the value near x. A margin is off by a few units in the last
+    /// place of its terms, which the loss passes on.
+    pub fn rounding(&mut self, x: &[f64]) -> Result<f64> {
         let mut passed_on = 0.0;
         for (row, &y) in self.targets.iter().enumerate() {
             let (mut margin, mut size) = (0.0, 0.0);
@@ -37,11 +31,148 @@ impl<L: Loss> Curved for LinearModel<L> {
         }
         Ok(passed_on / self.targets.len() as f64 + 8.0 * f64::EPSILON * self.value(x)?.abs())
     }
+}
+
+/// A model as Newton's method sees it: in the variables of a [`Basis`], if its data needs one.
+pub struct Reference<'a, L: Loss> {
+    /// Under a change of variables, it holds A T and no penalty until this is dropped.
+    model: &'a mut LinearModel<L>,
+    change: Option<Change>,
+}
+
+/// A change of variables, with what it has taken out of the model.
+struct Change {
+    basis: Basis,
+    matrix: Matrix,
+    penalty: Penalty,
+}
+
+impl Change {
+    /// T u.
+    fn lift(&self, u: &[f64]) -> Vector {
+        apply(self.basis.vectors.as_ref(), u)
+    }
+
+    /// Adds Tᵀ times what `add` adds to a vector of zeros.
+    fn add_lowered(&self, out: &mut [f64], add: impl FnOnce(&mut [f64])) {
+        let mut term = vec![0.0; self.matrix.columns()];
+        add(&mut term);
+        out.axpy(1.0, &apply(self.basis.vectors.transpose(), &term));
+    }
+}
+
+impl<'a, L: Loss> Reference<'a, L> {
+    /// Chooses the variables.
+    pub fn new(model: &'a mut LinearModel<L>) -> Self {
+        let curvature = model.penalty.mu + model.penalty.power.map_or(0.0, |(_, sigma)| sigma);
+        let mut change = None;
+        if let Some((basis, mut matrix)) = Basis::new(&model.matrix, curvature) {
+            model.swap_matrix(&mut matrix);
+            change = Some(Change { basis, matrix, penalty: std::mem::take(&mut model.penalty) });
+        }
+        Self { model, change }
+    }
+
+    /// Zero, in these variables.
+    pub fn origin(&self) -> Vector {
+        vec![0.0; self.model.matrix.columns()]
+    }
+
+    /// As [`LinearModel::change_loss`].
+    pub fn change_loss(&mut self) -> &mut L {
+        self.model.change_loss()
+    }
+
+    /// Gives the model back its own matrix and penalty.
+    fn undo_change(&mut self) -> Option<Basis> {
+        let Change { basis, mut matrix, penalty } = self.change.take()?;
+        self.model.swap_matrix(&mut matrix);
+        self.model.penalty = penalty;
+        Some(basis)
+    }
+}
+
+impl<L: Loss> Drop for Reference<'_, L> {
+    fn drop(&mut self) {
+        self.undo_change();
+    }
+}
+
+impl<L: Loss> Curved for Reference<'_, L> {
+    fn value(&mut self, u: &[f64]) -> Result<f64> {
+        let penalty = self.change.as_ref().map(|change| change.penalty.value(&change.lift(u)));
+        Ok(self.model.value(u)? + penalty.unwrap_or(0.0))
+    }
+
+    fn value_gradient(&mut self, u: &[f64], out: &mut [f64]) -> Result<f64> {
+        let value = self.model.value_gradient(u, out)?;
+        let Some(change) = &self.change else { return Ok(value) };
+        let x = change.lift(u);
+        change.add_lowered(out, |term| change.penalty.add_gradient(&x, term));
+        Ok(value + change.penalty.value(&x))
+    }
+
+    fn hessian(&mut self, u: &[f64], out: &mut [f64]) -> Result<()> {
+        self.model.hessian(u, out)?;
+        if let Some(change) = &self.change {
+            let (x, vectors) = (change.lift(u), change.basis.vectors.as_ref());
+            let mut term = vec![0.0; x.len() * x.len()];
+            change.penalty.add_hessian(&x, &mut term);
+            let lowered = product(vectors.transpose(), product(square(&term), vectors).as_ref());
+            for (k, column) in out.chunks_exact_mut(u.len()).enumerate() {
+                column.axpy(1.0, lowered.col_as_slice(k));
+            }
+        }
+        Ok(())
+    }
+
+    fn hessian_vector(&mut self, u: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
+        self.model.hessian_vector(u, d, out)?;
+        if let Some(change) = &self.change {
+            let (x, d) = (change.lift(u), change.lift(d));
+            change.add_lowered(out, |term| change.penalty.add_hessian_vector(&x, &d, term));
+        }
+        Ok(())
+    }
+
+    fn convexity(&self) -> f64 {
+        match &self.change {
+            Some(change) => change.penalty.mu * change.basis.least_stretch,
+            None => self.model.penalty.mu,
+        }
+    }
+
+    fn hessian_diagonal(&mut self, u: &[f64], out: &mut [f64]) {
+        if self.change.is_some() {
+            return out.fill(1.0);
+        }
+        let (matrix, weights) = self.model.curvatures(u);
+        matrix.gram_diagonal(weights, out);
+        self.model.penalty.add_hessian_diagonal(u, out);
+    }
+
+    fn rounding(&mut self, u: &[f64]) -> Result<f64> {
+        let penalty = self.change.as_ref().map(|change| change.penalty.value(&change.lift(u)));
+        Ok(self.model.rounding(u)? + 8.0 * f64::EPSILON * penalty.unwrap_or(0.0))
+    }
 
     fn escape(&mut self, step: &[f64]) -> Option<String> {
-        let mut changes = vec![0.0; self.targets.len()];
-        self.matrix.multiply(step, &mut changes);
+        let penalty = self.change.as_ref().map_or(self.model.penalty, |change| change.penalty);
+        let mut changes = vec![0.0; self.model.targets.len()];
+        self.model.matrix.multiply(step, &mut changes);
         let largest = changes.iter().fold(0.0, |most: f64, change| most.max(change.abs()));
-        self.loss.escape(largest).filter(|_| self.penalty.is_zero())
+        self.model.loss.escape(largest).filter(|_| penalty.is_zero())
+    }
+
+    /// The methods see the value in the model's own variables, so its rounding there counts too.
+    fn restate(&mut self, solution: Solution) -> Result<Solution> {
+        let Some(Basis { vectors, .. }) = self.undo_change() else { return Ok(solution) };
+        let x = apply(vectors.as_ref(), &solution.x);
+        Ok(Solution {
+            value: solution.value,
+            value_error: solution.value_error + self.model.rounding(&x)?,
+            point_error: vectors.norm_l2() * solution.point_error,
+            x,
+        })
     }
 }

@@ -5,7 +5,6 @@ use bench_host_sdk::prelude::*;
 use bench_linear_model::Penalty;
 use bench_matrix::random::{generator, normals};
 use bench_matrix::{Matrix, Sum};
-use bench_newton::Curved;
 
 const SAMPLES: Param<usize> =
     Param::count("samples", "The number m of affine functions").at_least(2.0).or("100");
@@ -160,7 +159,23 @@ impl Objective for LogSumExp {
     }
 }
 
-impl Curved for LogSumExp {
+impl bench_newton::Curved for LogSumExp {
+    fn value(&mut self, x: &[f64]) -> Result<f64> {
+        Objective::value(self, x)
+    }
+
+    fn value_gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64> {
+        Objective::value_gradient(self, x, out)
+    }
+
+    fn hessian(&mut self, x: &[f64], out: &mut [f64]) -> Result<()> {
+        Objective::hessian(self, x, out)
+    }
+
+    fn hessian_vector(&mut self, x: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
+        Objective::hessian_vector(self, x, d, out)
+    }
+
     fn convexity(&self) -> f64 {
         self.penalty.mu
     }
@@ -175,7 +190,7 @@ impl Curved for LogSumExp {
     fn rounding(&mut self, x: &[f64]) -> Result<f64> {
         let largest_offset =
             self.offsets.iter().fold(0.0, |most: f64, offset| most.max(offset.abs()));
-        Ok(8.0 * f64::EPSILON * (self.value(x)?.abs() + largest_offset + x.norm()))
+        Ok(8.0 * f64::EPSILON * (Objective::value(self, x)?.abs() + largest_offset + x.norm()))
     }
 }
 

@@ -94,6 +94,6 @@ fn iterated(f: &mut impl Curved, x: &[f64], g: &[f64], effort: &mut Effort) -> R
     Ok(best.1)
 }
 
-fn unit_scale(diagonal: f64) -> f64 {
+pub(crate) fn unit_scale(diagonal: f64) -> f64 {
     if diagonal > 1e-300 { diagonal.recip() } else { 1.0 }
 }

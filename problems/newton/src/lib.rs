@@ -2,15 +2,27 @@
 
 mod direction;
 
-use bench_host_sdk::{Minimum, Objective, Optimum, Result, Vector, VectorOps};
+use bench_host_sdk::{Minimum, Optimum, Result, Vector, VectorOps};
 
 use direction::Effort;
 
 const MAX_STEPS: usize = 300;
 const MAX_PRODUCTS: usize = 30_000;
 
-/// A convex objective with `hessian`, `hessian_vector`, and what else the solver asks for.
-pub trait Curved: Objective {
+/// A convex function with two derivatives, and what else the solver asks for.
+pub trait Curved {
+    /// f(x).
+    fn value(&mut self, x: &[f64]) -> Result<f64>;
+
+    /// Writes the gradient, and returns f(x).
+    fn value_gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64>;
+
+    /// Writes all n × n entries of the Hessian.
+    fn hessian(&mut self, x: &[f64], out: &mut [f64]) -> Result<()>;
+
+    /// Writes the Hessian times d.
+    fn hessian_vector(&mut self, x: &[f64], d: &[f64], out: &mut [f64]) -> Result<()>;
+
     /// A true bound on its strong convexity.
     fn convexity(&self) -> f64;
 
@@ -25,6 +37,23 @@ pub trait Curved: Objective {
     fn escape(&mut self, _step: &[f64]) -> Option<String> {
         None
     }
+
+    /// The solution in the problem's own variables, if those differ. It is the last call.
+    fn restate(&mut self, solution: Solution) -> Result<Solution> {
+        Ok(solution)
+    }
+}
+
+/// A minimiser and its value, with bounds on their errors.
+pub struct Solution {
+    /// The minimiser.
+    pub x: Vector,
+    /// The value there.
+    pub value: f64,
+    /// A bound on the error of the value.
+    pub value_error: f64,
+    /// A bound on the distance from x to a true minimiser.
+    pub point_error: f64,
 }
 
 /// A point with its Newton step.
@@ -53,7 +82,9 @@ pub fn approach(objective: &mut impl Curved, mut x: Vector, steps: usize) -> Res
 pub fn minimise(objective: &mut impl Curved, start: Vector) -> Result<Minimum> {
     let (origin, mut gradient) = (vec![0.0; start.len()], start.clone());
     let first_value = objective.value_gradient(&origin, &mut gradient)?.abs();
-    let first_norm = gradient.norm();
+    let mut diagonal = origin.clone();
+    objective.hessian_diagonal(&origin, &mut diagonal);
+    let (first_norm, first_slope) = (gradient.norm(), scaled_norm(&gradient, &diagonal));
     let mut effort = Effort { forcing: 0.1, products: MAX_PRODUCTS };
     let mut state = State::at(objective, start, &mut effort)?;
     let (mut best, mut was_asked, mut stalls) = (state.clone(), false, 0);
@@ -81,9 +112,18 @@ pub fn minimise(objective: &mut impl Curved, start: Vector) -> Result<Minimum> {
         }
     }
     // A step can also be short because the Hessian is singular, or its solve fell short.
-    let is_flat = best.gradient_norm <= 1e-9 * first_norm + 1e-15 * first_value;
+    objective.value_gradient(&best.x, &mut gradient)?;
+    let is_flat =
+        scaled_norm(&gradient, &diagonal) <= 1e-9 * first_slope + 1e-13 * first_value.sqrt();
     let step_length = is_flat.then(|| best.step.norm().max(state.step.norm()));
     best.into_minimum(objective, step_length)
+}
+
+/// The norm of a gradient in units that make this diagonal of the Hessian one, so that no variable
+/// hides the others by its scale.
+fn scaled_norm(gradient: &[f64], diagonal: &[f64]) -> f64 {
+    let squares = gradient.iter().zip(diagonal).map(|(g, &h)| g * g * direction::unit_scale(h));
+    squares.sum::<f64>().sqrt()
 }
 
 impl State {
@@ -132,6 +172,9 @@ impl State {
             return Ok(Minimum::Unknown(reason.to_owned()));
         }
         point_error += 4.0 * f64::EPSILON * self.x.norm();
-        Ok(Optimum::exact(self.f, self.x).within(value_error + rounding, point_error).into())
+        value_error += rounding;
+        let found = Solution { x: self.x, value: self.f, value_error, point_error };
+        let Solution { x, value, value_error, point_error } = objective.restate(found)?;
+        Ok(Optimum::exact(value, x).within(value_error, point_error).into())
     }
 }

@@ -2,10 +2,9 @@
 //! and lose the optimum of data such as Longley's.
 
 use bench_host_sdk::prelude::*;
-use bench_linalg::{Mat, apply, project_out, singular, triangular_factor};
+use bench_linalg::{Mat, apply, eigenvalues, product, shortened, singular, triangular_factor};
 use bench_linear_model::LinearModel;
 use bench_matrix::{Matrix, Sum};
-use bench_newton::Curved;
 
 use crate::square::Square;
 
@@ -45,10 +44,20 @@ impl Factor {
     }
 
     /// A lower bound on the least eigenvalue of AᵀA / m.
+    ///
+    /// Each column of R is right to the rounding of its own length, so the bound loses only the
+    /// condition number of the scaled columns. It is one over the norm of the inverse.
     pub fn convexity(&self) -> f64 {
-        let Some((values, _)) = singular(self.0.as_ref()) else { return 0.0 };
-        let rounding = 16.0 * f64::EPSILON * (values.len() as f64).sqrt() * values[0];
-        (values[values.len() - 1] - rounding).max(0.0).powi(2) * (1.0 - 1e-9)
+        let Some(Scaled { lengths, values, vectors }) = Scaled::new(&self.0) else { return 0.0 };
+        let n = values.len();
+        let rounding = 16.0 * f64::EPSILON * (n as f64).sqrt() * values[0];
+        if values[n - 1] <= rounding {
+            return 0.0;
+        }
+        let root = Mat::from_fn(n, n, |i, k| vectors[(i, k)] / (lengths[i] * values[k]));
+        let inverse = product(root.as_ref(), root.transpose());
+        let Some(inverse_values) = eigenvalues(inverse.as_ref()) else { return 0.0 };
+        (1.0 - rounding / values[n - 1]).powi(2) / inverse_values[n - 1] * (1.0 - 1e-9)
     }
 
     /// The shortest minimiser, by iterative refinement with residuals in twice the precision.
@@ -71,36 +80,45 @@ impl Factor {
     }
 }
 
+/// The singular values and right singular vectors of a square matrix with its columns scaled to one.
+struct Scaled {
+    lengths: Vector,
+    values: Vector,
+    vectors: Mat,
+}
+
+impl Scaled {
+    fn new(r: &Mat) -> Option<Self> {
+        let n = r.ncols();
+        let lengths = (0..n).map(|j| r.col_as_slice(j).norm());
+        let lengths: Vector =
+            lengths.map(|length| if length > 0.0 { length } else { 1.0 }).collect();
+        let (values, vectors) =
+            singular(Mat::from_fn(n, n, |i, j| r[(i, j)] / lengths[j]).as_ref())?;
+        Some(Self { lengths, values, vectors })
+    }
+}
+
 /// The pseudo-inverse of RᵀR + mu.
 struct Inverse {
     /// Its square root: the singular vectors in the units of x, over their singular values.
     root: Mat,
-    null: Mat,
 }
 
 impl Inverse {
     fn new(mut r: Mat, mu: f64) -> Result<Self> {
         let n = r.ncols();
         r.resize_with(2 * n, n, |i, j| if i == n + j { mu.sqrt() } else { 0.0 });
-        let r = triangular_factor(r.as_ref());
-        let length = |j: usize| r.col(j).iter().map(|entry| entry * entry).sum::<f64>().sqrt();
-        let lengths: Vector =
-            (0..n).map(length).map(|length| if length > 0.0 { length } else { 1.0 }).collect();
-        let (values, vectors) = singular(
-            Mat::from_fn(n, n, |i, j| r[(i, j)] / lengths[j]).as_ref(),
-        )
-        .ok_or_else(|| Error::failed("the numbers in the data are too large; rescale them"))?;
+        let Scaled { lengths, values, vectors } = Scaled::new(&triangular_factor(r.as_ref()))
+            .ok_or_else(|| Error::failed("the numbers in the data are too large; rescale them"))?;
         let rank = values.iter().take_while(|&&value| value > RANK_TOLERANCE * values[0]).count();
-        Ok(Self {
-            root: Mat::from_fn(n, rank, |i, k| vectors[(i, k)] / (lengths[i] * values[k])),
-            null: Mat::from_fn(n, n - rank, |i, k| vectors[(i, rank + k)] / lengths[i]),
-        })
+        let root = Mat::from_fn(n, rank, |i, k| vectors[(i, k)] / (lengths[i] * values[k]));
+        let null = Mat::from_fn(n, n - rank, |i, k| vectors[(i, rank + k)] / lengths[i]);
+        Ok(Self { root: shortened(root.as_ref(), null.as_ref(), &lengths) })
     }
 
     fn apply(&self, gradient: &[f64]) -> Vector {
-        let mut step = apply(self.root.as_ref(), &apply(self.root.transpose(), gradient));
-        project_out(self.null.as_ref(), &mut step);
-        step
+        apply(self.root.as_ref(), &apply(self.root.transpose(), gradient))
     }
 }
 

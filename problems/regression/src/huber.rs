@@ -2,7 +2,7 @@
 
 use bench_data::{Dataset, Goal};
 use bench_host_sdk::prelude::*;
-use bench_linear_model::{LinearModel, Loss, Penalty};
+use bench_linear_model::{LinearModel, Loss, Penalty, Reference};
 
 const DELTA: Param<f64> =
     Param::real("delta", "The residual at which the loss turns linear").above(0.0).or("1");
@@ -63,14 +63,15 @@ impl Loss for Huber {
 
     /// From reweighted least squares to Newton's method, by stages.
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
-        let mut x = vec![0.0; model.matrix.columns()];
+        let mut reference = Reference::new(model);
+        let mut x = reference.origin();
         for blend in [1.0, 0.1, 1e-2, 1e-4] {
-            model.change_loss().blend = blend;
-            x = bench_newton::approach(model, x, 8)?;
+            reference.change_loss().blend = blend;
+            x = bench_newton::approach(&mut reference, x, 8)?;
         }
-        model.change_loss().blend = 1e-7;
-        let minimum = bench_newton::minimise(model, x);
-        model.change_loss().blend = 0.0;
+        reference.change_loss().blend = 1e-7;
+        let minimum = bench_newton::minimise(&mut reference, x);
+        reference.change_loss().blend = 0.0;
         minimum
     }
 }

@@ -2,6 +2,7 @@
 
 use bench_data::{Dataset, Goal};
 use bench_host_sdk::prelude::*;
+use bench_host_text::number;
 use bench_linear_model::{LAMBDA, LinearModel, Loss, Penalty};
 
 use crate::factor::Factor;
@@ -39,9 +40,27 @@ impl Problem for Lasso {
 
     fn build(setup: &Setup) -> Result<Instance> {
         let dataset = Dataset::new(setup, Goal::Regress)?;
-        let weight = setup.get(&LAMBDA)? / dataset.matrix.rows() as f64;
-        instance(dataset, Penalty::default(), Some(weight))
+        let (lambda, largest) = (setup.get(&LAMBDA)?, lambda_max(&dataset));
+        let weight = lambda / dataset.matrix.rows() as f64;
+        let instance = instance(dataset, Penalty::default(), Some(weight))?;
+        if lambda < largest {
+            return Ok(instance);
+        }
+        let remedy = if largest > 0.0 { "set `lambda` below that" } else { "check `target`" };
+        Ok(instance.warn(format!(
+            "The start x = 0 is already optimal, since lambda = {} is at least lambda_max = {}; \
+             {remedy}.",
+            number(lambda, 4),
+            number(largest, 4)
+        )))
     }
+}
+
+/// The least `lambda` at which zero minimises the lasso: the largest entry of |Aᵀy|.
+fn lambda_max(dataset: &Dataset) -> f64 {
+    let mut correlations = vec![0.0; dataset.matrix.columns()];
+    dataset.matrix.multiply_transposed(&dataset.targets, &mut correlations);
+    correlations.iter().fold(0.0, |most, entry| most.max(entry.abs()))
 }
 
 fn instance(dataset: Dataset, penalty: Penalty, sparsity: Option<f64>) -> Result<Instance> {

@@ -7,7 +7,6 @@ mod descent;
 
 use bench_host_sdk::prelude::*;
 use bench_linear_model::{LinearModel, shrink};
-use bench_newton::Curved;
 
 use crate::factor::{Factor, exact_value_gradient};
 use crate::square::Square;
