@@ -270,3 +270,21 @@ fn extreme_parameters_are_no_fault_of_the_method() {
         }
     }
 }
+
+#[test]
+fn the_lasso_warns_when_its_start_is_already_optimal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plain.csv", include_str!("../faults/data/plain.csv"));
+    let compare = |lambda: f64| {
+        let arguments = format!("-a fista -p lasso[data=plain.csv,lambda={lambda}]");
+        let (run, output) = sandbox.compare_with_status(&arguments, 0);
+        (run.cells[0].samples[0].gap.unwrap(), output.stderr)
+    };
+    for lambda in [1.995, 100.0] {
+        let (gap, warnings) = compare(lambda);
+        assert!(gap.abs() < 1e-15, "{gap}");
+        assert_mentions(&warnings, &["already optimal", "lambda_max = 1.994;"]);
+    }
+    let (gap, warnings) = compare(1.993);
+    assert!(gap > 1e-10 && !warnings.contains("lambda_max"), "{gap}: {warnings}");
+}

@@ -1,5 +1,6 @@
 //! Public data sets, which are not in the repository. `BENCH_HOST_DATA` names their folder.
 
+use bench_host_results::Status;
 use serde::Deserialize;
 
 use crate::sandbox::{Sandbox, assert_close, assert_mentions, reference};
@@ -143,5 +144,28 @@ fn the_lasso_is_solved_on_one_hot_data() {
     for (cell, expected) in run.cells.iter().zip([0.001_594_69, 0.224_542_78]) {
         assert!((cell.record.f_star.unwrap() - expected).abs() < 5e-9, "{:?}", cell.record);
         assert!(cell.record.f_star_error.unwrap() < 1e-14, "{:?}", cell.record);
+    }
+}
+
+#[derive(Debug, Deserialize)]
+struct Calls {
+    data: String,
+    memory: u32,
+    calls: f64,
+}
+
+/// `lbfgs_calls.py` counts SciPy's.
+#[test]
+#[ignore = "needs BENCH_HOST_DATA"]
+fn lbfgs_needs_about_as_many_calls_as_scipy_at_each_memory() {
+    let sandbox = sandbox();
+    for row in csv::Reader::from_path(reference("lbfgs-calls.csv")).unwrap().deserialize() {
+        let Calls { data, memory, calls } = row.unwrap();
+        let run = sandbox.compare(&format!(
+            "-a lbfgs[memory={memory}] -p logistic[data=libsvm/{data},lambda=1] --tolerance 1e-9"
+        ));
+        let record = &run.cells[0].record;
+        assert_eq!(record.status, Status::Converged, "{data}, {memory}: {record:?}");
+        assert_close(record.oracle_calls.unwrap() as f64, calls, 0.25);
     }
 }

@@ -1,0 +1,152 @@
+//! Every parameter of every stock plugin changes the result.
+
+use std::collections::BTreeMap;
+
+use bench_host_results::{Cell, Status};
+use serde_json::Value;
+
+use crate::sandbox::Sandbox;
+
+/// A plugin or `*`, a parameter, the values that must all give different results, and the other
+/// arguments that they need. The first row that fits is taken.
+type Case = (&'static str, &'static str, &'static [&'static str], &'static str);
+
+const ALGORITHM_CASES: &[Case] = &[
+    ("*", "step", &["0.25", "0.5"], ""),
+    ("*", "step_scale", &["0.5", "1"], ""),
+    ("*", "mu", &["0.01", "0.04"], ""),
+    ("*", "mu_scale", &["0.25", "1"], ""),
+    ("*", "horizon", &["3", "5"], ""),
+    ("*", "accuracy", &["1e-4", "1e-11"], ""),
+    ("*", "hessian", &["matrix", "products"], ""),
+    ("*", "order", &["2", "3", "4"], "step=1"),
+    ("*", "c", &["0.01", "0.1"], ""),
+    ("*", "gamma0", &["0.5", "2"], ""),
+    ("barzilai-borwein", "variant", &["long", "short"], ""),
+    ("barzilai-borwein", "memory", &["0", "1", "10"], "step=1000"),
+    ("bregman-flow", "lagrangian", &["unified", "first", "second"], "rate=0.2"),
+    ("bregman-flow", "schedule", &["hyperbolic", "polynomial", "exponential"], ""),
+    ("bregman-flow", "degree", &["2", "3"], ""),
+    ("bregman-flow", "rate", &["0.1", "0.2"], ""),
+    ("bregman-flow", "speed", &["1", "2"], ""),
+    ("cubic-newton", "adaptive", &["true", "false"], ""),
+    ("fixed-step", "matrix", &["lower.csv", "diagonal.csv"], ""),
+    ("fixed-step", "anti_transpose", &["true", "false"], "matrix=lower.csv"),
+    ("heavy-ball", "momentum", &["0.3", "0.6"], ""),
+    ("lbfgs", "memory", &["1", "2", "3", "10"], ""),
+    ("nag-backtracking", "shrink", &["0.3", "0.5"], "step=1000"),
+    ("nag-backtracking", "grow", &["1.1", "2"], ""),
+    ("nag-original-flow", "rescaled", &["true", "false"], ""),
+    ("nag-restart", "rule", &["gradient", "function"], "step=12"),
+    ("unified-nag-adaptive", "t0", &["1", "2"], ""),
+];
+
+const PROBLEM_CASES: &[Case] = &[
+    ("*", "lambda", &["0.5", "1"], ""),
+    ("*", "power", &["2", "3", "4"], "sigma=1"),
+    ("*", "sigma", &["0.5", "1"], "power=3"),
+    ("*", "samples", &["30", "40"], ""),
+    ("*", "features", &["3", "4"], ""),
+    ("*", "density", &["0.5", "1"], ""),
+    ("*", "data", &["small.svm", "table.csv"], ""),
+    ("*", "target", &["3", "4"], "data=table.csv"),
+    ("*", "drop", &["1", "2"], "data=table.csv"),
+    ("*", "missing", &["error", "drop"], "data=holes.csv"),
+    ("*", "header", &["true", "false"], "data=table.csv"),
+    ("*", "decimal", &["point", "comma"], "data=marks.csv"),
+    ("*", "standardize", &["true", "false"], ""),
+    ("*", "intercept", &["true", "false"], ""),
+    ("*", "storage", &["dense", "sparse"], ""),
+    ("*", "dim", &["2", "3"], ""),
+    ("*", "cond", &["10", "100"], "dim=5"),
+    ("huber", "delta", &["0.5", "1"], ""),
+    ("log-sum-exp", "rho", &["0.5", "1"], ""),
+    ("logistic", "positive", &["a", "b", "c"], "data=classes.csv"),
+    ("quadratic", "matrix", &["symmetric.csv", "diagonal.csv"], ""),
+    ("quadratic", "spectrum", &["log", "linear", "clustered"], ""),
+    ("quadratic", "rotate", &["true", "false"], ""),
+    ("toy", "mu", &["1e-3", "1e-4"], ""),
+];
+
+const FILES: [(&str, &str); 7] = [
+    ("lower.csv", "1,0\n0.5,1.5\n"),
+    ("diagonal.csv", "1,0\n0,2\n"),
+    ("symmetric.csv", "2,1\n1,2\n"),
+    ("table.csv", "1.5,4,0,1\n2.5,-1,1,1\n-3,2,1,0\n5,0.5,0,1\n0.5,7,1,0\n6,3,1,1\n"),
+    ("holes.csv", "1.5,4,1\n2.5,?,1\n-3,2,0\n5,0.5,1\n0.5,7,0\n"),
+    ("marks.csv", "1,500;4;1\n2,250;-1;1\n-3,125;2;0\n5,750;1;1\n1,250;7;0\n"),
+    ("classes.csv", "1.5,4,a\n2.5,-1,b\n-3,2,c\n5,0.5,a\n0.5,7,b\n6,3,c\n"),
+];
+
+#[test]
+fn every_parameter_of_every_algorithm_changes_the_result() {
+    // A tensor method needs a mu of order 3, and that term leaves the others no L.
+    check("algorithms", ALGORITHM_CASES, |name| {
+        let term = if name.contains("tensor") { ",power=3,sigma=0.05" } else { "" };
+        format!("-p logistic[data=small.svm,lambda=0.1{term}] --iterations 12")
+    });
+}
+
+#[test]
+fn every_parameter_of_every_problem_changes_the_result() {
+    check("problems", PROBLEM_CASES, |_| "-a nag-backtracking --iterations 3".to_owned());
+}
+
+/// `flags` gives the other arguments of `compare`, for the named plugin.
+fn check(kind: &str, cases: &[Case], flags: impl Fn(&str) -> String) {
+    let sandbox = Sandbox::with_data();
+    for (name, text) in FILES {
+        sandbox.write(name, text);
+    }
+    let listed: Value = serde_json::from_str(&sandbox.run("list --json").stdout).unwrap();
+    let mut runs = BTreeMap::<_, Vec<&str>>::new();
+    for plugin in listed[kind].as_array().unwrap() {
+        let name = plugin["name"].as_str().unwrap();
+        for param in plugin["params"].as_array().unwrap() {
+            runs.entry((case_of(name, param, cases), flags(name))).or_default().push(name);
+        }
+    }
+
+    let flag = if kind == "algorithms" { "-a" } else { "-p" };
+    for (((_, key, values, others), flags), names) in runs {
+        let separator = if others.is_empty() { "" } else { "," };
+        let arguments = format!("{key}=[{}]{separator}{others}", values.join(","));
+        let specs: String =
+            names.iter().map(|name| format!(" {flag} {name}[{arguments}]")).collect();
+        let (run, _) = sandbox.compare_with_status(&(flags + &specs), i32::from(key == "missing"));
+        assert_eq!(run.cells.len(), names.len() * values.len(), "{specs}");
+        for cells in run.cells.chunks(values.len()) {
+            for (at, cell) in cells.iter().enumerate().skip(1) {
+                assert_eq!(cell.record.status, Status::Completed, "{:?}", cell.key);
+                for earlier in &cells[..at] {
+                    assert!(differ(key, earlier, cell), "{:?} repeats {:?}", cell.key, earlier.key);
+                }
+            }
+        }
+    }
+}
+
+/// The case of a parameter, which must try each of its choices.
+fn case_of(plugin: &str, param: &Value, cases: &[Case]) -> Case {
+    let key = param["name"].as_str().unwrap();
+    let case = cases.iter().find(|case| ["*", plugin].contains(&case.0) && case.1 == key);
+    let case = *case.unwrap_or_else(|| panic!("add a case for `{key}` of `{plugin}`"));
+    for choice in param["choices"].as_array().unwrap() {
+        let is_tried = choice == "auto" || case.2.contains(&choice.as_str().unwrap());
+        assert!(is_tried, "add {choice} to the case for `{key}` of `{plugin}`");
+    }
+    case
+}
+
+/// Whether the values differ by more than rounding, unless the parameter is meant to change something
+/// else.
+fn differ(key: &str, a: &Cell, b: &Cell) -> bool {
+    let mut pairs = a.samples.iter().zip(&b.samples);
+    match key {
+        // It changes the order of the sums.
+        "storage" => pairs.any(|(a, b)| (a.f, a.grad_norm) != (b.f, b.grad_norm)),
+        "missing" => a.record.status != b.record.status,
+        "hessian" => pairs.any(|(a, b)| a.hessian_calls != b.hessian_calls),
+        _ => pairs.any(|(a, b)| (a.f - b.f).abs() > 1e-11 * a.f.abs()),
+    }
+}
