@@ -65,6 +65,8 @@ const PROBLEM_CASES: &[Case] = &[
     ("quadratic", "matrix", &["symmetric.csv", "diagonal.csv"], ""),
     ("quadratic", "spectrum", &["log", "linear", "clustered"], ""),
     ("quadratic", "rotate", &["true", "false"], ""),
+    ("ramp", "slope", &["0.01", "0.02"], ""),
+    ("ramp", "mu", &["0", "0.1"], ""),
     ("toy", "mu", &["1e-3", "1e-4"], ""),
 ];
 
