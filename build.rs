@@ -13,10 +13,11 @@ use sha2::{Digest, Sha256};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const SOURCES: [&str; 10] = [
+const SOURCES: [&str; 11] = [
     "Cargo.lock",
     "Cargo.toml",
     "framework/abi",
+    "framework/formats",
     "framework/linalg",
     "framework/sdk",
     "framework/text",
@@ -38,8 +39,11 @@ fn main() -> Result<()> {
     let libraries = build_libraries(&target)?.into_iter().map(|file| library_entry(&file, &out));
     let libraries = libraries.collect::<Result<String>>()?;
     let (suites, sdk) = (suite_entries()?, sdk_entries()?);
-    let stock =
-        format!("Stock {{ libraries: &[{libraries}], suites: &[{suites}], sdk: &[{sdk}] }}");
+    let check = env::current_dir()?.join("suites/internal/check.toml");
+    let stock = format!(
+        "Stock {{ libraries: &[{libraries}], suites: &[{suites}], sdk: &[{sdk}], \
+         check_suite: StockSuite {{ name: \"check\", text: include_str!({check:?}) }} }}"
+    );
     Ok(fs::write(out.join("stock.rs"), stock)?)
 }
 

@@ -8,11 +8,11 @@ use sha2::{Digest, Sha256};
 const SOURCES: [&str; 9] = [
     "src/cache",
     "src/local.rs",
-    "src/stamp.rs",
-    "src/work.rs",
-    "src/measure",
-    "src/plugin",
+    "src/runnable.rs",
     "src/worker",
+    "../abi/src",
+    "../loader/src",
+    "../measure/src",
     "../results/src/schema.rs",
     "../python",
 ];

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use bench_host_results::{
-    Contest, CostUnit, Costs, Staircase, Standings, Sweep, SweepLine, TOLERANCES,
+    CostUnit, Costs, ProblemResults, Staircase, Standings, Sweep, SweepLine, TOLERANCES,
 };
 use bench_host_text::{counted, number};
 use serde::Serialize;
@@ -50,7 +50,7 @@ impl Across {
     /// `place` numbers the files.
     pub fn new(
         place: usize,
-        contests: &[Contest],
+        contests: &[ProblemResults],
         standings: &[Standings],
         palette: &Palette,
     ) -> Self {
@@ -63,7 +63,7 @@ impl Across {
             sweep_view(&format!("{stem}-sweep-{}", index + 1), sweep, unit, palette)
         };
         let all: HashSet<_> =
-            contests.iter().flat_map(|contest| &contest.entrants).map(|e| e.algorithm).collect();
+            contests.iter().flat_map(|contest| &contest.algorithms).map(|e| e.algorithm).collect();
         let best: Vec<_> = best_variants(standings).iter().map(|e| e.algorithm).collect();
         let shown = (all.len() > MAX_CURVES && best.len() < all.len()).then_some(&best[..]);
         Self {
@@ -86,7 +86,7 @@ impl Across {
 /// With `only`, the other algorithms get no curve, but still count for the best cost.
 fn profiles(
     stem: &str,
-    contests: &[Contest],
+    contests: &[ProblemResults],
     only: Option<&[&str]>,
     tolerance: f64,
     palette: &Palette,
@@ -101,7 +101,7 @@ fn profiles(
     let family = |algorithm: &str| {
         let entrant = contests
             .iter()
-            .flat_map(|contest| &contest.entrants)
+            .flat_map(|contest| &contest.algorithms)
             .find(|entrant| entrant.algorithm == algorithm);
         entrant.map(|entrant| entrant.cells[0].key.algorithm_name.clone()).unwrap_or_default()
     };

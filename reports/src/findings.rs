@@ -21,7 +21,7 @@ pub struct Verdict {
 impl Verdict {
     /// Puts the standings into words.
     pub fn new(standings: &Standings) -> Self {
-        let winners: Vec<_> = standings.winners().map(|row| row.entrant.algorithm).collect();
+        let winners: Vec<_> = standings.winners().map(|row| row.results.algorithm).collect();
         let winner = match winners[..] {
             [] => "none".to_owned(),
             [only] => only.to_owned(),
@@ -31,7 +31,7 @@ impl Verdict {
         let runner_up = standings.rows.get(winners.len()).filter(|row| row.rank.is_some());
         let reason = match standings.winners().next() {
             Some(best) => why_it_won(best, runner_up, standings),
-            None if standings.contest.starts_at_optimum() => {
+            None if standings.problem_results.starts_at_optimum() => {
                 "the start is already optimal, so no method is ranked".to_owned()
             }
             None if standings.rows.iter().any(|row| row.last.is_some()) => {
@@ -62,7 +62,7 @@ fn why_it_won(best: &Standing, runner_up: Option<&Standing>, standings: &Standin
     };
     let cost = units::with_unit(cost, unit);
     // The tolerance ends a run when it is first met, and what would follow is not known.
-    if best.entrant.cells.iter().any(|cell| cell.record.status == Status::Converged) {
+    if best.results.cells.iter().any(|cell| cell.record.status == Status::Converged) {
         format!("first touches {target:e} of the starting gap after {cost}{next}")
     } else {
         format!("stays below {target:e} of the starting gap from {cost}{next}")
@@ -73,13 +73,13 @@ fn why_it_won(best: &Standing, runner_up: Option<&Standing>, standings: &Standin
 pub fn warnings(standings: &[Standings]) -> Vec<String> {
     let (mut optimal, mut without_cost) = (Vec::new(), Vec::new());
     for standings in standings {
-        if standings.contest.starts_at_optimum() {
-            optimal.push(standings.contest.problem);
+        if standings.problem_results.starts_at_optimum() {
+            optimal.push(standings.problem_results.problem);
         }
-        for row in standings.rows.iter().filter(|row| row.last.is_some() && !row.entrant.has_cost())
+        for row in standings.rows.iter().filter(|row| row.last.is_some() && !row.results.has_cost())
         {
-            if !without_cost.contains(&row.entrant.algorithm) {
-                without_cost.push(row.entrant.algorithm);
+            if !without_cost.contains(&row.results.algorithm) {
+                without_cost.push(row.results.algorithm);
             }
         }
     }

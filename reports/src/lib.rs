@@ -16,10 +16,12 @@ mod units;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use bench_host_results::{Contest, FIGURES, REPORT, Run, Standings, write_atomically};
+use bench_host_results::{FIGURES, ProblemResults, REPORT, Run, Standings, write_atomically};
 use rayon::prelude::*;
 
 pub use findings::{Verdict, warnings};
+#[expect(deprecated)]
+pub use standings::standing_rows;
 pub use standings::{StandingRow, StandingsTable};
 
 use across::Across;
@@ -51,7 +53,7 @@ impl Error {
 
 /// One experiment, with all that is drawn of it.
 struct Part<'a> {
-    contests: &'a [Contest<'a>],
+    contests: &'a [ProblemResults<'a>],
     /// Those of each contest.
     standings: Vec<Standings<'a>>,
     /// The curves of each contest, and the views of them that become files.
@@ -61,7 +63,7 @@ struct Part<'a> {
 
 /// Writes the figures and the page into `folder`, and returns the page's path.
 pub fn write(run: &Run, folder: &Path) -> Result<PathBuf, Error> {
-    let contests = run.contests();
+    let contests = run.by_problem();
     let (palette, mut parts, mut problems_before) = (Palette::new(&contests), Vec::new(), 0);
     for contests in contests.chunk_by(|a, b| a.experiment == b.experiment) {
         let panel = |(place, contest)| {
@@ -70,7 +72,7 @@ pub fn write(run: &Run, folder: &Path) -> Result<PathBuf, Error> {
             (panel, figures)
         };
         let panels = contests.par_iter().enumerate().map(panel).collect();
-        let standings: Vec<_> = contests.iter().map(Contest::standings).collect();
+        let standings: Vec<_> = contests.iter().map(ProblemResults::standings).collect();
         let across = Across::new(parts.len(), contests, &standings, &palette);
         parts.push(Part { contests, standings, panels, across });
         problems_before += contests.len();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bench_host_results::Contest;
+use bench_host_results::ProblemResults;
 
 pub(crate) type Rgb = [u8; 3];
 
@@ -50,9 +50,9 @@ pub(crate) struct Palette<'a>(HashMap<&'a str, Style>);
 impl<'a> Palette<'a> {
     /// Where no figure has more curves than there are colours, each curve gets its own. Otherwise
     /// the variants of one algorithm are shades of one colour.
-    pub fn new(contests: &[Contest<'a>]) -> Self {
-        let members = |contest: &Contest<'a>| -> Vec<(&'a str, &'a str)> {
-            let keys = contest.entrants.iter().map(|entrant| &entrant.cells[0].key);
+    pub fn new(contests: &[ProblemResults<'a>]) -> Self {
+        let members = |contest: &ProblemResults<'a>| -> Vec<(&'a str, &'a str)> {
+            let keys = contest.algorithms.iter().map(|entrant| &entrant.cells[0].key);
             keys.map(|key| (key.algorithm.as_str(), key.algorithm_name.as_str())).collect()
         };
         let mut groups: Vec<_> = contests.iter().map(members).collect();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bench_host_results::{Cell, Contest, CostUnit, Entrant, Sample, median};
+use bench_host_results::{AlgorithmResults, Cell, CostUnit, ProblemResults, Sample, median};
 use serde::{Serialize, Serializer};
 
 use crate::palette::{Palette, Style};
@@ -92,9 +92,9 @@ fn briefly<S: Serializer>(values: &[f64], serializer: S) -> Result<S::Ok, S::Err
 }
 
 impl Panel {
-    pub fn new(contest: &Contest, palette: &Palette) -> Self {
+    pub fn new(contest: &ProblemResults, palette: &Palette) -> Self {
         let lines = contest
-            .entrants
+            .algorithms
             .iter()
             .map(|entrant| Line::new(entrant, palette.style(entrant.algorithm)));
         let lines: Vec<_> = lines.filter(|line| !line.columns.is_empty()).collect();
@@ -121,7 +121,7 @@ impl Panel {
 
 impl Line {
     /// A seed that has ended stays at its last sample, since dropping it would leave the slow ones.
-    fn new(entrant: &Entrant, style: Style) -> Self {
+    fn new(entrant: &AlgorithmResults, style: Style) -> Self {
         let longest =
             entrant.cells.iter().max_by_key(|cell| cell.samples.last().map(|last| last.iteration));
         let grid = longest.map_or(&[][..], |cell| &cell.samples);

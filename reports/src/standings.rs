@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use bench_host_results::{
-    Certificate, CostUnit, Entrant, Record, Standing, Standings, by_mean_rank,
+    AlgorithmResults, Certificate, CostUnit, Record, Standing, Standings, by_mean_rank,
 };
 use bench_host_text::number;
 use serde::Serialize;
@@ -101,7 +101,7 @@ impl StandingsTable {
 impl StandingRow {
     fn new(place: usize, standings: &Standings, results: Vec<String>) -> Self {
         let (row, unit) = (&standings.rows[place], standings.unit());
-        let entrant = row.entrant;
+        let entrant = row.results;
         let or_unknown = |text: Option<String>| text.unwrap_or_else(|| UNKNOWN.to_owned());
         let fell_short = row.rank.and(standings.target).map(|_| "not reached".to_owned());
         let iterations = entrant.median(|record| Some(record.iterations? as f64));
@@ -123,10 +123,16 @@ impl StandingRow {
 
 /// The variant of each algorithm that has the best mean rank on these problems. Every choice of a
 /// family's best is made here.
-pub(crate) fn best_variants<'a>(standings: &[Standings<'a>]) -> Vec<&'a Entrant<'a>> {
+pub(crate) fn best_variants<'a>(standings: &[Standings<'a>]) -> Vec<&'a AlgorithmResults<'a>> {
     let (mut best, mut families) = (by_mean_rank(standings), HashSet::new());
     best.retain(|entrant| families.insert(&entrant.cells[0].key.algorithm_name));
     best
+}
+
+/// Moved to [`StandingsTable::rows`].
+#[deprecated = "use `StandingsTable::new(standings).rows`"]
+pub fn standing_rows(standings: &Standings) -> Vec<StandingRow> {
+    StandingsTable::new(standings).rows
 }
 
 /// What the results of these standings are.
@@ -144,7 +150,7 @@ pub(crate) fn result(value: Option<f64>, standings: &Standings) -> String {
 }
 
 /// The reasons of the first seed that has the entrant's status, and of the first with its verdict.
-fn reasons(entrant: &Entrant) -> Vec<String> {
+fn reasons(entrant: &AlgorithmResults) -> Vec<String> {
     let (status, certificate) = (entrant.status(), entrant.certificate());
     let explain = |word: &str,
                    has: &dyn Fn(&Record) -> bool,
@@ -167,11 +173,11 @@ fn reasons(entrant: &Entrant) -> Vec<String> {
 /// Why the row's cost or rank may not be what it seems.
 fn doubts(place: usize, standings: &Standings) -> Vec<String> {
     let (row, unit, mut doubts) = (&standings.rows[place], standings.unit(), Vec::new());
-    let cells = &row.entrant.cells;
+    let cells = &row.results.cells;
     if cells.iter().any(|cell| cell.refutes_f_star()) {
         doubts.push("it ends below the problem's f*, which is therefore too high".to_owned());
     }
-    if row.last.is_some() && !row.entrant.has_cost() {
+    if row.last.is_some() && !row.results.has_cost() {
         doubts.push("it moves without calling the oracle, so it has no rank by calls".to_owned());
     }
     if let Some(target) = row.cost.and(standings.target)
@@ -185,12 +191,12 @@ fn doubts(place: usize, standings: &Standings) -> Vec<String> {
         doubts.push(format!(
             "it is so close to `{}` that the iterates between two samples decide their order; \
              `--record all` settles it",
-            standings.rows[place - 1].entrant.algorithm
+            standings.rows[place - 1].results.algorithm
         ));
     }
 
     let highest_cost = standings.rows.iter().filter_map(|row| row.cost).fold(0.0, f64::max);
-    let allowance = row.entrant.allowance();
+    let allowance = row.results.allowance();
     if row.rank.is_some() && row.cost.is_none() && allowance < highest_cost {
         doubts.push(format!(
             "it was stopped after {}, while a method above it took {} to reach the target; \

@@ -1,6 +1,5 @@
 //! `bench-host analyze`, and `fixed-step`.
 
-use bench_host_analysis::Kernel;
 use serde_json::Value;
 
 use crate::sandbox::{Sandbox, assert_close, assert_mentions, cell, reference};
@@ -103,7 +102,10 @@ fn ogm_and_ogm_g_have_their_recurrences_and_are_anti_transposes() {
 
 /// The entry at t = 4.5 and τ = 3 is off by a multiple of √s, so halving √s about halves its error.
 #[test]
+#[expect(deprecated, reason = "the old closed forms must keep working")]
 fn matrices_tend_to_their_kernels_as_the_step_shrinks() {
+    use bench_host_analysis::Kernel;
+
     let (sandbox, mu) = (Sandbox::new(), 0.09);
     let kernels = [Kernel::UnifiedNag { mu: 0.0 }, Kernel::NagSc { mu }, Kernel::UnifiedNag { mu }];
     let errors = [1, 2, 4].map(|fineness: usize| {

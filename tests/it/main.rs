@@ -18,6 +18,7 @@ mod exports;
 mod faults;
 mod independence;
 mod interruption;
+mod kernels;
 mod loading;
 mod methods;
 mod mistakes;

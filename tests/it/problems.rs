@@ -69,7 +69,7 @@ fn independent_solvers_end_at_the_reference_optimum() {
     let run = Sandbox::new().compare(&format!(
         "-a nag-backtracking[grow=1.05] -a nag-restart -a newton {problems} --iterations 2e4"
     ));
-    for contest in run.contests() {
+    for contest in run.by_problem() {
         let best = contest.cells().filter_map(|cell| cell.record.gap).fold(f64::INFINITY, f64::min);
         let (start, error) =
             (contest.cells().find_map(Cell::starting_gap).unwrap(), contest.precision_floor());

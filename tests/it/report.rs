@@ -81,8 +81,12 @@ fn merging_keeps_what_differs_apart_and_what_is_the_same_once() {
         (vec!["gd", "nag-c (a)", "nag-sc", "nag-c (c)"], 3)
     );
     sandbox.run("report a d --out ad").expect(0);
-    let problems: Vec<_> =
-        sandbox.stored("ad").contests().iter().map(|contest| contest.problem.to_owned()).collect();
+    let problems: Vec<_> = sandbox
+        .stored("ad")
+        .by_problem()
+        .iter()
+        .map(|contest| contest.problem.to_owned())
+        .collect();
     assert_eq!(problems, ["logistic[data=small.svm] (a)", "logistic[data=small.svm] (d)"]);
 }
 
@@ -110,7 +114,7 @@ fn costs_and_profiles_match_a_case_with_a_closed_form() {
     // On toy[mu=0], gd with step s has the relative gap (1 - s/100)^(2k).
     let run = Sandbox::new()
         .compare("-a gd[step=[10,50,150,1e-3,300]] -p toy[mu=0] --seeds 2 --iterations 100");
-    let contests = run.contests();
+    let contests = run.by_problem();
     let costs = bench_host_results::Costs::new(&contests, 1e-6);
     assert_eq!(costs.instances, vec![vec![Some(66.0), Some(10.0), Some(10.0), None, None]; 2]);
     assert_eq!(
@@ -122,7 +126,7 @@ fn costs_and_profiles_match_a_case_with_a_closed_form() {
 #[test]
 fn the_conditioning_suite_shows_the_textbook_exponents() {
     let run = Sandbox::new().compare("conditioning");
-    let contests = run.contests();
+    let contests = run.by_problem();
     let sweeps = bench_host_results::Sweep::all(&contests);
     assert_eq!((sweeps.len(), sweeps[0].parameter.as_str(), sweeps[0].lines.len()), (1, "cond", 5));
     for line in &sweeps[0].lines {

@@ -153,7 +153,7 @@ fn a_method_that_moves_without_the_oracle_has_no_rank_by_calls() {
     assert_eq!(reals(&stored(&sandbox, "run"), "cost")[0], None);
     assert_mentions(&output.stderr, &["warning: `c-no-calls` moves without calling the oracle"]);
     let run = sandbox.stored("run");
-    assert_eq!(bench_host_results::Costs::new(&run.contests(), 1e-3).algorithms, ["nag-sc"]);
+    assert_eq!(bench_host_results::Costs::new(&run.by_problem(), 1e-3).algorithms, ["nag-sc"]);
     sandbox.run("report run --cost iterations").expect(0);
     assert_eq!(ranks(&stored(&sandbox, "run"))[..2], [Some(1), Some(2)]);
 }

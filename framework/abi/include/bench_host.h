@@ -275,6 +275,28 @@ static inline double bh_mu(const bh_run *run) {
     return bh_number(&run->setup, "mu_scale") * run->constants.convexity[0];
 }
 
+/* ---- The extension "kernel/1": an algorithm's differential kernel, which `analyze` draws ---- */
+
+/* As its step s shrinks, a fixed-step method follows X'(t) = -integral of H(t, tau) grad f(X(tau)),
+ * where iteration k is the time k sqrt(s). H is c exp(-integral of b from tau to t), for the flow
+ * X'' + b X' + c grad f = 0. The functions may read `run`, and every call to the host fails. */
+typedef struct bh_kernel {
+    const char *algorithm;        /* The name of the algorithm that it belongs to. */
+    const char *formula;          /* H(t, tau), written for a reader. */
+    const char *friction_formula; /* b(t), written for a reader. */
+    int (*step)(const bh_run *run, double *s); /* Usually `bh_step`. */
+    double (*at)(const bh_run *run, double t, double tau);
+    double (*friction)(const bh_run *run, double t);
+} bh_kernel;
+
+/* What the library's `extension` returns for BH_KERNEL_ID. It must be static. */
+typedef struct bh_kernels {
+    const bh_kernel *kernels;
+    size_t count;
+} bh_kernels;
+
+#define BH_KERNEL_ID "kernel/1"
+
 /* ---- The library ---- */
 
 typedef struct bh_library {
@@ -301,10 +323,14 @@ __attribute__((visibility("default")))
 extern const bh_library bench_host_library;
 
 /* Defines the library. Write it once, as in `BH_EXPORT(&mine, 1, NULL, 0);`. */
-#define BH_EXPORT(algorithms, algorithm_count, problems, problem_count)                     \
+#define BH_EXPORT(algorithms, algorithm_count, problems, problem_count) \
+    BH_EXPORT_EXTENDED(algorithms, algorithm_count, problems, problem_count, NULL)
+
+/* The same, for a library with an `extension` function. */
+#define BH_EXPORT_EXTENDED(algorithms, algorithm_count, problems, problem_count, extension) \
     const bh_library bench_host_library = {BH_VERSION, sizeof(bh_library), algorithms,      \
                                            algorithm_count, problems, problem_count,        \
-                                           BH_DEBUG_BUILD, NULL}
+                                           BH_DEBUG_BUILD, extension}
 
 #ifdef __cplusplus
 }

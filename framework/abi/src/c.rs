@@ -174,6 +174,18 @@ mirror! {
         needs: u64,
         handles: u64,
     }
+    struct Kernel as "bh_kernel" {
+        algorithm: Text,
+        formula: Text,
+        friction_formula: Text,
+        step: Option<unsafe extern "C" fn(*const Run, *mut f64) -> Status>,
+        at: Option<unsafe extern "C" fn(*const Run, f64, f64) -> f64>,
+        friction: Option<unsafe extern "C" fn(*const Run, f64) -> f64>,
+    }
+    struct Kernels as "bh_kernels" {
+        kernels: *const Kernel,
+        count: usize,
+    }
     struct Library as "bh_library" {
         version: u32,
         size: u32,

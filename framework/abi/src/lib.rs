@@ -9,6 +9,7 @@
 //!   it does not know as unsupported.
 //! - [`Library`], [`Host`], [`Objective`] and [`Setup`] each answer `extension(id)` with the header
 //!   of a further module, whose layout is checked on its own. An unknown id gets `RNone`.
+//!   [`kernel`] is such a module, and the model for new ones.
 //!
 //! # Threads, ownership and panics
 //!
@@ -21,14 +22,17 @@
 
 mod algorithm;
 pub mod c;
+mod calls;
 mod certificate;
 mod failure;
 mod info;
+pub mod kernel;
 mod library;
 mod problem;
 mod stored_claim;
 
 pub use algorithm::{AlgorithmEntry, Host, Host_CTO, Host_TO, HostRef, Task, UNLIMITED_ITERATIONS};
+pub use calls::{CALL_KINDS, CallKind, Input, Output, Weight};
 pub use certificate::{Anchor, Bound, Claim, Energy, Mirror, Term, Theorem};
 pub use failure::{Failure, FailureKind, Outcome};
 pub use info::{Argument, Info, Limit, Param, ParamKind, Setup};

@@ -80,29 +80,10 @@ impl Class {
     }
 }
 
-/// A kind of oracle call. Below, x is the point, d the direction and t the step of a [`Query`].
+/// A kind of oracle call. [`CALL_KINDS`](crate::CALL_KINDS) describes each one.
 #[repr(transparent)]
 #[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Call(pub u32);
-
-impl Call {
-    /// Returns f(x).
-    pub const VALUE: Self = Self(0);
-    /// Writes the gradient of f.
-    pub const GRADIENT: Self = Self(1);
-    /// Returns f(x) and writes the gradient.
-    pub const VALUE_GRADIENT: Self = Self(2);
-    /// Writes all n × n entries of the Hessian.
-    pub const HESSIAN: Self = Self(3);
-    /// Writes the Hessian times d.
-    pub const HESSIAN_VECTOR: Self = Self(4);
-    /// Writes the vector D³f(x)\[d, d\].
-    pub const THIRD: Self = Self(5);
-    /// Writes the u that minimises t g(u) + |u - x|²/2.
-    pub const PROX: Self = Self(6);
-    /// Returns g(x).
-    pub const PENALTY: Self = Self(7);
-}
 
 /// A set of [`Call`]s, one bit for each.
 #[repr(transparent)]

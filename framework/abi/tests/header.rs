@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::process::{Command, Stdio};
 
-use bench_host_abi::{Call, ParamKind, UNLIMITED_ITERATIONS, c};
+use bench_host_abi::{CALL_KINDS, ParamKind, UNLIMITED_ITERATIONS, c};
 
 fn compile(compiler: &str, flags: &[&str]) -> std::io::Result<()> {
     let codes = [
@@ -12,16 +12,11 @@ fn compile(compiler: &str, flags: &[&str]) -> std::io::Result<()> {
         ("INTEGER", ParamKind::INTEGER.0),
         ("FLAG", ParamKind::FLAG.0),
         ("FILE", ParamKind::FILE.0),
-        ("VALUE", Call::VALUE.0),
-        ("GRADIENT", Call::GRADIENT.0),
-        ("VALUE_GRADIENT", Call::VALUE_GRADIENT.0),
-        ("HESSIAN", Call::HESSIAN.0),
-        ("HESSIAN_VECTOR", Call::HESSIAN_VECTOR.0),
-        ("THIRD", Call::THIRD.0),
-        ("PROX", Call::PROX.0),
-        ("PENALTY", Call::PENALTY.0),
     ];
     let mut codes = codes.map(|(name, code)| format!("BH_{name} == {code}")).to_vec();
+    for kind in CALL_KINDS {
+        codes.push(format!("BH_{} == {}", kind.name.to_uppercase(), kind.call.0));
+    }
     codes.push(format!("BH_UNLIMITED_ITERATIONS == {UNLIMITED_ITERATIONS}"));
     let mut compiler = Command::new(compiler)
         .args(flags)

@@ -1,14 +1,23 @@
 //! Fixed-step first-order methods: their difference matrices, kernels and exact worst cases.
+//!
+//! [`recover`] reads the matrix from an open plugin, and [`Study::new`] solves for its worst case.
 
+mod declared;
 mod dense;
+mod deprecated;
 mod kernel;
 mod matrix;
 mod pep;
+mod probe;
+mod recover;
 mod sdp;
 mod study;
 
-pub use kernel::Kernel;
+#[expect(deprecated)]
+pub use deprecated::{Kernel, Model};
+pub use kernel::SampledKernel;
 pub use matrix::DifferenceMatrix;
 pub use pep::{Criterion, MAX_STEPS, Metric};
+pub use recover::{Recovered, recover};
 pub use sdp::{Bracket, Unsolved};
-pub use study::{Model, Stage, Study};
+pub use study::{Stage, Study};

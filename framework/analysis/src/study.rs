@@ -1,6 +1,12 @@
 //! All that was found out about one method.
 
-use crate::{Bracket, DifferenceMatrix, Kernel, Unsolved};
+use rayon::prelude::*;
+
+use crate::kernel::SampledKernel;
+use crate::matrix::DifferenceMatrix;
+use crate::pep::Criterion;
+use crate::recover::Recovered;
+use crate::sdp::{Bracket, Unsolved};
 
 /// One method, at one or more budgets.
 #[derive(Clone, Debug)]
@@ -13,21 +19,12 @@ pub struct Study {
     pub theorem: Option<String>,
     /// Whether it takes a prox where there is one. The worst case is over smooth functions alone.
     pub takes_prox: bool,
-    /// The flow that it follows for small steps, where that is known.
-    pub model: Option<Model>,
+    /// The differential kernel that it follows for small steps, if that is known.
+    pub kernel: Option<SampledKernel>,
     /// The smaller budgets that were tried, rising.
     pub earlier: Vec<Stage>,
     /// The budget that was asked for.
     pub last: Stage,
-}
-
-/// A kernel, and the step by which it is laid over a matrix: h_ij / s tends to H(i √s, j √s).
-#[derive(Clone, Copy, Debug)]
-pub struct Model {
-    /// s.
-    pub step: f64,
-    /// H(t, τ).
-    pub kernel: Kernel,
 }
 
 /// A method at one budget.
@@ -44,6 +41,39 @@ pub struct Stage {
 }
 
 impl Study {
+    /// Solves for the worst case at each budget. `last` is at the budget that was asked for.
+    pub fn new(
+        algorithm: String,
+        family: String,
+        criterion: Criterion,
+        earlier: Vec<Recovered>,
+        mut last: Recovered,
+    ) -> Self {
+        let stage = |Recovered { iterations, h, declared, .. }| Stage {
+            iterations,
+            worst: criterion.worst_case(&h),
+            declared: declared.map_or(Err("no theorem"), |declared| declared.bound(criterion)),
+            h,
+        };
+        let theorem = last.declared.as_ref().map(|declared| declared.statement.clone());
+        let (takes_prox, kernel) = (last.takes_prox, last.kernel.take());
+        let (last, earlier) =
+            rayon::join(|| stage(last), || earlier.into_par_iter().map(stage).collect());
+        Self { algorithm, family, theorem, takes_prox, kernel, earlier, last }
+    }
+
+    /// Gives a kernel to each method that has none and is the anti-transpose of one that has.
+    pub fn share_kernels(studies: &mut [Self]) {
+        for place in 0..studies.len() {
+            let study = &studies[place];
+            if study.kernel.is_none() {
+                let mut mirrored = studies.iter().filter(|other| study.mirrors(other));
+                let kernel = mirrored.find_map(|other| other.kernel.as_ref());
+                studies[place].kernel = kernel.map(SampledKernel::anti_transpose);
+            }
+        }
+    }
+
     /// Every budget, rising.
     pub fn stages(&self) -> impl Iterator<Item = &Stage> {
         self.earlier.iter().chain([&self.last])
@@ -52,14 +82,6 @@ impl Study {
     /// Whether this method's matrix is the anti-transpose of the other's.
     pub fn mirrors(&self, other: &Self) -> bool {
         self.last.h.matches(&other.last.h.anti_transpose())
-    }
-}
-
-impl Model {
-    /// The kernel in the middle of each entry's square of time, as a matrix like the method's own.
-    pub fn sampled(self, size: usize) -> DifferenceMatrix {
-        let time = |index: usize| (index as f64 + 0.5) * self.step.sqrt();
-        DifferenceMatrix::from_fn(size, |i, j| self.step * self.kernel.at(time(i), time(j)))
     }
 }
 

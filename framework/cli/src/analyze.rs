@@ -7,8 +7,8 @@ use bench_host_engine::{Question, analyze};
 use bench_host_reports::analysis::{Analysis, AnalysisFolder};
 use clap::{Args, ValueEnum};
 
-use crate::console::table;
 use crate::exit::{Exit, Failure, Outcome};
+use crate::table::table;
 use crate::{Console, PluginFolders, Stock, specs};
 
 /// Find the difference matrix and the exact worst case of fixed-step first-order methods, for L = 1

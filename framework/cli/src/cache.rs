@@ -1,12 +1,13 @@
 //! `bench-host cache`.
 
-use bench_host_engine::{cache_folder, cache_usage, clear_cache};
+use bench_host_engine::{cache_usage, clear_cache};
+use bench_host_loader::cache_folder;
 use clap::{Args, ValueEnum};
 use indicatif::HumanBytes;
 
 use crate::Console;
-use crate::console::table;
 use crate::exit::{Exit, Outcome};
+use crate::table::table;
 
 /// Show or clear the cache of finished cells and optima; stored runs do not need it
 #[derive(Args)]

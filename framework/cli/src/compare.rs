@@ -3,17 +3,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use bench_host_engine::{
-    self as engine, Catalog, Execution, Executor, Limits, Overrides, Plan, Recording, Settings,
-    Suite, setting,
-};
-use bench_host_results::{CostUnit, Run, Shelf};
+use bench_host_engine::{RunOptions, preview_suite, run_suite};
+use bench_host_results::{CellKey, CostUnit};
+use bench_host_suite::{Executor, Limits, Overrides, Recording, Settings, Suite, setting};
 use bench_host_text::counted;
 use clap::Args;
 
-use crate::console::table;
 use crate::exit::{Exit, Failure, Outcome};
-use crate::{Console, PluginFolders, Stock, output_folder, report, specs, summary};
+use crate::table::table;
+use crate::{Console, PluginFolders, Stock, specs};
 
 const DEFAULT_SUITE: &str = "quick";
 
@@ -92,37 +90,24 @@ const EXAMPLES: &str = "Examples:
 
 impl Compare {
     pub fn run(self, stock: Stock, console: &Console) -> Outcome {
-        let observer = console.observer();
-        let suite = self.suite(stock)?;
-        let catalog = Catalog::discover(stock.libraries, &suite.plugin_dirs, &observer)?;
-        let plan = Plan::new(&suite, &catalog, &observer)?;
-        let shelf = Shelf::default();
-        let execution = Execution::new(&plan, !self.no_cache, &shelf)?;
+        let (suite, observer, uses_cache) =
+            (self.suite(stock)?, console.observer(), !self.no_cache);
         if self.dry_run {
-            console.result(&listing(&plan, &execution));
+            console.result(&listing(preview_suite(
+                &suite,
+                stock.libraries,
+                uses_cache,
+                &observer,
+            )?));
             return Ok(Exit::Fine);
         }
-        let (mut manifest, suite) = (engine::manifest(&plan), suite.to_toml(&catalog)?);
-        let folder = output_folder(self.out.as_deref())?;
-
-        let planned = execution.reasons().len();
-        let cells = console
-            .with_progress(planned, || execution.run(&observer))
-            .inspect_err(|_| folder.abandon())?;
-        manifest.unfinished = planned - cells.len();
-        let mut run = Run { manifest, suite, cells };
-        shelf.restore_common_costs(&mut run).map_err(Failure::after_running)?;
-        summary::print(&run, console);
-        report::store(&run, &shelf, &folder, console)?;
-        console.result(&format!("Tables: {}", folder.path().display()));
-        if !self.no_report {
-            shelf.restore(&mut run.cells).map_err(Failure::after_running)?;
-            let page =
-                bench_host_reports::write(&run, folder.path()).map_err(Failure::after_running)?;
-            console.result(&format!("Report: {}", page.display()));
-        }
+        let options =
+            RunOptions { out: self.out.as_deref(), uses_cache, writes_report: !self.no_report };
+        let run =
+            run_suite(&suite, stock.libraries, options, &observer).map_err(Failure::of_run)?;
         if run.manifest.unfinished > 0 {
             let left = counted(run.manifest.unfinished, "cell");
+            let planned = run.cells.len() + run.manifest.unfinished;
             console.note(&format!(
                 "Interrupted with {left} of {planned} to go. The same command resumes."
             ));
@@ -165,14 +150,14 @@ impl Compare {
     }
 }
 
-fn listing(plan: &Plan, execution: &Execution) -> String {
+fn listing(cells: Vec<(CellKey, Option<&str>)>) -> String {
+    let (planned, to_run) =
+        (cells.len(), cells.iter().filter(|(_, reason)| reason.is_some()).count());
     let heading = ["experiment", "problem", "algorithm", "seed", "action"].map(str::to_owned);
-    let rows = plan.jobs().into_iter().zip(execution.reasons()).map(|(job, reason)| {
-        let (key, action) =
-            (job.key(), reason.map_or("cached".to_owned(), |why| format!("run: {why}")));
+    let rows = cells.into_iter().map(|(key, reason)| {
+        let action = reason.map_or("cached".to_owned(), |why| format!("run: {why}"));
         [key.experiment, key.problem, key.algorithm, key.seed.to_string(), action]
     });
-    let (cells, to_run) =
-        (table(std::iter::once(heading).chain(rows), &[3]), execution.reasons().flatten().count());
-    format!("{cells}\n\n{} would run, of {}.", counted(to_run, "cell"), execution.reasons().len())
+    let cells = table(std::iter::once(heading).chain(rows), &[3]);
+    format!("{cells}\n\n{} would run, of {planned}.", counted(to_run, "cell"))
 }

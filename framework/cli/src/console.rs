@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bench_host_engine::{Event, Observer};
-use comfy_table::{CellAlignment, Table, presets};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::summary::Summary;
 
 #[derive(Clone)]
 pub(crate) struct Console {
@@ -27,50 +28,49 @@ impl Console {
         let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", harmless(text)));
     }
 
+    /// Prints the engine's events.
     pub fn observer(&self) -> Observer {
         let console = self.clone();
-        Arc::new(move |event| match event {
-            Event::Warning(text) => console.note(&format!("warning: {text}")),
-            Event::Notice(text) => console.note(text),
-            Event::Output(line) => console.note(&format!("plugin: {line}")),
-            Event::Finished(cell) => {
-                console.bar.set_message(harmless(&cell.key.problem));
-                console.bar.inc(1);
-            }
-        })
+        Arc::new(move |event| console.show(event))
     }
 
-    /// Shows a bar over `cells` cells while `work` runs, if stderr is a terminal.
-    pub fn with_progress<T>(&self, cells: usize, work: impl FnOnce() -> T) -> T {
+    fn show(&self, event: Event<'_>) {
+        match event {
+            Event::Warning(text) => self.note(&format!("warning: {text}")),
+            Event::Notice(text) => self.note(text),
+            Event::Output(line) => self.note(&format!("plugin: {line}")),
+            Event::Started(cells) => self.show_progress(cells),
+            Event::Finished(cell) => {
+                self.bar.set_message(harmless(&cell.key.problem));
+                self.bar.inc(1);
+            }
+            Event::Ranked(run) => {
+                self.hide_progress();
+                let Summary { warnings, table } = Summary::new(run);
+                for warning in warnings {
+                    self.show(Event::Warning(&warning));
+                }
+                self.result(&table);
+            }
+            Event::Stored(folder) => self.result(&format!("Tables: {}", folder.display())),
+            Event::Reported(page) => self.result(&format!("Report: {}", page.display())),
+            _ => {}
+        }
+    }
+
+    pub fn hide_progress(&self) {
+        self.bar.finish_and_clear();
+    }
+
+    /// Shows a bar over this many cells, if stderr is a terminal.
+    fn show_progress(&self, cells: usize) {
         let style =
             ProgressStyle::with_template("{bar:30} {pos}/{len} cells  {elapsed}  {wide_msg}");
         self.bar.set_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
         self.bar.set_length(cells as u64);
         self.bar.set_draw_target(ProgressDrawTarget::stderr());
         self.bar.enable_steady_tick(Duration::from_millis(200));
-        let result = work();
-        self.bar.finish_and_clear();
-        result
     }
-}
-
-/// Aligned columns with no rules. The columns in `numeric` are aligned to the right.
-pub(crate) fn table<R>(rows: impl IntoIterator<Item = R>, numeric: &[usize]) -> String
-where
-    R: IntoIterator<Item: ToString>,
-{
-    let mut table = Table::new();
-    table.load_preset(presets::NOTHING);
-    table.add_rows(
-        rows.into_iter().map(|row| row.into_iter().map(|c| c.to_string()).collect::<Vec<_>>()),
-    );
-    for (index, column) in table.column_iter_mut().enumerate() {
-        column.set_padding((2, 0));
-        if numeric.contains(&index) {
-            column.set_cell_alignment(CellAlignment::Right);
-        }
-    }
-    table.trim_fmt()
 }
 
 /// Users' text must not steer the terminal.

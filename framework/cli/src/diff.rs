@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use bench_host_engine::Error;
 use bench_host_results::{Change, Direction, RunFolder};
+use bench_host_text::Error;
 use bench_host_text::counted;
 use clap::Args;
 
 use crate::Console;
-use crate::console::table;
 use crate::exit::{Exit, Outcome};
+use crate::table::table;
 
 /// Name the cells that got better or worse beyond noise; the status is 1 if any got worse
 #[derive(Args)]

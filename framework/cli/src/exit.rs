@@ -2,6 +2,8 @@
 
 use std::process::ExitCode;
 
+use bench_host_engine::RunError;
+
 use crate::Console;
 
 pub(crate) type Outcome<T = Exit> = Result<T, Failure>;
@@ -42,7 +44,15 @@ impl Failure {
         Self { exit: Exit::Fault, ..error.into() }
     }
 
+    pub fn of_run(error: RunError) -> Self {
+        match error {
+            RunError::Refused(_) => error.into(),
+            RunError::NotWritten(_) => Self::after_running(error),
+        }
+    }
+
     pub fn announce(self, console: &Console) -> Exit {
+        console.hide_progress();
         console.note(&format!("error: {}", self.message));
         self.exit
     }

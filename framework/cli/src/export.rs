@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use bench_host_engine::Error;
 use bench_host_reports::export::{self, Table};
 use bench_host_results::{RunFolder, write_atomically};
+use bench_host_text::Error;
 use clap::{Args, ValueEnum};
 
 use crate::Console;

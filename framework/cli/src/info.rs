@@ -1,6 +1,6 @@
 //! `bench-host info`.
 
-use bench_host_engine::{ParamInfo, Plugin};
+use bench_host_loader::{ParamInfo, Plugin};
 use bench_host_text::list;
 use clap::Args;
 

@@ -13,12 +13,16 @@ mod list;
 mod new;
 mod report;
 mod summary;
+mod table;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use bench_host_engine::{Catalog, Spec, TASK_COMMAND, WORKER_COMMAND, run_task};
-pub use bench_host_engine::{StockLibrary, StockSuite};
+use bench_host_engine::{TASK_COMMAND, WORKER_COMMAND, run_task};
+use bench_host_loader::Catalog;
+pub use bench_host_loader::StockLibrary;
+use bench_host_suite::Spec;
+pub use bench_host_suite::StockSuite;
 use bench_host_text::excerpt;
 use clap::{Args, Parser, Subcommand};
 
@@ -32,6 +36,8 @@ pub struct Stock {
     pub libraries: &'static [StockLibrary],
     /// The suites.
     pub suites: &'static [StockSuite],
+    /// The suite of problems on which `check` runs an algorithm.
+    pub check_suite: StockSuite,
     /// The source of the SDK and the ABI, by path, for `new` to copy.
     pub sdk: &'static [(&'static str, &'static str)],
 }
@@ -73,7 +79,7 @@ struct PluginFolders {
 
 impl PluginFolders {
     fn catalog(&self, stock: Stock, console: &Console) -> Outcome<Catalog> {
-        Ok(Catalog::discover(stock.libraries, &self.folders, &console.observer())?)
+        Ok(bench_host_engine::find_plugins(stock.libraries, &self.folders, &console.observer())?)
     }
 }
 
@@ -106,16 +112,4 @@ fn specs(flag: &str, texts: &[String]) -> Outcome<Vec<Spec>> {
     let parse =
         |text: &String| Spec::parse(text, Path::new(""), format!("{flag} '{}'", excerpt(text)));
     Ok(texts.iter().map(parse).collect::<Result<_, _>>()?)
-}
-
-/// The folder that runs go into, unless `--out` names another.
-const RESULTS_FOLDER: &str = "bench-results";
-
-/// Readies the folder of `--out`, or a new one that is named for the time.
-fn output_folder(out: Option<&Path>) -> Outcome<bench_host_results::RunFolder> {
-    use bench_host_results::RunFolder;
-    Ok(match out {
-        Some(path) => RunFolder::claim(path)?,
-        None => RunFolder::create_in(RESULTS_FOLDER.as_ref(), &bench_host_engine::folder_name())?,
-    })
 }

@@ -1,11 +1,12 @@
 //! `bench-host list`.
 
-use bench_host_engine::{Catalog, Kind, Plugin, Suite};
+use bench_host_loader::{Catalog, Plugin};
+use bench_host_suite::{Kind, Suite};
 use clap::Args;
 use serde_json::{Value, json};
 
-use crate::console::table;
 use crate::exit::{Exit, Outcome};
+use crate::table::table;
 use crate::{Console, PluginFolders, Stock};
 
 /// List the algorithms, problems and stock suites

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use bench_host_engine::Error;
+use bench_host_text::Error;
 use bench_host_text::excerpt;
 use clap::{Args, ValueEnum};
 
@@ -59,8 +59,7 @@ impl New {
                 "./{name} already exists, so nothing was written; choose another name"
             )))?;
         }
-        let stock_catalog =
-            bench_host_engine::Catalog::stock(stock.libraries, &console.observer())?;
+        let stock_catalog = bench_host_engine::stock_plugins(stock.libraries, &console.observer())?;
         if stock_catalog.find_all(name).is_ok() {
             Err(Error::new(format!(
                 "`{name}` is a stock plugin; choose another name, such as `my-{name}`"

@@ -3,38 +3,42 @@
 use std::fmt::Write;
 
 use bench_host_reports::{StandingsTable, Verdict, warnings};
-use bench_host_results::{Certificate, Contest, Run, Standings};
+use bench_host_results::{Certificate, ProblemResults, Run, Standings};
 use bench_host_text::counted;
 
-use crate::Console;
-use crate::console::table;
+use crate::table::table;
 
 /// Up to this many rows, every standing is shown. Beyond it, only the winners and the trouble.
 const MAX_DETAILED_ROWS: usize = 40;
 const MAX_LISTED: usize = 40;
 
-/// Prints the standings, after any warning about them.
-pub(crate) fn print(run: &Run, console: &Console) {
-    let contests = run.contests();
-    let standings: Vec<_> = contests.iter().map(Contest::standings).collect();
-    for warning in warnings(&standings) {
-        console.note(&format!("warning: {warning}"));
+/// What the terminal shows of a run.
+pub(crate) struct Summary {
+    /// What is missing from the ranks.
+    pub warnings: Vec<String>,
+    pub table: String,
+}
+
+impl Summary {
+    pub fn new(run: &Run) -> Self {
+        let problems = run.by_problem();
+        let standings: Vec<_> = problems.iter().map(ProblemResults::standings).collect();
+        Self { warnings: warnings(&standings), table: closing_table(run, &standings) }
     }
-    console.result(&closing_table(run, &standings));
 }
 
 fn closing_table(run: &Run, standings: &[Standings]) -> String {
     let rows: usize = standings.iter().map(|standings| standings.rows.len()).sum();
     let has_experiments =
         run.cells.iter().any(|cell| cell.key.experiment != run.cells[0].key.experiment);
-    let name = |contest: &Contest| match has_experiments {
+    let name = |contest: &ProblemResults| match has_experiments {
         true => format!("{}: {}", contest.experiment, contest.problem),
         false => contest.problem.to_owned(),
     };
     let mut text = String::new();
     if rows <= MAX_DETAILED_ROWS {
         for standings in standings {
-            let _ = write!(text, "{}\n{}\n", name(standings.contest), details(standings));
+            let _ = write!(text, "{}\n{}\n", name(standings.problem_results), details(standings));
         }
     } else {
         text += &trouble(run);
@@ -43,7 +47,7 @@ fn closing_table(run: &Run, standings: &[Standings]) -> String {
     let mut winners = vec![["problem", "winner", "why"].map(str::to_owned)];
     for standings in standings.iter().take(MAX_LISTED) {
         let Verdict { winner, reason } = Verdict::new(standings);
-        winners.push([name(standings.contest), winner, reason]);
+        winners.push([name(standings.problem_results), winner, reason]);
     }
     let _ = writeln!(text, "Winners\n{}", table(winners, &[]));
     text += &more(standings.len(), "problem");

@@ -3,16 +3,20 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
-use bench_host_results::{Cell, Shelf};
+use bench_host_results::{Cell, TraceSpool};
 use bench_host_text::counted;
 
-use crate::cache::{Cache, Finished, Miss, cache_folder};
-use crate::error::Result;
+use crate::cache::{Cache, FinishedCell, Miss};
 use crate::event::Warnings;
+use crate::event::{Event, Observer};
 use crate::local::Local;
+use crate::plan::Plan;
 use crate::provenance::machine_name;
-use crate::work::Work;
-use crate::{Event, Executor, Observer, Plan, interrupt, slurm};
+use crate::runnable::RunnableCell;
+use crate::{interrupt, slurm};
+use bench_host_loader::cache_folder;
+use bench_host_suite::Executor;
+use bench_host_text::Result;
 
 const DIFFERENT_INSTANCES: &str = "its cells ran on different instances, so their ranks mean \
     nothing. A problem must draw random numbers from its seed alone, and declare the files that it \
@@ -22,26 +26,26 @@ const DIFFERENT_INSTANCES: &str = "its cells ran on different instances, so thei
 pub struct Execution<'a> {
     plan: &'a Plan<'a>,
     cache: Option<Cache>,
-    shelf: Option<&'a Shelf>,
+    spool: Option<&'a TraceSpool>,
     cells: Vec<Lookup>,
-    pending: Vec<Work>,
+    pending: Vec<RunnableCell>,
 }
 
 /// What the cache has of one cell.
 enum Lookup {
-    Found(Box<Finished>),
+    Found(Box<FinishedCell>),
     /// It is there, but is used only once its problem has been loaded and found unchanged.
     Unverified,
     Missing(Miss),
 }
 
 impl<'a> Execution<'a> {
-    /// Looks each cell up. It loads no data and runs nothing. Each cell goes through the shelf.
-    pub fn new(plan: &'a Plan<'a>, uses_cache: bool, shelf: &'a Shelf) -> Result<Self> {
+    /// Looks each cell up. It loads no data and runs nothing. Each cell goes through the spool.
+    pub fn new(plan: &'a Plan<'a>, uses_cache: bool, spool: &'a TraceSpool) -> Result<Self> {
         Ok(Self::with(
             plan,
             uses_cache.then(cache_folder).transpose()?.map(Cache::new),
-            Some(shelf),
+            Some(spool),
         ))
     }
 
@@ -56,12 +60,12 @@ impl<'a> Execution<'a> {
             .unwrap_or_default()
     }
 
-    fn with(plan: &'a Plan<'a>, cache: Option<Cache>, shelf: Option<&'a Shelf>) -> Self {
+    fn with(plan: &'a Plan<'a>, cache: Option<Cache>, spool: Option<&'a TraceSpool>) -> Self {
         // A cluster's login node must not load data.
         let can_verify = plan.suite.executor != Some(Executor::Slurm);
         let (mut cells, mut pending) = (Vec::new(), Vec::new());
-        for (place, job) in plan.jobs().iter().enumerate() {
-            let mut work = Work::new(place, job, plan.threads);
+        for (place, job) in plan.cells().iter().enumerate() {
+            let mut work = RunnableCell::new(place, job, plan.threads);
             match cache.as_ref().ok_or("the cache is off").and_then(|cache| work.cached(cache)) {
                 Ok(_) if can_verify && work.to_review.problem => {
                     cells.push(Lookup::Unverified);
@@ -69,8 +73,8 @@ impl<'a> Execution<'a> {
                     pending.push(work);
                 }
                 Ok(mut found) => {
-                    if let Some(shelf) = shelf {
-                        shelf.put(&mut found.cell);
+                    if let Some(spool) = spool {
+                        spool.put(&mut found.cell);
                     }
                     cells.push(Lookup::Found(Box::new(found)));
                 }
@@ -80,7 +84,7 @@ impl<'a> Execution<'a> {
                 }
             }
         }
-        Self { plan, cache, shelf, cells, pending }
+        Self { plan, cache, spool, cells, pending }
     }
 
     /// For each cell of the plan, why it has to run. `None` if it is cached.
@@ -110,11 +114,15 @@ impl<'a> Execution<'a> {
     fn collect(
         self,
         observer: &Observer,
-        run: impl FnOnce(&Local, &[Work], &(dyn Fn(&Work, Finished) + Sync)) -> Result<()>,
+        run: impl FnOnce(
+            &Local,
+            &[RunnableCell],
+            &(dyn Fn(&RunnableCell, FinishedCell) + Sync),
+        ) -> Result<()>,
     ) -> Result<Vec<Cell>> {
-        let (warnings, jobs) = (Warnings::new(observer), self.plan.jobs());
+        let (warnings, jobs) = (Warnings::new(observer), self.plan.cells());
         let instances = Mutex::new(HashMap::new());
-        let announce = |place: usize, finished: Finished| {
+        let announce = |place: usize, finished: FinishedCell| {
             let (cell, problem) = (finished.cell, jobs[place].problem);
             for text in &finished.warnings {
                 warnings.once(format!("{}: {text}", cell.key.problem));
@@ -138,8 +146,8 @@ impl<'a> Execution<'a> {
         let (workers, limits) = (self.plan.workers, self.plan.suite.limits);
         let local = Local { workers, limits, cache: self.cache, isolates_cells: true };
         run(&local, &self.pending, &|work, mut finished| {
-            if let Some(shelf) = self.shelf {
-                shelf.put(&mut finished.cell);
+            if let Some(spool) = self.spool {
+                spool.put(&mut finished.cell);
             }
             cells[work.place].get_or_init(|| announce(work.place, finished));
         })?;

@@ -1,42 +1,35 @@
-//! Finds and loads plugins, plans a matrix of cells, and runs and measures them.
+//! Plans a suite, runs its cells in workers, and caches and stores them.
 //!
-//! The path is [`Suite`] → [`Plan`] → [`Execution`] → cells. Plugins are opened only in worker
-//! processes, which are this same program calling [`serve`].
+//! [`run_suite`] goes the whole way from a suite to a report, and tells an [`Observer`] of each step.
+//! Plugins are opened only in worker processes, which are this same program calling [`serve`].
 
 mod analyze;
 mod cache;
+mod catalog;
 mod check;
-mod error;
+mod deprecated;
 mod event;
 mod execute;
 pub mod interrupt;
 mod local;
-mod measure;
+mod pipeline;
 mod plan;
-mod plugin;
 mod provenance;
 mod queue;
+mod runnable;
 mod slurm;
-mod spec;
-mod stamp;
-mod suite;
 mod variant;
-mod work;
 mod worker;
 
 pub use analyze::{Question, analyze};
-pub use cache::{CacheUsage, cache_folder, cache_usage, clear_cache};
-pub use check::{Course, Finding, Findings, Grade, check_algorithm, check_problem};
-pub use error::{Error, Result};
+pub use cache::{CacheUsage, cache_usage, clear_cache};
+pub use catalog::{find_plugins, stock_plugins};
+pub use check::{Findings, check_algorithm_on, check_problem};
+pub use deprecated::*;
 pub use event::{Event, Observer};
 pub use execute::Execution;
-pub use plan::{Job, Plan};
-pub use plugin::{Catalog, Kind, ParamInfo, Plugin, PluginInfo, StockLibrary};
+pub use pipeline::{RunError, RunOptions, preview_suite, report_runs, run_suite};
+pub use plan::{Plan, PlannedCell};
 pub use provenance::{command_line, folder_name, manifest};
-pub use slurm::{Slurm, TASK_COMMAND, run_task};
-pub use spec::Spec;
-pub use suite::{
-    Budget, Executor, Experiment, Limits, Overrides, Recording, Settings, StockSuite, Suite,
-    setting,
-};
+pub use slurm::{TASK_COMMAND, run_task};
 pub use worker::{WORKER_COMMAND, serve};

@@ -7,15 +7,17 @@ use std::time::{Duration, Instant};
 use bench_host_results::Status;
 use serde::{Deserialize, Serialize};
 
-use crate::cache::{Cache, Finished, Miss};
+use crate::cache::{Cache, FinishedCell, Miss};
+use crate::event::Observer;
 use crate::event::Warnings;
-use crate::measure::{Ending, Prepared, Variation};
-use crate::plugin::is_script;
+use crate::interrupt;
 use crate::provenance::machine_name;
 use crate::queue::Queue;
-use crate::work::Work;
+use crate::runnable::RunnableCell;
 use crate::worker::{Echo, Invocation, Review, Worker};
-use crate::{Limits, Observer, interrupt};
+use bench_host_loader::is_script;
+use bench_host_measure::{Ending, Prepared, Variation};
+use bench_host_suite::Limits;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Local {
@@ -45,9 +47,9 @@ impl Local {
     /// Hands over each cell as it ends, after storing it in the cache.
     pub fn run(
         &self,
-        work: &[Work],
+        work: &[RunnableCell],
         observer: &Observer,
-        deliver: &(dyn Fn(&Work, Finished) + Sync),
+        deliver: &(dyn Fn(&RunnableCell, FinishedCell) + Sync),
     ) {
         let mut longest_first: Vec<_> = work.iter().collect();
         longest_first.sort_by(|a, b| b.cost.total_cmp(&a.cost));
@@ -85,7 +87,7 @@ impl Local {
 
 impl Shared<'_> {
     /// The cached cell, if its problem still gives the instance that it ran on.
-    fn verify_cached(&self, work: &Work, worker: &mut Worker) -> Option<Finished> {
+    fn verify_cached(&self, work: &RunnableCell, worker: &mut Worker) -> Option<FinishedCell> {
         let found = work.cached(self.cache.filter(|_| work.is_cached)?).ok()?;
         let instance = self.prepared(work, worker).ok()?.signature;
         (found.instance == Some(instance)).then_some(found)
@@ -93,7 +95,7 @@ impl Shared<'_> {
 
     /// Runs a cell. If its problem turns out to have a state, scoring or an earlier cell may have
     /// changed the result, so it runs again on instances of its own.
-    fn run(&self, work: &Work, worker: &mut Worker) -> Finished {
+    fn run(&self, work: &RunnableCell, worker: &mut Worker) -> FinishedCell {
         let variations = || self.variations.lock().unwrap_or_else(PoisonError::into_inner);
         let known = variations().get(&work.problem).copied().unwrap_or_default();
         let (finished, seen) = self.attempt(work, worker, known);
@@ -105,7 +107,12 @@ impl Shared<'_> {
     }
 
     /// Returns the cell, and how the problem's answers were seen to vary after it.
-    fn attempt(&self, work: &Work, worker: &mut Worker, known: Variation) -> (Finished, Variation) {
+    fn attempt(
+        &self,
+        work: &RunnableCell,
+        worker: &mut Worker,
+        known: Variation,
+    ) -> (FinishedCell, Variation) {
         let prepared = match self.load(work, worker, known) {
             Ok(prepared) => prepared,
             Err(ending) => return (self.timed_here(work.unfinished(ending)), Variation::None),
@@ -127,8 +134,8 @@ impl Shared<'_> {
             files.dedup();
             files
         });
-        let finished = Finished {
-            cell: ending.into_cell(work, Some(&prepared), samples),
+        let finished = FinishedCell {
+            cell: work.labelled(ending.into_cell(work.budget, Some(&prepared), samples)),
             warnings: prepared.warnings().collect(),
             wall_time,
             timeout: work.budget.timeout,
@@ -139,7 +146,12 @@ impl Shared<'_> {
     }
 
     /// Returns `None` if the files that a Python plugin read can no longer be found out.
-    fn review(&self, work: &Work, worker: &mut Worker, cell_time: Duration) -> Option<Review> {
+    fn review(
+        &self,
+        work: &RunnableCell,
+        worker: &mut Worker,
+        cell_time: Duration,
+    ) -> Option<Review> {
         let scope = work.to_review;
         if !(self.isolates_cells && (scope.algorithm || scope.problem)) {
             return Some(Review::default());
@@ -159,14 +171,14 @@ impl Shared<'_> {
         (!has_script || review.variation != Variation::None).then_some(review)
     }
 
-    fn timed_here(&self, mut finished: Finished) -> Finished {
+    fn timed_here(&self, mut finished: FinishedCell) -> FinishedCell {
         finished.cell.record.machine = Some(self.machine.clone());
         finished.cell.record.jobs = Some(self.workers as u64);
         finished
     }
 
     /// Readies the worker for the cell.
-    fn load(&self, work: &Work, worker: &mut Worker, variation: Variation) -> Loaded {
+    fn load(&self, work: &RunnableCell, worker: &mut Worker, variation: Variation) -> Loaded {
         let (known, timeout) = (self.prepared(work, worker)?, work.budget.timeout);
         let prepared = match variation {
             Variation::None => worker.load(&work.problem, Some(&known), timeout)?,
@@ -177,8 +189,8 @@ impl Shared<'_> {
     }
 
     /// What is known of the cell's problem instance. The first worker to ask loads it.
-    fn prepared(&self, work: &Work, worker: &mut Worker) -> Loaded {
-        let Work { problem, address, .. } = work;
+    fn prepared(&self, work: &RunnableCell, worker: &mut Worker) -> Loaded {
+        let RunnableCell { problem, address, .. } = work;
         let first_seed = self.slot(Invocation { seed: 0, ..problem.clone() });
         let slot = match first_seed.get() {
             Some(Ok(prepared)) if !prepared.seeded => Arc::clone(&first_seed),
@@ -206,7 +218,7 @@ impl Shared<'_> {
     }
 
     /// A result goes under its address only if the files that gave the address are unchanged.
-    fn store(&self, work: &Work, store: impl FnOnce(&Cache) -> Result<(), String>) {
+    fn store(&self, work: &RunnableCell, store: impl FnOnce(&Cache) -> Result<(), String>) {
         if let Some(stamp) = work.changed_input() {
             let path = stamp.path.display();
             self.warnings.once(format!("{path} changed during the run, so its cells may be of either version and are not cached"));
@@ -219,11 +231,11 @@ impl Shared<'_> {
     }
 }
 
-impl Work {
+impl RunnableCell {
     /// The rows of a cell that never began.
-    pub fn unfinished(&self, ending: Ending) -> Finished {
-        let cell = ending.into_cell(self, None, Vec::new());
-        Finished {
+    pub fn unfinished(&self, ending: Ending) -> FinishedCell {
+        let cell = self.labelled(ending.into_cell(self.budget, None, Vec::new()));
+        FinishedCell {
             cell,
             warnings: Vec::new(),
             wall_time: Duration::ZERO,
@@ -234,9 +246,9 @@ impl Work {
     }
 
     /// The cell from the cache, under the names of this plan.
-    pub fn cached(&self, cache: &Cache) -> Result<Finished, Miss> {
+    pub fn cached(&self, cache: &Cache) -> Result<FinishedCell, Miss> {
         let mut found = cache.cell(&self.address, self.budget.timeout)?;
-        self.label(&mut found.cell);
+        found.cell = self.labelled(found.cell);
         found.cell.record.cached = true;
         Ok(found)
     }

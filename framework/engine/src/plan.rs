@@ -5,9 +5,11 @@ use std::collections::HashSet;
 use bench_host_results::CellKey;
 use bench_host_text::excerpt;
 
-use crate::error::{Result, bail};
+use crate::event::{Event, Observer};
 use crate::variant::{Hashes, Variant};
-use crate::{Budget, Catalog, Event, Experiment, Kind, Observer, Spec, Suite};
+use bench_host_loader::Catalog;
+use bench_host_suite::{Budget, Experiment, Kind, Spec, Suite};
+use bench_host_text::{Result, bail};
 
 /// Far more than any real sweep, and few enough to plan in a moment.
 const MAX_CELLS: u64 = 1_000_000;
@@ -33,7 +35,7 @@ struct Matrix<'a> {
 
 /// A cell that is yet to run.
 #[derive(Clone, Copy, Debug)]
-pub struct Job<'a> {
+pub struct PlannedCell<'a> {
     /// The experiment that it belongs to.
     pub experiment: &'a Experiment,
     /// Its algorithm.
@@ -86,13 +88,18 @@ impl<'a> Plan<'a> {
     }
 
     /// The cells: by experiment, then problem, then algorithm, then seed.
-    pub fn jobs(&self) -> Vec<Job<'_>> {
+    pub fn cells(&self) -> Vec<PlannedCell<'_>> {
         let mut jobs = Vec::new();
         for Matrix { experiment, algorithms, problems } in &self.matrices {
             for problem in problems {
                 for algorithm in algorithms {
                     let seeds = 0..experiment.settings.seed_count();
-                    jobs.extend(seeds.map(|seed| Job { experiment, algorithm, problem, seed }));
+                    jobs.extend(seeds.map(|seed| PlannedCell {
+                        experiment,
+                        algorithm,
+                        problem,
+                        seed,
+                    }));
                 }
             }
         }
@@ -117,7 +124,7 @@ impl<'a> Plan<'a> {
     }
 }
 
-impl Job<'_> {
+impl PlannedCell<'_> {
     /// Its place in the tables.
     pub fn key(&self) -> CellKey {
         CellKey {

@@ -6,7 +6,7 @@ use std::fs;
 use bench_host_results::{DataFile, FORMAT_VERSION, LibraryFile, Machine, Manifest, TOOL};
 use chrono::{Local, SecondsFormat};
 
-use crate::Plan;
+use crate::plan::Plan;
 
 /// The name of the folder of a run that begins now.
 pub fn folder_name() -> String {

@@ -7,11 +7,12 @@ use std::sync::Arc;
 use bench_host_text::{excerpt, suggestion};
 
 use crate::cache::Fingerprint;
-use crate::error::{Error, Result, bail};
-use crate::stamp::Stamp;
-use crate::suite::is_suite_key;
 use crate::worker::Invocation;
-use crate::{Catalog, Kind, ParamInfo, Plugin, PluginInfo, Spec};
+use bench_host_loader::Stamp;
+use bench_host_loader::{Catalog, ParamInfo, Plugin, PluginInfo};
+use bench_host_suite::is_suite_key;
+use bench_host_suite::{Kind, Spec};
+use bench_host_text::{Error, Result, bail};
 
 /// One point of a spec's grid.
 #[derive(Debug)]
@@ -36,7 +37,7 @@ impl<'a> Variant<'a> {
     /// Checks a spec against its plugin, and expands its grid.
     pub(crate) fn expand(spec: &Spec, kind: Kind, catalog: &'a Catalog) -> Result<Vec<Self>> {
         let expand = || {
-            let plugin = catalog.find(kind, &spec.name)?;
+            let plugin = catalog.find(kind, spec.name())?;
             check_keys(spec, &plugin.info)?;
             spec.points().iter().map(|point| Self::new(point, plugin)).collect::<Result<_>>()
         };

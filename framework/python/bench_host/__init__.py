@@ -5,6 +5,7 @@ The host provides this package to a plugin file, so there is nothing to install 
 
 from ._algorithm import Ability, Diverged, Oracle, Skip, Task, algorithm
 from ._certificate import Bound, Claim, Energy, Theorem
+from ._kernel import Kernel
 from ._params import MU, STEP, Param, Setup, choice, file, flag, integer, real, text
 from ._problem import Optimum, Problem, problem
 from ._wire import Vector
@@ -17,6 +18,7 @@ __all__ = [
     "Claim",
     "Diverged",
     "Energy",
+    "Kernel",
     "Optimum",
     "Oracle",
     "Param",

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy.typing as npt
 
-from . import _wire
+from . import _kernel, _wire
+from ._calls import CallTable
 from ._certificate import Claim, Theorem, encode
 from ._params import Entry, Param, Setup
 from ._wire import Frame, Vector, Wire
@@ -20,12 +21,15 @@ _UNLIMITED_ITERATIONS = 2**53
 
 
 class Ability(enum.IntEnum):
-    """Something that a problem may offer besides its value and gradient."""
+    """Something that a problem may offer besides its value and gradient.
 
-    HESSIAN = _wire.HESSIAN
-    HESSIAN_VECTOR = _wire.HESSIAN_VECTOR
-    THIRD = _wire.THIRD
-    PROX = _wire.PROX
+    Each number is the code of that oracle call.
+    """
+
+    HESSIAN = 3
+    HESSIAN_VECTOR = 4
+    THIRD = 5
+    PROX = 6
 
 
 class Skip(Exception):
@@ -50,45 +54,46 @@ def _ask(wire: Wire, tag: int, text: str, *arrays: npt.ArrayLike) -> Frame:
 class Oracle:
     """Evaluates the problem F = f + g. The host counts every call."""
 
-    def __init__(self, wire: Wire) -> None:
-        self._wire = wire
+    def __init__(self, wire: Wire, calls: CallTable) -> None:
+        self._wire, self._calls = wire, calls
 
     def value(self, x: Vector) -> float:
         """f(x)."""
-        return self._call(_wire.VALUE, x)[0]
+        return self._call("value", x)[0]
 
     def gradient(self, x: Vector) -> Vector:
         """The gradient of f."""
-        return self._call(_wire.GRADIENT, x)[1]
+        return self._call("gradient", x)[1]
 
     def value_gradient(self, x: Vector) -> tuple[float, Vector]:
         """Both, in one call."""
-        return self._call(_wire.VALUE_GRADIENT, x)
+        return self._call("value_gradient", x)
 
     def hessian(self, x: Vector) -> Vector:
         """The n x n Hessian."""
-        return self._call(_wire.HESSIAN, x)[1].reshape(len(x), len(x))
+        return self._call("hessian", x)[1].reshape(len(x), len(x))
 
     def hessian_vector(self, x: Vector, d: Vector) -> Vector:
         """The Hessian at x times d."""
-        return self._call(_wire.HESSIAN_VECTOR, x, d)[1]
+        return self._call("hessian_vector", x, d)[1]
 
     def third(self, x: Vector, d: Vector) -> Vector:
         """The vector D^3 f(x)[d, d]."""
-        return self._call(_wire.THIRD, x, d)[1]
+        return self._call("third", x, d)[1]
 
     def prox(self, x: Vector, t: float) -> Vector:
         """The u that minimises t g(u) + |u - x|^2 / 2, which is x on a smooth problem."""
-        return self._call(_wire.PROX, x, (), t)[1]
+        return self._call("prox", x, (), t)[1]
 
     def penalty(self, x: Vector) -> float:
         """g(x), which is zero on a smooth problem."""
-        return self._call(_wire.PENALTY, x)[0]
+        return self._call("penalty", x)[0]
 
     def _call(
-        self, call: int, x: Vector, d: npt.ArrayLike = (), t: float = 0.0
+        self, name: str, x: Vector, d: npt.ArrayLike = (), t: float = 0.0
     ) -> tuple[float, Vector]:
-        value, output = _ask(self._wire, _wire.FIRST_CALL + call, "", x, d, t).arrays
+        tag = _wire.FIRST_CALL + self._calls.by_name[name].code
+        value, output = _ask(self._wire, tag, "", x, d, t).arrays
         return float(value[0]), output
 
 
@@ -100,7 +105,7 @@ class Task(Setup):
         super().__init__(entry, request)
         self._wire = wire
         self._abilities: int = request["abilities"]
-        self._start, self._smoothness, self._convexity = frame.arrays
+        self._start, self._smoothness, self._convexity = frame.arrays[:3]
         self.dimension = len(self._start)
         self.iterations: int = request["iterations"]
         """The budget N, or 2**53 in a run that only time will end. The host may stop sooner."""
@@ -167,16 +172,18 @@ def algorithm(
     *,
     needs: Iterable[Ability] = (),
     handles: Iterable[Ability] = (),
+    kernel: Callable[[Task], _kernel.Kernel | None] | None = None,
 ) -> Callable[[Run], Run]:
     """Make a function `run(task, f)` a plugin. Its docstring is its help.
 
     The host skips a problem that lacks something in `needs`. An algorithm that `handles` the prox
-    also runs on non-smooth problems.
+    also runs on non-smooth problems. `kernel` returns the differential kernel for a task.
     """
 
     def register(run: Run) -> Run:
         needed, handled = (sum({1 << ability for ability in group}) for group in (needs, handles))
-        ALGORITHMS.append(Entry(name, tuple(params), run, needed, handled))
+        extensions = {} if kernel is None else {_kernel.ID: kernel}
+        ALGORITHMS.append(Entry(name, tuple(params), run, needed, handled, extensions))
         return run
 
     return register

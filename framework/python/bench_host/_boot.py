@@ -9,7 +9,7 @@ import sys
 FAILED = 1
 
 
-def boot(plugin: str) -> None:
+def boot(plugin: str, call_table: str) -> None:
     # What a plugin or a library prints goes to stderr, and it reads nothing.
     source, sink = os.dup(0), os.dup(1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -24,8 +24,9 @@ def boot(plugin: str) -> None:
         ).encode(errors="replace")
         os.write(sink, struct.pack("3Q", FAILED, len(reason), 0) + reason)
         return
-    main(plugin, source, sink)
+    main(plugin, call_table, source, sink)
 
 
 if __name__ == "__main__":
-    boot(sys.argv[1])
+    # A plugin that parses `sys.argv` must not see the table.
+    boot(sys.argv[1], sys.argv.pop(2))

@@ -16,27 +16,20 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from . import _state, _wire
+from . import _kernel, _state, _wire
 from ._algorithm import ALGORITHMS, Diverged, Oracle, Skip, Stop, Task
+from ._calls import CallTable
 from ._files import FileWatcher, module_files
 from ._params import Entry, Setup
 from ._problem import PROBLEMS, Optimum, Problem
 from ._wire import Frame, Wire
 
 _HERE = str(Path(__file__).parent)
-_METHODS = {
-    _wire.VALUE: "value",
-    _wire.GRADIENT: "gradient",
-    _wire.VALUE_GRADIENT: "value_gradient",
-    _wire.HESSIAN: "hessian",
-    _wire.HESSIAN_VECTOR: "hessian_vector",
-    _wire.THIRD: "third",
-    _wire.PROX: "prox",
-    _wire.PENALTY: "penalty",
-}
+# For each extension, what makes the reply from the result of the author's function.
+_EXTENSIONS = {_kernel.ID: _kernel.answer}
 
 
-def main(plugin: str, source: int, sink: int) -> None:
+def main(plugin: str, call_table: str, source: int, sink: int) -> None:
     """Serve the plugin over these two descriptors."""
     wire = Wire(os.fdopen(source, "rb"), os.fdopen(sink, "wb"))
     watcher = FileWatcher()
@@ -53,7 +46,7 @@ def main(plugin: str, source: int, sink: int) -> None:
     except BaseException as error:
         wire.send(_wire.FAILED, _explain(error))
         return
-    session = Session(wire, watcher)
+    session = Session(wire, CallTable(call_table), watcher)
     while True:
         session.answer(wire.receive())
 
@@ -107,8 +100,8 @@ def _shaped(method: str, found: Any, shape: tuple[int, ...]) -> npt.ArrayLike:
 class Session:
     """Answers one request at a time, and holds the problem that was built last."""
 
-    def __init__(self, wire: Wire, watcher: FileWatcher) -> None:
-        self._wire, self._watcher = wire, watcher
+    def __init__(self, wire: Wire, calls: CallTable, watcher: FileWatcher) -> None:
+        self._wire, self._calls, self._watcher = wire, calls, watcher
         self._problem: Problem | None = None
         self._generators: list[np.random.Generator] = []
         self._globals_at_import = _state.of_globals() if ALGORITHMS else b""
@@ -121,6 +114,7 @@ class Session:
             _wire.MINIMUM: self._minimum,
             _wire.LOWER_BOUND: self._lower_bound,
             _wire.INSPECT: self._inspect,
+            _wire.EXTENSION: self._extension,
         }
         try:
             handlers.get(frame.tag, self._evaluate)(frame)
@@ -139,8 +133,14 @@ class Session:
             raise TypeError("an algorithm calls `task.report(x)`, and does not yield")
         task = Task(entry, self._wire, frame)
         self._ignore_declared_files(task)
-        entry.target(task, Oracle(self._wire))
+        entry.target(task, Oracle(self._wire, self._calls))
         self._wire.send(_wire.OK)
+
+    def _extension(self, frame: Frame) -> None:
+        entry, name = _find(ALGORITHMS, frame), json.loads(frame.text)["extension"]
+        result = entry.extensions[name](Task(entry, self._wire, frame))
+        text, arrays = _EXTENSIONS[name](result, frame.arrays[3:])
+        self._wire.send(_wire.OK, text, *arrays)
 
     def _build(self, frame: Frame) -> None:
         entry = _find(PROBLEMS, frame)
@@ -158,10 +158,7 @@ class Session:
         def is_written(method: str) -> bool:
             return getattr(type(problem), method) is not getattr(Problem, method)
 
-        calls = {_wire.VALUE, _wire.GRADIENT, _wire.VALUE_GRADIENT}
-        calls |= {call for call, method in _METHODS.items() if is_written(method)}
-        if calls & {_wire.PROX, _wire.PENALTY}:
-            calls |= {_wire.PROX, _wire.PENALTY}
+        calls = [kind.code for kind in self._calls.by_code if is_written(kind.name)]
         facts = {
             "abilities": sum(1 << call for call in calls),
             "convex": problem.mu is not None,
@@ -175,19 +172,20 @@ class Session:
         self._wire.send(_wire.OK, json.dumps(facts), start, smoothness, convexity)
 
     def _evaluate(self, frame: Frame) -> None:
-        call, (x, d, step) = frame.tag - _wire.FIRST_CALL, frame.arrays
-        name, n = _METHODS[call], len(x)
-        extra = [float(step[0])] if call == _wire.PROX else [d] if len(d) else []
-        found = getattr(self._built(), name)(x, *extra)
-        if call in (_wire.VALUE, _wire.PENALTY):
+        kind, (x, d, step) = self._calls.by_code[frame.tag - _wire.FIRST_CALL], frame.arrays
+        more = {"Point": (), "PointAndDirection": (d,), "PointAndStep": (float(step[0]),)}
+        name, n = kind.name, len(x)
+        found = getattr(self._built(), name)(x, *more[kind.input])
+
+        shape: tuple[int, ...]
+        if kind.output == "Number":
             value, output, shape = found, (), (0,)
-        elif call == _wire.VALUE_GRADIENT:
+        elif kind.output == "NumberAndVector":
             (value, output), shape = found, (n,)
             name = "value` or `gradient"
         else:
-            value, output, shape = 0.0, found, (n,)
-        whole = (n, n) if call == _wire.HESSIAN else shape
-        self._wire.send(_wire.OK, "", _shaped(name, value, ()), _shaped(name, output, whole))
+            value, output, shape = 0.0, found, (n, n) if kind.output == "Matrix" else (n,)
+        self._wire.send(_wire.OK, "", _shaped(name, value, ()), _shaped(name, output, shape))
 
     def _minimum(self, _frame: Frame) -> None:
         found = self._built().minimum()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -113,6 +113,8 @@ class Entry:
     target: Callable[..., Any]
     needs: int = 0
     handles: int = 0
+    extensions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
+    """For the id of each extension that it has, the author's function of a task."""
 
     def describe(self) -> dict[str, Any]:
         summary, _, details = inspect.cleandoc(self.target.__doc__ or "").partition("\n")
@@ -123,6 +125,7 @@ class Entry:
             "params": [asdict(param) for param in self.params],
             "needs": self.needs,
             "handles": self.handles,
+            "extensions": list(self.extensions),
         }
 
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::regression::{Difference, Pair};
-use crate::{CellKey, Contest, CostUnit, Entrant, Run, bootstrap};
+use crate::{AlgorithmResults, CellKey, CostUnit, ProblemResults, Run, bootstrap};
 
 /// Which way an entrant went.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -37,7 +37,7 @@ impl Run {
     /// A new fault or violation is worse on any one seed. Any other change counts if the bootstrap
     /// interval of the seeds' votes excludes zero.
     pub fn diff<'a>(&'a self, new: &'a Self) -> Vec<Change<'a>> {
-        let (before, after) = (self.contests(), new.contests());
+        let (before, after) = (self.by_problem(), new.by_problem());
         let is_single = |run: &Self| {
             run.cells.iter().all(|cell| cell.key.experiment == run.cells[0].key.experiment)
         };
@@ -49,14 +49,14 @@ impl Run {
                 by_value(&key.algorithm),
             )
         };
-        let old_entrants = || before.iter().flat_map(|contest| &contest.entrants);
+        let old_entrants = || before.iter().flat_map(|contest| &contest.algorithms);
         let mut unmatched: HashMap<_, _> =
             old_entrants().map(|entrant| (name(&entrant.cells[0].key), entrant)).collect();
 
         let alone = |key, direction| Change { key, direction, reason: String::new() };
         let mut changes = Vec::new();
         for contest in &after {
-            for entrant in &contest.entrants {
+            for entrant in &contest.algorithms {
                 let key = &entrant.cells[0].key;
                 changes.push(match unmatched.remove(&name(key)) {
                     Some(old) => compare(old, entrant, contest),
@@ -80,7 +80,11 @@ fn by_value(spec: &str) -> String {
     spec.split(['=', ',', ']']).map(word).collect::<Vec<_>>().join(",")
 }
 
-fn compare<'a>(old: &Entrant, new: &Entrant<'a>, contest: &Contest) -> Change<'a> {
+fn compare<'a>(
+    old: &AlgorithmResults,
+    new: &AlgorithmResults<'a>,
+    contest: &ProblemResults,
+) -> Change<'a> {
     // Runs that were ranked in different units are compared in the default one.
     let unit = if old.unit == new.unit { new.unit } else { CostUnit::Calls };
     let target = contest.target();

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
-use crate::{Error, FORMAT_VERSION, Run, Shelf, TOOL, tables};
+use crate::{Error, FORMAT_VERSION, Run, TOOL, TraceSpool, tables};
 
 /// The page, inside a run's folder.
 pub const REPORT: &str = "report.html";
@@ -107,14 +107,14 @@ impl RunFolder {
         &self.path
     }
 
-    /// Stores the run, with those of its samples that are on the shelf.
+    /// Stores the run, with those of its samples that are on the spool.
     ///
     /// A run that was here moves into `earlier/`, and its new place is returned.
-    pub fn write(&self, run: &Run, shelf: &Shelf) -> Result<Option<PathBuf>, Error> {
+    pub fn write(&self, run: &Run, spool: &TraceSpool) -> Result<Option<PathBuf>, Error> {
         let staging = self.staging()?;
         let staged = |name| staging.path().join(name);
         tables::write_runs(&run.cells, &staged(RUNS))?;
-        tables::write_traces(&run.cells, shelf, &staged(TRACES))?;
+        tables::write_traces(&run.cells, spool, &staged(TRACES))?;
         Self::write_standings(staging.path(), run)?;
         write_atomically(&staged(SUITE), run.suite.as_bytes())?;
         let manifest = serde_json::to_string_pretty(&run.manifest);
@@ -221,7 +221,7 @@ mod tests {
     #[test]
     fn a_run_reads_back_as_it_was_written() {
         let dir = tempfile::tempdir().unwrap();
-        RunFolder::claim(dir.path()).unwrap().write(&run("first"), &Shelf::default()).unwrap();
+        RunFolder::claim(dir.path()).unwrap().write(&run("first"), &TraceSpool::default()).unwrap();
         assert_eq!(RunFolder::read(dir.path()).unwrap(), run("first"));
     }
 
@@ -229,11 +229,16 @@ mod tests {
     fn a_replaced_run_is_kept() {
         let dir = tempfile::tempdir().unwrap();
         assert_eq!(
-            RunFolder::claim(dir.path()).unwrap().write(&run("first"), &Shelf::default()).unwrap(),
+            RunFolder::claim(dir.path())
+                .unwrap()
+                .write(&run("first"), &TraceSpool::default())
+                .unwrap(),
             None
         );
-        let earlier =
-            RunFolder::claim(dir.path()).unwrap().write(&run("second"), &Shelf::default()).unwrap();
+        let earlier = RunFolder::claim(dir.path())
+            .unwrap()
+            .write(&run("second"), &TraceSpool::default())
+            .unwrap();
         assert_eq!(RunFolder::read(&earlier.unwrap()).unwrap(), run("first"));
         assert_eq!(RunFolder::read(dir.path()).unwrap(), run("second"));
     }

@@ -8,7 +8,7 @@ use crate::{Cell, Certificate, CostUnit, Record, Run, Status, bootstrap, median}
 
 /// All the algorithms of one experiment on one problem.
 #[derive(Debug)]
-pub struct Contest<'a> {
+pub struct ProblemResults<'a> {
     /// The experiment's title.
     pub experiment: &'a str,
     /// The problem's spec.
@@ -16,12 +16,15 @@ pub struct Contest<'a> {
     /// The unit of its costs.
     pub unit: CostUnit,
     /// The algorithms, in the order of the plan.
-    pub entrants: Vec<Entrant<'a>>,
+    pub algorithms: Vec<AlgorithmResults<'a>>,
+    /// Renamed to `algorithms`.
+    #[deprecated = "use `algorithms`"]
+    pub entrants: Vec<AlgorithmResults<'a>>,
 }
 
 /// One algorithm on one problem, over all its seeds.
-#[derive(Debug)]
-pub struct Entrant<'a> {
+#[derive(Clone, Debug)]
+pub struct AlgorithmResults<'a> {
     /// The algorithm's spec.
     pub algorithm: &'a str,
     /// The unit of its costs.
@@ -32,13 +35,21 @@ pub struct Entrant<'a> {
 
 impl Run {
     /// The run's problems, in the order of the plan.
-    pub fn contests(&self) -> Vec<Contest<'_>> {
+    pub fn by_problem(&self) -> Vec<ProblemResults<'_>> {
         group(&self.cells, |cell| (cell.key.experiment.as_str(), cell.key.problem.as_str()))
             .map(|((experiment, problem), cells)| {
                 let unit = self.manifest.costs.get(experiment).copied().unwrap_or_default();
-                let entrants = group(cells, |cell| cell.key.algorithm.as_str())
-                    .map(|(algorithm, cells)| Entrant { algorithm, unit, cells });
-                Contest { experiment, problem, unit, entrants: entrants.collect() }
+                let algorithms: Vec<_> = group(cells, |cell| cell.key.algorithm.as_str())
+                    .map(|(algorithm, cells)| AlgorithmResults { algorithm, unit, cells })
+                    .collect();
+                #[expect(deprecated)]
+                ProblemResults {
+                    experiment,
+                    problem,
+                    unit,
+                    entrants: algorithms.clone(),
+                    algorithms,
+                }
             })
             .collect()
     }
@@ -51,10 +62,10 @@ impl Run {
     }
 }
 
-impl<'a> Contest<'a> {
+impl<'a> ProblemResults<'a> {
     /// Every cell.
     pub fn cells(&self) -> impl Iterator<Item = &'a Cell> {
-        self.entrants.iter().flat_map(|entrant| entrant.cells.iter().copied())
+        self.algorithms.iter().flat_map(|entrant| entrant.cells.iter().copied())
     }
 
     /// The first record that knows the problem's constants, if the problem ever loaded.
@@ -97,7 +108,7 @@ impl<'a> Contest<'a> {
     }
 }
 
-impl Entrant<'_> {
+impl AlgorithmResults<'_> {
     /// The worst status of any seed.
     pub fn status(&self) -> Status {
         self.cells.iter().map(|cell| cell.record.status).max().unwrap_or_default()

@@ -2,6 +2,7 @@
 
 mod column;
 mod cost;
+mod deprecated;
 mod diff;
 mod error;
 mod folder;
@@ -11,23 +12,24 @@ mod merge;
 mod profile;
 mod regression;
 mod schema;
-mod shelf;
+mod spool;
 mod standing;
 mod statistics;
 mod sweep;
 mod tables;
 
 pub use cost::Reach;
+pub use deprecated::*;
 pub use diff::{Change, Direction};
 pub use error::Error;
 pub use folder::{FIGURES, REPORT, RunFolder, write_atomically};
-pub use group::{Contest, Entrant};
+pub use group::{AlgorithmResults, ProblemResults};
 pub use manifest::{DataFile, FORMAT_VERSION, LibraryFile, Machine, Manifest, TOOL};
 pub use profile::{Costs, Staircase};
 pub use schema::{
     Cell, CellKey, Certificate, CostUnit, EndedBy, Record, Sample, StandingRecord, Status,
 };
-pub use shelf::Shelf;
+pub use spool::TraceSpool;
 pub use standing::{Standing, Standings, TOLERANCES, by_mean_rank};
 pub use statistics::{bootstrap, line_fit, median};
 pub use sweep::{Sweep, SweepLine};

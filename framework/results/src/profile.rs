@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Contest, CostUnit};
+use crate::{CostUnit, ProblemResults};
 
 /// What each algorithm paid to stay below one tolerance, on each problem instance.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,9 +21,9 @@ pub type Staircase = Vec<(f64, f64)>;
 
 impl<'a> Costs<'a> {
     /// Problems without an f*, or whose precision floor hides the tolerance, are left out.
-    pub fn new(contests: &[Contest<'a>], tolerance: f64) -> Self {
+    pub fn new(contests: &[ProblemResults<'a>], tolerance: f64) -> Self {
         let unit = contests.first().map(|contest| contest.unit).unwrap_or_default();
-        let entrants = || contests.iter().flat_map(|contest| &contest.entrants);
+        let entrants = || contests.iter().flat_map(|contest| &contest.algorithms);
         let mut algorithms = Vec::new();
         for entrant in entrants() {
             if !algorithms.contains(&entrant.algorithm) {

@@ -1,6 +1,7 @@
 //! The columns of the three tables. Names and meanings are released: add, but never change or drop.
 //! A new column must be an `Option`, so that older runs still open.
 
+use bench_host_abi::Call;
 use polars::prelude::{
     ChunkedArray, Column, DataFrame, IntoColumn, NewChunkedArray, PolarsResult, StringType,
 };
@@ -110,51 +111,71 @@ row! {
     }
 }
 
-row! {
-    /// One scored iterate.
-    pub struct Sample {
-        /// Zero is the start point.
-        pub iteration: u64,
-        /// The algorithm's time so far, without scoring.
-        pub seconds: f64,
-        /// The time of the continuous model that the iterate stands for.
-        pub model_time: Option<f64>,
-        /// The value, with any non-smooth term.
-        pub f: f64,
-        /// f - f*, never clipped.
-        pub gap: Option<f64>,
-        /// The norm of the gradient, or of the gradient mapping on a non-smooth problem.
-        pub grad_norm: Option<f64>,
-        /// The distance to the reference minimiser.
-        pub distance: Option<f64>,
-        /// The theorem's bound on `gap`.
-        pub bound: Option<f64>,
-        /// The theorem's bound on `grad_norm`.
-        pub grad_norm_bound: Option<f64>,
-        /// The problem's lower bound on the `gap` of any first-order method.
-        pub lower_bound: Option<f64>,
-        /// The Lyapunov energy over its first value.
-        pub energy: Option<f64>,
-        /// Calls for a value so far. A call for value and gradient counts in both columns.
-        pub value_calls: u64,
-        /// Calls for a gradient.
-        pub gradient_calls: u64,
-        /// Calls for a whole Hessian.
-        pub hessian_calls: u64,
-        /// Hessian-vector products.
-        pub hessian_vector_calls: u64,
-        /// Third directional derivatives.
-        pub third_calls: u64,
-        /// Calls of the prox.
-        pub prox_calls: u64,
-        /// Calls of f and its derivatives: a Hessian counts as `dimension` calls, any other as one.
-        pub oracle_calls: u64,
-        /// The first coordinate, on a problem in two dimensions.
-        pub x1: Option<f64>,
-        /// The second coordinate, likewise.
-        pub x2: Option<f64>,
-    }
+/// Declares [`Sample`], with a column for each kind of oracle call that has one.
+macro_rules! define_sample {
+    ($($(#[$doc:meta])* $constant:ident = $code:literal $fields:tt $(column: $column:ident)?;)*) => {
+        row! {
+            /// One scored iterate.
+            pub struct Sample {
+                /// Zero is the start point.
+                pub iteration: u64,
+                /// The algorithm's time so far, without scoring.
+                pub seconds: f64,
+                /// The time of the continuous model that the iterate stands for.
+                pub model_time: Option<f64>,
+                /// The value, with any non-smooth term.
+                pub f: f64,
+                /// f - f*, never clipped.
+                pub gap: Option<f64>,
+                /// The norm of the gradient, or of the gradient mapping on a non-smooth problem.
+                pub grad_norm: Option<f64>,
+                /// The distance to the reference minimiser.
+                pub distance: Option<f64>,
+                /// The theorem's bound on `gap`.
+                pub bound: Option<f64>,
+                /// The theorem's bound on `grad_norm`.
+                pub grad_norm_bound: Option<f64>,
+                /// The problem's lower bound on the `gap` of any first-order method.
+                pub lower_bound: Option<f64>,
+                /// The Lyapunov energy over its first value.
+                pub energy: Option<f64>,
+                $($(
+                    #[doc = concat!("The calls so far that count as [`Call::", stringify!($constant), "`].")]
+                    pub $column: u64,
+                )?)*
+                /// Calls of f and its derivatives: a Hessian counts as `dimension` calls, any other as one.
+                pub oracle_calls: u64,
+                /// The first coordinate, on a problem in two dimensions.
+                pub x1: Option<f64>,
+                /// The second coordinate, likewise.
+                pub x2: Option<f64>,
+            }
+        }
+
+        /// The columns that count one kind of oracle call each.
+        pub(crate) const CALL_COLUMNS: &[&str] = &[$($(stringify!($column),)?)*];
+
+        impl Sample {
+            /// The count in this call's column, or 0 if it has no column.
+            pub fn calls(&self, call: Call) -> u64 {
+                match call {
+                    $($(Call::$constant => self.$column,)?)*
+                    _ => 0,
+                }
+            }
+
+            /// Adds to the count in this call's column, if it has one.
+            #[inline]
+            pub fn add_calls(&mut self, call: Call, count: u64) {
+                match call {
+                    $($(Call::$constant => self.$column += count,)?)*
+                    _ => {}
+                }
+            }
+        }
+    };
 }
+bench_host_abi::with_oracle_calls!(define_sample);
 
 row! {
     /// The place of one algorithm on one problem. Each number is a median over the seeds.

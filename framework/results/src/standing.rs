@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use crate::{Cell, Contest, CostUnit, Entrant, Run, Sample, StandingRecord, Status};
+use crate::{
+    AlgorithmResults, Cell, CostUnit, ProblemResults, Run, Sample, StandingRecord, Status,
+};
 
 /// The shares of the starting gap that costs are given for.
 pub const TOLERANCES: [f64; 4] = [1e-3, 1e-6, 1e-9, 1e-12];
@@ -15,7 +17,7 @@ pub const TOLERANCES: [f64; 4] = [1e-3, 1e-6, 1e-9, 1e-12];
 #[derive(Debug)]
 pub struct Standings<'a> {
     /// The problem, and its cells.
-    pub contest: &'a Contest<'a>,
+    pub problem_results: &'a ProblemResults<'a>,
     /// The share of the starting gap to reach. There is none if f* is unknown or too inexact.
     pub target: Option<f64>,
     /// The least that any algorithm which missed the target was allowed to spend.
@@ -30,7 +32,10 @@ pub struct Standings<'a> {
 #[derive(Debug)]
 pub struct Standing<'a> {
     /// Whose place it is.
-    pub entrant: &'a Entrant<'a>,
+    pub results: &'a AlgorithmResults<'a>,
+    /// Renamed to `results`.
+    #[deprecated = "use `results`"]
+    pub entrant: &'a AlgorithmResults<'a>,
     /// From 1. Ties share a rank. An algorithm with no result or no cost has none.
     pub rank: Option<usize>,
     /// The cost after which its gap stayed below the target.
@@ -43,20 +48,20 @@ pub struct Standing<'a> {
     pub could_move_up: bool,
 }
 
-impl<'a> Contest<'a> {
+impl<'a> ProblemResults<'a> {
     /// Ranks the algorithms.
     pub fn standings(&'a self) -> Standings<'a> {
         let mut standings = Standings {
-            contest: self,
+            problem_results: self,
             target: self.target(),
             common_cost: None,
             has_gaps: self.cells().any(|cell| cell.starting_gap().is_some()),
             rows: Vec::new(),
         };
-        let mut rows: Vec<_> = self.entrants.iter().map(|e| standings.unranked_row(e)).collect();
+        let mut rows: Vec<_> = self.algorithms.iter().map(|e| standings.unranked_row(e)).collect();
         standings.common_cost = common_cost(&rows);
         for row in rows.iter_mut().filter(|row| row.can_be_ranked()) {
-            row.at_common_cost = standings.result_at_common_cost(row.entrant);
+            row.at_common_cost = standings.result_at_common_cost(row.results);
         }
 
         rows.sort_by(|a, b| a.score().partial_cmp(&b.score()).unwrap_or(std::cmp::Ordering::Equal));
@@ -80,21 +85,21 @@ fn common_cost(rows: &[Standing]) -> Option<f64> {
     if compared.iter().any(|row| row.cost.is_none()) {
         compared.retain(|row| row.cost.is_none());
     }
-    let least = compared.iter().map(|row| row.entrant.allowance()).reduce(f64::min)?;
+    let least = compared.iter().map(|row| row.results.allowance()).reduce(f64::min)?;
     if least.is_finite() {
         return Some(least);
     }
     // They all ended by themselves, so the highest of their costs covers every last iterate.
-    let spent = |entrant: &Entrant| {
+    let spent = |entrant: &AlgorithmResults| {
         entrant.cells.iter().map(|cell| cell.spent(entrant.unit)).fold(0.0, f64::max)
     };
-    compared.iter().map(|row| spent(row.entrant)).reduce(f64::max)
+    compared.iter().map(|row| spent(row.results)).reduce(f64::max)
 }
 
 impl<'a> Standings<'a> {
     /// The unit of its costs.
     pub fn unit(&self) -> CostUnit {
-        self.contest.unit
+        self.problem_results.unit
     }
 
     /// The rows of rank 1.
@@ -102,8 +107,10 @@ impl<'a> Standings<'a> {
         self.rows.iter().take_while(|row| row.rank == Some(1))
     }
 
-    fn unranked_row(&self, entrant: &'a Entrant<'a>) -> Standing<'a> {
+    fn unranked_row(&self, entrant: &'a AlgorithmResults<'a>) -> Standing<'a> {
+        #[expect(deprecated)]
         Standing {
+            results: entrant,
             entrant,
             rank: None,
             cost: self.target.and_then(|target| entrant.cost(target)),
@@ -118,7 +125,7 @@ impl<'a> Standings<'a> {
     }
 
     /// An algorithm that reached the target within a smaller allowance has no result there.
-    fn result_at_common_cost(&self, entrant: &Entrant) -> Option<f64> {
+    fn result_at_common_cost(&self, entrant: &AlgorithmResults) -> Option<f64> {
         let cost = self.common_cost.filter(|&cost| cost <= entrant.allowance())?;
         entrant.typical(|cell| self.result(&cell.samples[cell.place_at(self.unit(), cost)?]))
     }
@@ -127,9 +134,9 @@ impl<'a> Standings<'a> {
     /// as the sample after it.
     fn could_move_up(&self, row: &Standing, above: &Standing) -> bool {
         let (best_case, to_beat) = match (row.cost, above.cost) {
-            (Some(_), Some(cost)) => (row.entrant.typical(|c| self.least_possible_cost(c)), cost),
+            (Some(_), Some(cost)) => (row.results.typical(|c| self.least_possible_cost(c)), cost),
             (None, None) => {
-                (row.entrant.typical(|c| self.best_possible_result(c)), above.score().1)
+                (row.results.typical(|c| self.best_possible_result(c)), above.score().1)
             }
             _ => return false,
         };
@@ -157,7 +164,7 @@ impl<'a> Standings<'a> {
 
 impl Standing<'_> {
     fn can_be_ranked(&self) -> bool {
-        self.last.is_some() && self.entrant.has_cost()
+        self.last.is_some() && self.results.has_cost()
     }
 
     /// Lower is better.
@@ -178,18 +185,18 @@ impl Standing<'_> {
 
 /// The algorithms on some problems, from the best mean rank to the worst. Having no rank on a
 /// problem counts as coming after everyone. Ties keep the order of the plan.
-pub fn by_mean_rank<'a>(standings: &[Standings<'a>]) -> Vec<&'a Entrant<'a>> {
+pub fn by_mean_rank<'a>(standings: &[Standings<'a>]) -> Vec<&'a AlgorithmResults<'a>> {
     let mut entrants = Vec::new();
     // For each algorithm: on how many problems it has a rank, and the sum of those ranks.
     let mut ranks = HashMap::<&str, (usize, usize)>::new();
-    for entrant in standings.iter().flat_map(|standings| &standings.contest.entrants) {
+    for entrant in standings.iter().flat_map(|standings| &standings.problem_results.algorithms) {
         if ranks.insert(entrant.algorithm, (0, 0)).is_none() {
             entrants.push(entrant);
         }
     }
     for row in standings.iter().flat_map(|standings| &standings.rows) {
         if let Some(rank) = row.rank {
-            let (count, sum) = ranks.entry(row.entrant.algorithm).or_default();
+            let (count, sum) = ranks.entry(row.results.algorithm).or_default();
             (*count, *sum) = (*count + 1, *sum + rank);
         }
     }
@@ -205,11 +212,11 @@ impl Run {
     /// The rows of `standings.parquet`, in the order of the plan.
     pub fn standings_table(&self) -> Vec<StandingRecord> {
         let mut table = Vec::new();
-        for contest in &self.contests() {
+        for contest in &self.by_problem() {
             let standings = contest.standings();
             let rows: HashMap<_, _> =
-                standings.rows.iter().map(|row| (row.entrant.algorithm, row)).collect();
-            for entrant in &contest.entrants {
+                standings.rows.iter().map(|row| (row.results.algorithm, row)).collect();
+            for entrant in &contest.algorithms {
                 let row = rows[entrant.algorithm];
                 table.push(StandingRecord {
                     experiment: contest.experiment.to_owned(),
@@ -252,9 +259,9 @@ mod tests {
 
     fn ranks(cells: Vec<Cell>) -> Vec<(String, Option<usize>)> {
         let run = Run { manifest: Manifest::default(), suite: String::new(), cells };
-        let contests = run.contests();
+        let contests = run.by_problem();
         let rows = contests[0].standings().rows;
-        rows.iter().map(|row| (row.entrant.algorithm.to_owned(), row.rank)).collect()
+        rows.iter().map(|row| (row.results.algorithm.to_owned(), row.rank)).collect()
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Cell, Contest, Entrant, TOLERANCES, line_fit};
+use crate::{AlgorithmResults, Cell, ProblemResults, TOLERANCES, line_fit};
 
 /// A sweep has at least this many values.
 const MIN_VALUES: usize = 3;
@@ -26,15 +26,15 @@ pub struct SweepLine<'a> {
     /// The algorithm, without the parameter if it is the algorithm's.
     pub algorithm: String,
     /// The parameter's values, rising, and who ran at each.
-    pub points: Vec<(f64, &'a Entrant<'a>)>,
+    pub points: Vec<(f64, &'a AlgorithmResults<'a>)>,
 }
 
 impl<'a> Sweep<'a> {
     /// Every sweep in one experiment.
-    pub fn all(contests: &'a [Contest<'a>]) -> Vec<Self> {
+    pub fn all(contests: &'a [ProblemResults<'a>]) -> Vec<Self> {
         // By problem and parameter, and then by algorithm in order of first appearance.
         let mut found = BTreeMap::<(String, String), Vec<SweepLine>>::new();
-        for entrant in contests.iter().flat_map(|contest| &contest.entrants) {
+        for entrant in contests.iter().flat_map(|contest| &contest.algorithms) {
             let Cell { key, record, .. } = entrant.cells[0];
             let of_problem = swept(&key.problem_name, record.problem_params.as_deref());
             let of_problem =
@@ -97,10 +97,10 @@ fn swept(name: &str, params: Option<&str>) -> impl Iterator<Item = (String, f64,
 
 /// The run's own tolerance, or else the tightest that two thirds of the points reach, or else the
 /// loosest, as long as some point reaches it.
-fn tolerance(contests: &[Contest], lines: &[SweepLine]) -> Option<f64> {
+fn tolerance(contests: &[ProblemResults], lines: &[SweepLine]) -> Option<f64> {
     let entrants: Vec<_> =
         lines.iter().flat_map(|line| &line.points).map(|point| point.1).collect();
-    let is_swept = |contest: &&Contest| {
+    let is_swept = |contest: &&ProblemResults| {
         entrants.iter().any(|entrant| entrant.cells[0].key.problem == contest.problem)
     };
     let own = entrants.first()?.cells[0].record.tolerance;

@@ -11,7 +11,8 @@ use std::{io, mem};
 use polars::prelude::*;
 
 use crate::column::Row;
-use crate::{Cell, CellKey, Error, Record, Sample, Shelf, StandingRecord};
+use crate::schema::CALL_COLUMNS;
+use crate::{Cell, CellKey, Error, Record, Sample, StandingRecord, TraceSpool};
 
 /// Traces are written in groups of about this many rows, which bounds the memory that it takes.
 const ROWS_PER_GROUP: usize = 50_000;
@@ -20,8 +21,8 @@ pub(crate) fn write_runs(cells: &[Cell], path: &Path) -> Result<(), Error> {
     write(path, cells, |cell| Ok(Cow::Borrowed(std::slice::from_ref(&cell.record))))
 }
 
-pub(crate) fn write_traces(cells: &[Cell], shelf: &Shelf, path: &Path) -> Result<(), Error> {
-    write(path, cells, |cell| shelf.samples(cell))
+pub(crate) fn write_traces(cells: &[Cell], spool: &TraceSpool, path: &Path) -> Result<(), Error> {
+    write(path, cells, |cell| spool.samples(cell))
 }
 
 pub(crate) fn write_standings(table: &[StandingRecord], path: &Path) -> Result<(), Error> {
@@ -37,13 +38,7 @@ pub(crate) fn write_standings(table: &[StandingRecord], path: &Path) -> Result<(
 }
 
 pub(crate) fn read_standings(path: &Path) -> Result<Vec<StandingRecord>, Error> {
-    let mut table = Vec::new();
-    let mut read = || -> PolarsResult<()> {
-        table = StandingRecord::from_frame(&ParquetReader::new(File::open(path)?).finish()?)?;
-        Ok(())
-    };
-    without_panics(&mut read).map_err(Error::reading(path))?;
-    Ok(table)
+    read(path, |frame| StandingRecord::from_frame(&frame))
 }
 
 fn write<'a, R: Row + Clone + 'a>(
@@ -100,32 +95,48 @@ impl<'a, R: Row + Clone> Group<'a, R> {
 }
 
 pub(crate) fn read_cells(runs: &Path, traces: &Path) -> Result<Vec<Cell>, Error> {
-    let mut samples = HashMap::<CellKey, Vec<Sample>>::new();
-    read(traces, |key, sample| samples.entry(key).or_default().push(sample))?;
-    let mut cells = Vec::new();
-    read(runs, |key, record: Record| {
-        let mut samples = samples.remove(&key).unwrap_or_default();
-        samples.sort_by_key(|sample| sample.iteration);
-        cells.push(Cell { key, record, samples });
-    })?;
-    Ok(cells)
+    let mut samples = read(traces, samples_by_cell)?;
+    read(runs, |frame| {
+        let rows = CellKey::from_frame(&frame)?.into_iter().zip(Record::from_frame(&frame)?);
+        let cell =
+            |(key, record)| Cell { samples: samples.remove(&key).unwrap_or_default(), key, record };
+        Ok(rows.map(cell).collect())
+    })
 }
 
-fn read<R: Row>(path: &Path, mut take: impl FnMut(CellKey, R)) -> Result<(), Error> {
-    let mut read = || -> PolarsResult<()> {
-        let frame = ParquetReader::new(File::open(path)?).finish()?;
-        for first in (0..frame.height()).step_by(ROWS_PER_GROUP) {
-            let group = frame.slice(first as i64, ROWS_PER_GROUP);
-            let keys = CellKey::from_frame(&group)?;
-            keys.into_iter().zip(R::from_frame(&group)?).for_each(|(key, row)| take(key, row));
+/// The samples of each cell, by rising iteration.
+fn samples_by_cell(mut traces: DataFrame) -> PolarsResult<HashMap<CellKey, Vec<Sample>>> {
+    // A run that was stored before a kind of call existed made no such call.
+    for &name in CALL_COLUMNS {
+        if traces.column(name).is_err() {
+            traces.with_column(Column::new_scalar(name.into(), 0_i64.into(), traces.height()))?;
         }
-        Ok(())
-    };
-    without_panics(&mut read).map_err(Error::reading(path))
+    }
+    let key_columns = CellKey::to_columns(&[]).into_iter().map(|column| column.name().clone());
+    let cells = traces.group_by_stable(key_columns)?;
+    let keys = CellKey::from_frame(&DataFrame::new_infer_height(cells.keys())?)?;
+    let mut rows = Sample::from_frame(&traces)?;
+
+    let mut samples_by_cell = HashMap::new();
+    for (key, group) in keys.into_iter().zip(cells.get_groups().iter()) {
+        let take = |row: IdxSize| mem::take(&mut rows[row as usize]);
+        let mut samples: Vec<_> = match group {
+            GroupsIndicator::Idx((_, places)) => places.iter().copied().map(take).collect(),
+            GroupsIndicator::Slice([first, count]) => (first..first + count).map(take).collect(),
+        };
+        samples.sort_by_key(|sample| sample.iteration);
+        samples_by_cell.insert(key, samples);
+    }
+    Ok(samples_by_cell)
+}
+
+fn read<T>(path: &Path, convert: impl FnOnce(DataFrame) -> PolarsResult<T>) -> Result<T, Error> {
+    let read = || convert(ParquetReader::new(File::open(path)?).finish()?);
+    without_panics(read).map_err(Error::reading(path))
 }
 
 /// polars panics on some damaged files, and a damaged file is bad input like any other.
-fn without_panics(read: &mut dyn FnMut() -> PolarsResult<()>) -> PolarsResult<()> {
+fn without_panics<T>(read: impl FnOnce() -> PolarsResult<T>) -> PolarsResult<T> {
     thread_local!(static IS_READING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
     static MUTE: Once = Once::new();
     MUTE.call_once(|| {

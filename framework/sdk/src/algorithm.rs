@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use bench_host_abi::StoredClaim;
 
-use crate::{Claim, Error, Info, Oracle, Result, Task, Theorem, Vector};
+use crate::{Claim, Error, Info, Kernel, Oracle, Result, Task, Theorem, Vector};
 
 /// An algorithm that takes one step at a time. The SDK runs the loop.
 pub trait Method: Sized {
@@ -30,6 +30,12 @@ pub trait Method: Sized {
         let _ = k;
         Claim::new()
     }
+
+    /// The differential kernel that the method follows for small steps, if it is known.
+    fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
+        let _ = task;
+        Ok(None)
+    }
 }
 
 /// An algorithm that owns its loop, such as an integrator or a wrapped solver.
@@ -40,6 +46,12 @@ pub trait Algorithm {
     /// Hands each iterate after the start to [`Run::report`], and passes its error on. An algorithm
     /// that ends of its own accord returns the last iterate that it reported.
     fn run(task: &Task, run: &Run) -> Result<Vector>;
+
+    /// The differential kernel that the method follows for small steps, if it is known.
+    fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
+        let _ = task;
+        Ok(None)
+    }
 }
 
 impl<M: Method> Algorithm for M {
@@ -60,6 +72,10 @@ impl<M: Method> Algorithm for M {
             }
         }
         Ok(method.iterate().to_vec())
+    }
+
+    fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
+        <M as Method>::differential_kernel(task)
     }
 }
 

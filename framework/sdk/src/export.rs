@@ -7,11 +7,14 @@ use abi_stable::library::{CheckTypeLayout, RootModuleResult};
 use abi_stable::prefix_type::PrefixTypeTrait;
 use abi_stable::sabi_trait::TD_CanDowncast;
 use abi_stable::std_types::RVec;
-use abi_stable::std_types::{RErr, RNone, ROk, ROption, RResult, RSome, RStr, RString};
+use abi_stable::std_types::{RErr, RNone, ROk, ROption, RResult, RSlice, RSome, RStr, RString};
+use bench_host_abi::kernel::{self, KernelModule, KernelModuleRef, KernelSamples, Times};
 use bench_host_abi::{self as abi, Call, HostRef, Library, LibraryRef, Outcome, Query};
 use bench_host_abi::{AlgorithmEntry, ProblemEntry};
 
-use crate::{Algorithm, Error, Minimum, Objective, Oracle, Problem, Result, Run, Setup, Task};
+use crate::{
+    Algorithm, Error, Kernel, Minimum, Objective, Oracle, Problem, Result, Run, Setup, Task,
+};
 
 /// Makes this `cdylib` a plugin library. Use it once.
 ///
@@ -39,6 +42,13 @@ macro_rules! export {
                     $(list.algorithm::<$algorithm>();)*
                     $(list.problem::<$problem>();)*
                 }
+
+                fn extensions() -> &'static [$crate::export::Extension] {
+                    // A header must be a `static`, and a generic function cannot declare one.
+                    static EXTENSIONS: $crate::export::Extensions =
+                        $crate::export::extensions::<ExportedContents>();
+                    &EXTENSIONS
+                }
             }
 
             // The name is `abi_stable::library::ROOT_MODULE_LOADER_NAME`, which a test pins.
@@ -54,13 +64,24 @@ pub trait Contents {
     const DEBUG_BUILD: bool;
     /// Adds each plugin.
     fn list(list: &mut List);
+    /// The result of [`extensions`], kept in a `static`.
+    fn extensions() -> &'static [Extension];
 }
+
+/// The id of an extension, and the header of its module.
+pub type Extension = (&'static str, LibHeader);
+/// Every extension that a library offers.
+pub type Extensions = [Extension; 1];
+
+type KernelOf = fn(&Task) -> Result<Option<Kernel>>;
 
 /// The entries of a library.
 #[derive(Default)]
 pub struct List {
     algorithms: RVec<AlgorithmEntry>,
     problems: RVec<ProblemEntry>,
+    /// One for each algorithm.
+    kernels: Vec<KernelOf>,
 }
 
 impl List {
@@ -76,6 +97,7 @@ impl List {
     pub fn algorithm<A: Algorithm>(&mut self) {
         let crate::Info { shared: info, needs, handles } = A::info();
         self.algorithms.push(AlgorithmEntry { info, needs, handles, run: run::<A> });
+        self.kernels.push(A::differential_kernel);
     }
 
     /// Adds a problem.
@@ -104,10 +126,51 @@ extern "C" fn root_module<C: Contents>() -> RootModuleResult {
         algorithms: algorithms::<C>,
         problems: problems::<C>,
         debug_build: C::DEBUG_BUILD,
-        extension: abi::no_extension,
+        extension: extension::<C>,
     };
     // SAFETY: this only erases the type, which the host restores after checking the layout.
     ROk(unsafe { library.leak_into_prefix().0.cast() })
+}
+
+/// The table of extensions. A new one needs a row here, and a function that makes its module.
+#[expect(unsafe_code)]
+pub const fn extensions<C: Contents>() -> Extensions {
+    // SAFETY: each function returns the type that its header declares.
+    unsafe {
+        [(
+            kernel::ID,
+            LibHeader::from_constructor::<KernelModuleRef>(
+                kernel_module::<C>,
+                CheckTypeLayout::Yes,
+            ),
+        )]
+    }
+}
+
+extern "C" fn extension<C: Contents>(id: RStr<'_>) -> ROption<&'static LibHeader> {
+    C::extensions().iter().find(|(own, _)| id == *own).map(|(_, header)| header).into()
+}
+
+#[expect(unsafe_code)]
+extern "C" fn kernel_module<C: Contents>() -> RootModuleResult {
+    extern "C" fn sample<C: Contents>(
+        algorithm: RStr<'_>,
+        task: abi::Task<'_>,
+        times: RSlice<'_, Times>,
+    ) -> Outcome<ROption<KernelSamples>> {
+        guard(|| {
+            let list = List::of::<C>().into_result().map_err(Error)?;
+            let Some(place) =
+                list.algorithms.iter().position(|entry| entry.info.name == algorithm.as_str())
+            else {
+                return Ok(RNone);
+            };
+            let kernel = list.kernels[place](&Task::new(task))?;
+            Ok(kernel.map(|kernel| kernel.sample(&times)).into())
+        })
+    }
+    // SAFETY: this only erases the type, which the host restores after checking the layout.
+    ROk(unsafe { KernelModule { sample: sample::<C> }.leak_into_prefix().0.cast() })
 }
 
 extern "C" fn run<A: Algorithm>(task: abi::Task<'_>, host: HostRef<'_>) -> Outcome<()> {

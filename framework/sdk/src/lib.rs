@@ -42,6 +42,7 @@ mod error;
 #[doc(hidden)]
 pub mod export;
 mod info;
+mod kernel;
 mod oracle;
 mod param;
 mod problem;
@@ -52,6 +53,7 @@ pub use algorithm::{Algorithm, Method, Run};
 pub use certificate::{Bound, Claim, Energy, Theorem};
 pub use error::{Error, Result};
 pub use info::{Ability, Info};
+pub use kernel::Kernel;
 pub use oracle::Oracle;
 pub use param::{Param, Setup};
 pub use problem::{Instance, Minimum, Objective, Optimum, Problem};
@@ -61,7 +63,7 @@ pub use vector::{Vector, VectorOps};
 /// Everything that a plugin is likely to use.
 pub mod prelude {
     pub use crate::{
-        Ability, Algorithm, Bound, Claim, Energy, Error, Info, Instance, Method, Minimum,
+        Ability, Algorithm, Bound, Claim, Energy, Error, Info, Instance, Kernel, Method, Minimum,
         Objective, Optimum, Oracle, Param, Problem, Result, Run, Setup, Task, Theorem, Vector,
         VectorOps, export,
     };

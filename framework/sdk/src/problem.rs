@@ -1,6 +1,6 @@
 //! Writing a problem.
 
-use bench_host_abi::{Abilities, Call, Class, Facts, Note};
+use bench_host_abi::{Abilities, Class, Facts, Note};
 
 use crate::class::{set_lipschitz, set_mu};
 use crate::{Ability, Error, Info, Result, Setup, Vector};
@@ -154,11 +154,7 @@ impl Instance {
 
     /// The objective implements this ability.
     pub fn offers(mut self, ability: Ability) -> Self {
-        let abilities = &mut self.facts.abilities;
-        *abilities = abilities.with(ability.call());
-        if ability == Ability::Prox {
-            *abilities = abilities.with(Call::PENALTY);
-        }
+        self.facts.abilities = self.facts.abilities.offering(ability.call());
         self
     }
 

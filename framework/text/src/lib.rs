@@ -1,7 +1,9 @@
-//! Text that people wrote: decoding it as it was saved, quoting it, and guessing at typos.
+//! Text from and for people: decoding files, quoting words, suggesting corrections, and errors.
 
 mod decode;
+mod error;
 mod wording;
 
 pub use decode::{decode, utf16_encoding};
+pub use error::{Error, Result};
 pub use wording::{counted, excerpt, list, nearest, number, suggestion};

@@ -50,8 +50,8 @@ impl Algorithm for FixedStep {
 
 fn read(path: &Path, is_reflected: bool) -> Result<Vec<Row>> {
     let refuse = |fault: String| Err(Error::failed(format!("{}: {fault}", path.display())));
-    let (matrix, _) = bench_data::read_matrix(path)?;
-    let (n, columns) = (matrix.rows(), matrix.columns());
+    let bench_formats::Contents { rows: matrix, columns, .. } = bench_formats::read_matrix(path)?;
+    let n = matrix.rows();
     if n != columns {
         return refuse(format!(
             "H is {n} x {columns}; make it square, with zeros above the diagonal"
@@ -59,9 +59,8 @@ fn read(path: &Path, is_reflected: bool) -> Result<Vec<Row>> {
     }
     let mut rows = vec![Row::new(); n];
     for i in 0..n {
-        let mut entries = Row::new();
-        matrix.for_each_in_row(i, |j, h| entries.extend((h != 0.0).then_some((j, h))));
-        for (j, h) in entries {
+        for (j, h) in matrix.row(i) {
+            let j = j as usize;
             if j > i {
                 return refuse(format!(
                     "row {}, column {} is {h}, but a step cannot use a later gradient; \

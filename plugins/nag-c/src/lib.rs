@@ -1,7 +1,7 @@
 //! Nesterov's method for convex functions, in Tseng's form.
 
 use bench_host_sdk::prelude::*;
-use bench_momentum::ThreeSequence;
+use bench_momentum::{ThreeSequence, unified_kernel};
 
 struct NagC(ThreeSequence);
 
@@ -33,6 +33,10 @@ impl Method for NagC {
     fn claim(&self, k: u64) -> Claim<'_> {
         let t = k as f64 * self.0.s.sqrt();
         Claim::new().at_time(t).energy(Energy::new(t * t / 4.0, 1.0, &self.0.z))
+    }
+
+    fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
+        Ok(Some(unified_kernel(task.step()?, 0.0)))
     }
 }
 

@@ -50,6 +50,12 @@ impl Method for NagSc {
             .at_time(exponent / mu.sqrt())
             .energy(Energy::new(1.0, mu, z).times_exp(exponent))
     }
+
+    fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
+        let friction = 2.0 * task.mu()?.sqrt();
+        let at = move |t: f64, tau: f64| (-friction * (t - tau)).exp();
+        Ok(Some(Kernel::new(task.step()?, ("exp(−2√μ (t − τ))", at), ("2√μ", move |_| friction))))
+    }
 }
 
 export!(algorithms: [NagSc]);

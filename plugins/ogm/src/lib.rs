@@ -82,6 +82,11 @@ impl Method for Ogm {
         let bound = Bound::start_distance(0.5 / (self.scheme.s * self.theta * self.theta));
         self.scheme.claim(k, |claim| claim.gap(bound))
     }
+
+    fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
+        let at = |t: f64, tau: f64| 2.0 * (tau / t).powi(3);
+        Ok(Some(Kernel::new(task.step()?, ("2τ³ / t³", at), ("3 / t", |t| 3.0 / t))))
+    }
 }
 
 struct OgmG {
@@ -126,6 +131,14 @@ impl Method for OgmG {
     fn claim(&self, k: u64) -> Claim<'_> {
         let bound = Bound::start_gap(2.0 / (self.scheme.s * self.last_theta * self.last_theta));
         self.scheme.claim(k, |claim| claim.squared_gradient(bound))
+    }
+
+    fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
+        let s = task.step()?;
+        let end = task.fixed_iterations()? as f64 * s.sqrt();
+        let at = move |t: f64, tau: f64| 2.0 * ((end - t) / (end - tau)).powi(3);
+        let friction = move |t| 3.0 / (end - t);
+        Ok(Some(Kernel::new(s, ("2(T − t)³ / (T − τ)³", at), ("3 / (T − t)", friction))))
     }
 }
 

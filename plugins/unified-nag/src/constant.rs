@@ -1,7 +1,7 @@
 //! The unified NAG, with its constant time step.
 
 use bench_host_sdk::prelude::*;
-use bench_momentum::{ThreeSequence, log_rate, saturation, unified_energy};
+use bench_momentum::{ThreeSequence, log_rate, saturation, unified_energy, unified_kernel};
 
 pub(crate) struct UnifiedNag {
     scheme: ThreeSequence,
@@ -43,6 +43,10 @@ impl Method for UnifiedNag {
         let ThreeSequence { s, mu, ref z, .. } = self.scheme;
         let t = k as f64 * self.schedule.iota * s.sqrt();
         Claim::new().at_time(t).energy(unified_energy(mu, t, z))
+    }
+
+    fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
+        Ok(Some(unified_kernel(task.step()?, task.mu()?)))
     }
 }
 

@@ -3,10 +3,8 @@
 
 use bench_host_sdk::prelude::*;
 use bench_linalg::{Mat, apply, eigenvalues, product, shortened, singular, triangular_factor};
-use bench_linear_model::LinearModel;
+use bench_linear_model::{LinearModel, Loss};
 use bench_matrix::{Matrix, Sum};
-
-use crate::square::Square;
 
 const MAX_COLUMNS: usize = 1500;
 /// The most m n², which is about the work.
@@ -61,7 +59,7 @@ impl Factor {
     }
 
     /// The shortest minimiser, by iterative refinement with residuals in twice the precision.
-    pub fn minimum(self, model: &mut LinearModel<Square>) -> Result<Minimum> {
+    pub fn minimum(self, model: &mut LinearModel<impl Loss>) -> Result<Minimum> {
         let inverse = Inverse::new(self.0, model.penalty.mu)?;
         let mut x = vec![0.0; model.matrix.columns()];
         for _ in 0..REFINEMENTS {
@@ -124,7 +122,10 @@ impl Inverse {
 
 /// The smooth part's value and gradient, with compensated sums. The point is the sum of `parts`, of
 /// which all but the first are small.
-pub(crate) fn exact_value_gradient(model: &LinearModel<Square>, parts: &[&[f64]]) -> (f64, Vector) {
+pub(crate) fn exact_value_gradient(
+    model: &LinearModel<impl Loss>,
+    parts: &[&[f64]],
+) -> (f64, Vector) {
     let x = parts[0];
     let (mut squares, mut sums) = (Sum::default(), vec![Sum::default(); x.len()]);
     for (row, &y) in model.targets.iter().enumerate() {

@@ -79,8 +79,8 @@ fn instance(dataset: Dataset, penalty: Penalty, sparsity: Option<f64>) -> Result
 /// (t - y)² / 2.
 pub(crate) struct Square {
     factor: Option<Factor>,
-    /// The whole model's.
-    pub mu: f64,
+    /// The strong convexity of the whole model.
+    mu: f64,
 }
 
 impl Loss for Square {
@@ -106,7 +106,7 @@ impl Loss for Square {
 
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
         match (model.sparsity.filter(|&weight| weight > 0.0), model.loss.factor.take()) {
-            (Some(weight), factor) => lasso::minimum(model, weight, factor),
+            (Some(weight), factor) => lasso::minimum(model, weight, model.loss.mu, factor),
             (None, Some(factor)) if model.penalty.power.is_none() => factor.minimum(model),
             (None, _) => model.newton(),
         }

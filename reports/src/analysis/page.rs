@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bench_host_analysis::{Model, Stage, Study};
+use bench_host_analysis::{SampledKernel, Stage, Study};
 use bench_host_text::number;
 use rayon::prelude::*;
 use serde::Serialize;
@@ -33,7 +33,7 @@ struct Method<'a> {
     /// H, and any kernel, as SVG.
     heat_maps: String,
     /// The step, and the formulas of the kernel and the friction.
-    model: Option<(String, [&'static str; 2])>,
+    model: Option<(String, [&'a str; 2])>,
     /// The figure of the friction, as JSON.
     friction: Option<String>,
 }
@@ -90,28 +90,30 @@ fn curves(analysis: &Analysis) -> Figure {
 
 fn method<'a>(place: usize, study: &'a Study, folder: &Path) -> Result<Method<'a>, Error> {
     let (stem, h) = (stem(place, study), &study.last.h);
-    let sampled = study.model.map(|model| model.sampled(h.size()));
-    let kernel = sampled.as_ref().map(|sampled| ("s H(t, τ) in closed form", sampled.rows()));
-    let maps: Vec<_> = std::iter::once(("H as recovered", h.rows())).chain(kernel).collect();
+    let kernel = study.kernel.as_ref();
+    let closed_form = kernel.map(|kernel| ("s H(t, τ) in closed form", kernel.matrix.rows()));
+    let maps: Vec<_> = std::iter::once(("H as recovered", h.rows())).chain(closed_form).collect();
     let heat_maps = draw::heat_maps(&study.algorithm, &maps)?;
     write_picture(&format!("{stem}-matrix"), &heat_maps, folder)?;
-    let friction = study.model.and_then(|model| friction(&stem, place, study, model));
+    let friction = kernel.and_then(|kernel| friction(&stem, place, study, kernel));
     write_figures(&Vec::from_iter(&friction), folder)?;
     Ok(Method {
         algorithm: &study.algorithm,
         theorem: study.theorem.as_deref(),
         heat_maps,
-        model: study.model.map(|model| (number(model.step, 6), model.kernel.formulas())),
+        model: kernel
+            .map(|kernel| (number(kernel.step, 6), [&*kernel.formula, &kernel.friction_formula])),
         friction: friction.map(|figure| json(&[figure])).transpose()?,
         stem,
     })
 }
 
-fn friction(stem: &str, place: usize, study: &Study, model: Model) -> Option<Figure> {
-    let implied = study.last.h.friction(model.step);
-    let (first, last) = (implied.first()?.0, implied.last()?.0);
-    let times = (0..=100).map(|k| first + (last - first) * f64::from(k) / 100.0);
-    let exact = times.map(|t| (t, model.kernel.friction(t))).collect();
+fn friction(stem: &str, place: usize, study: &Study, kernel: &SampledKernel) -> Option<Figure> {
+    let implied = study.last.h.friction(kernel.step);
+    if implied.is_empty() {
+        return None;
+    }
+    let exact = kernel.friction.clone();
     let implied = Series::curve("implied by H", "matrix", Style::nth(place), implied);
     Some(Figure {
         name: format!("{stem}-friction"),

@@ -3,44 +3,16 @@
 use super::canvas::{Align, Canvas, Frame, INK, Pen, fitted, text_width};
 use super::legend::Legend;
 use super::scale::Scale;
+use super::stroke::{Stroke, zero_mark};
 use crate::Error;
 use crate::figure::{Figure, Point, Role, Series};
-use crate::palette::{Rgb, Style};
+use crate::palette::Rgb;
 
 const WIDTH: f64 = 760.0;
 const PLOT_HEIGHT: f64 = 360.0;
 const TICK_SIZE: f64 = 12.0;
 const LABEL_SIZE: f64 = 13.0;
 const GRID: Rgb = [0xE6, 0xE6, 0xE6];
-
-/// The look of a line.
-#[derive(Clone, Copy)]
-pub(super) struct Stroke {
-    style: Style,
-    width: f64,
-}
-
-impl Stroke {
-    pub fn new(role: Role, style: Style) -> Self {
-        match role {
-            Role::Curve => Self { style, width: 1.75 },
-            Role::Bound => Self { style: Style { dash: &[1, 3], ..style }, width: 1.25 },
-            Role::LowerBound => Self { style: Style { dash: &[3, 3], ..style }, width: 2.5 },
-        }
-    }
-
-    pub fn draw(self, canvas: &mut Canvas, points: &[Point]) -> Result<(), Error> {
-        canvas.layer(self.style.dash, |pen| match points {
-            [only] => pen.dot(*only, self.style.colour, 3.5),
-            _ => pen.line(points, self.style.colour, self.width),
-        })
-    }
-}
-
-/// The triangle that stands for a value which a log axis lacks, with its tip at `(x, y)`.
-pub(super) fn zero_mark((x, y): Point) -> [Point; 3] {
-    [(x, y), (x - 3.5, y - 6.0), (x + 3.5, y - 6.0)]
-}
 
 struct Plot {
     frame: Frame,

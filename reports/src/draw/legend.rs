@@ -1,7 +1,7 @@
 //! The legend, which goes below the plot so that it hides no data.
 
 use super::canvas::{Align, Canvas, fitted, text_width};
-use super::chart::{Stroke, zero_mark};
+use super::stroke::{Stroke, zero_mark};
 use crate::Error;
 use crate::figure::{Figure, Role, Series};
 use crate::palette::Style;

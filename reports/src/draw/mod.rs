@@ -7,6 +7,7 @@ mod convert;
 mod heat;
 mod legend;
 mod scale;
+mod stroke;
 
 pub(crate) use chart::svg;
 pub(crate) use convert::convert;

@@ -1,6 +1,6 @@
 //! The standings as Markdown and LaTeX.
 
-use bench_host_results::{Contest, Run};
+use bench_host_results::{ProblemResults, Run};
 
 use crate::{StandingRow, StandingsTable};
 
@@ -18,7 +18,7 @@ fn alignments(table: &StandingsTable, [text, number]: [&'static str; 2]) -> Vec<
     (0..table.lines()[0].len()).map(mark).collect()
 }
 
-fn heading(run: &Run, contest: &Contest) -> String {
+fn heading(run: &Run, contest: &ProblemResults) -> String {
     let is_titled = contest.experiment != run.manifest.title;
     if is_titled {
         format!("{}: {}", contest.experiment, contest.problem)
@@ -40,7 +40,7 @@ pub fn markdown(run: &Run) -> String {
         text.chars().map(one).collect()
     };
     let mut text = format!("# {}\n", escaped(&run.manifest.title));
-    for contest in run.contests() {
+    for contest in run.by_problem() {
         let table = StandingsTable::new(&contest.standings());
         let line = |cells: Vec<&str>| {
             format!("| {} |\n", cells.into_iter().map(escaped).collect::<Vec<_>>().join(" | "))
@@ -71,7 +71,7 @@ pub fn latex(run: &Run) -> String {
         };
         text.chars().map(one).collect()
     };
-    let tabular = |contest: &Contest| {
+    let tabular = |contest: &ProblemResults| {
         let table = StandingsTable::new(&contest.standings());
         let line = |cells: Vec<&str>| {
             format!("{} \\\\\n", cells.into_iter().map(escaped).collect::<Vec<_>>().join(" & "))
@@ -91,5 +91,5 @@ pub fn latex(run: &Run) -> String {
             lines.concat()
         )
     };
-    run.contests().iter().map(tabular).collect::<Vec<_>>().join("\n\\bigskip\n\n")
+    run.by_problem().iter().map(tabular).collect::<Vec<_>>().join("\n\\bigskip\n\n")
 }

@@ -31,7 +31,8 @@ struct Place {
 
 impl<'a> Matrix<'a> {
     pub fn new(standings: &[Standings<'a>]) -> Self {
-        let entrants = || standings.iter().flat_map(|standings| &standings.contest.entrants);
+        let entrants =
+            || standings.iter().flat_map(|standings| &standings.problem_results.algorithms);
         let all: BTreeSet<_> = entrants().map(|entrant| entrant.algorithm).collect();
         let is_by_family = all.len() > MAX_ROWS
             && entrants().any(|entrant| entrant.algorithm != entrant.cells[0].key.algorithm_name);
@@ -39,7 +40,7 @@ impl<'a> Matrix<'a> {
         for (column, of_problem) in standings.iter().enumerate() {
             for row in &of_problem.rows {
                 let (algorithm, family) =
-                    (row.entrant.algorithm, row.entrant.cells[0].key.algorithm_name.as_str());
+                    (row.results.algorithm, row.results.cells[0].key.algorithm_name.as_str());
                 let variant = algorithm.strip_prefix(family).filter(|_| is_by_family);
                 let places = rows
                     .entry(if is_by_family { family } else { algorithm })
@@ -65,7 +66,7 @@ impl<'a> Matrix<'a> {
 
 impl Place {
     fn new(row: &Standing, standings: &Standings, variant: &str) -> Self {
-        let (unit, status) = (standings.unit(), row.entrant.status());
+        let (unit, status) = (standings.unit(), row.results.status());
         let detail = match (row.rank, row.cost) {
             (Some(_), Some(cost)) => units::with_unit(cost, unit),
             (Some(_), None) => format!(
@@ -78,7 +79,7 @@ impl Place {
             (None, _) => status.as_str().to_owned(),
         };
         let class = match row.rank {
-            _ if row.entrant.certificate() == Certificate::Violated => "violated",
+            _ if row.results.certificate() == Certificate::Violated => "violated",
             Some(1) => "first",
             Some(_) => "",
             None => status.as_str(),

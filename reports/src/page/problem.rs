@@ -1,6 +1,8 @@
 //! One problem's section of the page.
 
-use bench_host_results::{Certificate, Contest, Entrant, Record, Standings, TOLERANCES};
+use bench_host_results::{
+    AlgorithmResults, Certificate, ProblemResults, Record, Standings, TOLERANCES,
+};
 use bench_host_text::number;
 use serde::Serialize;
 
@@ -56,7 +58,7 @@ impl<'a> Problem<'a> {
         panel: String,
         figures: &'a [Figure],
     ) -> Self {
-        let (contest, record) = (standings.contest, standings.contest.facts());
+        let (contest, record) = (standings.problem_results, standings.problem_results.facts());
         let mut tolerances: Vec<f64> = TOLERANCES
             .into_iter()
             .filter(|&t| contest.can_measure(t))
@@ -75,10 +77,10 @@ impl<'a> Problem<'a> {
                 .lines()
                 .collect(),
             table: StandingsTable::new(standings),
-            costs: standings.rows.iter().map(|row| costs(row.entrant)).collect(),
+            costs: standings.rows.iter().map(|row| costs(row.results)).collect(),
             tolerances: tolerances.iter().map(|tolerance| format!("{tolerance:e}")).collect(),
             best_variants: best_of_families(standings),
-            theorems: contest.entrants.iter().filter_map(CheckedTheorem::of).collect(),
+            theorems: contest.algorithms.iter().filter_map(CheckedTheorem::of).collect(),
             panel,
             files: figures
                 .iter()
@@ -89,7 +91,7 @@ impl<'a> Problem<'a> {
 }
 
 impl<'a> CheckedTheorem<'a> {
-    fn of(entrant: &Entrant<'a>) -> Option<Self> {
+    fn of(entrant: &AlgorithmResults<'a>) -> Option<Self> {
         let is_checked = |record: &&Record| {
             matches!(record.certificate, Certificate::Held | Certificate::Violated)
         };
@@ -113,7 +115,7 @@ impl<'a> CheckedTheorem<'a> {
 }
 
 impl Cost {
-    fn new(entrant: &Entrant, tolerance: f64) -> Self {
+    fn new(entrant: &AlgorithmResults, tolerance: f64) -> Self {
         let shown = |cost: f64| match cost {
             f64::INFINITY => "∞".to_owned(),
             _ => units::amount(cost, entrant.unit),
@@ -131,17 +133,17 @@ impl Cost {
 
 /// The best variant of each family that has several, if it has a rank.
 fn best_of_families<'a>(standings: &Standings<'a>) -> Vec<&'a str> {
-    let family = |entrant: &Entrant<'a>| &entrant.cells[0].key.algorithm_name;
-    let is_worth_naming = |best: &&Entrant<'a>| {
-        let variants = || standings.rows.iter().filter(|row| family(row.entrant) == family(best));
+    let family = |entrant: &AlgorithmResults<'a>| &entrant.cells[0].key.algorithm_name;
+    let is_worth_naming = |best: &&AlgorithmResults<'a>| {
+        let variants = || standings.rows.iter().filter(|row| family(row.results) == family(best));
         variants().count() > 1 && variants().any(|row| row.rank.is_some())
     };
     let best = best_variants(std::slice::from_ref(standings));
     best.into_iter().filter(is_worth_naming).map(|entrant| entrant.algorithm).collect()
 }
 
-fn facts(contest: &Contest, record: &Record) -> Vec<(&'static str, String)> {
-    let seeds = contest.entrants.iter().map(|entrant| entrant.cells.len()).max().unwrap_or(1);
+fn facts(contest: &ProblemResults, record: &Record) -> Vec<(&'static str, String)> {
+    let seeds = contest.algorithms.iter().map(|entrant| entrant.cells.len()).max().unwrap_or(1);
     let varies =
         contest.cells().any(|cell| cell.record.f_star.is_some_and(|f| Some(f) != record.f_star));
     let optimum = record.f_star.zip(record.f_star_error).map(|(value, error)| match error {

@@ -62,9 +62,9 @@ fn exponents(sweep: &SweepView) -> Option<String> {
 }
 
 fn winner(standings: &Standings) -> String {
-    let (problem, reason) = (standings.contest.problem, Verdict::new(standings).reason);
+    let (problem, reason) = (standings.problem_results.problem, Verdict::new(standings).reason);
     let winners: Vec<_> =
-        standings.winners().map(|row| format!("`{}`", row.entrant.algorithm)).collect();
+        standings.winners().map(|row| format!("`{}`", row.results.algorithm)).collect();
     match winners.len() {
         0 => format!("On `{problem}`, {reason}."),
         1 => format!("On `{problem}`, {} comes first: {reason}.", winners[0]),
@@ -76,7 +76,7 @@ fn winner(standings: &Standings) -> String {
 fn tally(standings: &[Standings]) -> String {
     let mut wins = BTreeMap::<&str, usize>::new();
     for row in standings.iter().flat_map(Standings::winners) {
-        *wins.entry(row.entrant.algorithm).or_default() += 1;
+        *wins.entry(row.results.algorithm).or_default() += 1;
     }
     let mut wins: Vec<_> = wins.into_iter().collect();
     wins.sort_by_key(|(_, count)| std::cmp::Reverse(*count));

@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use super::Miss;
-use crate::Budget;
+use bench_host_suite::Budget;
+
+/// Why a cell has to run.
+pub(crate) type Miss = &'static str;
 
 /// What differs between two versions of one cell, in the order of the file's name.
 const CHANGES: [Miss; 5] = [

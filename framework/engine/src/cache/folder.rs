@@ -1,13 +1,12 @@
-//! The cache's folder: where it is, what is in it, and emptying it.
+//! The cache's folder: what is in it, and emptying it.
 
 use std::fs;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::{CELLS, OPTIMA};
-use crate::error::{Error, Result};
+use bench_host_text::{Error, Result};
 
-const CACHE_VARIABLE: &str = "BENCH_HOST_CACHE";
+pub(super) const CELLS: &str = "cells";
+pub(super) const OPTIMA: &str = "optima";
 /// The folders that are bench-host's, and what their files are. The user may keep others there.
 const PARTS: [(&str, &str); 5] = [
     (CELLS, "cells"),
@@ -26,32 +25,6 @@ pub struct CacheUsage {
     pub files: u64,
     /// Their size.
     pub bytes: u64,
-}
-
-/// The folder for what bench-host can make again.
-pub fn cache_folder() -> Result<PathBuf> {
-    let usable = |folder: &PathBuf| {
-        fs::create_dir_all(folder).is_ok() && tempfile::tempfile_in(folder).is_ok()
-    };
-    let folder = match std::env::var_os(CACHE_VARIABLE).filter(|value| !value.is_empty()) {
-        Some(folder) => Some(PathBuf::from(folder)),
-        None => dirs::cache_dir()
-            .map(|cache| cache.join("bench-host"))
-            .filter(usable)
-            .or_else(private_temporary_folder),
-    };
-    folder.and_then(|folder| std::path::absolute(folder).ok()).ok_or_else(|| {
-        Error::new(format!("there is no folder for the cache; set {CACHE_VARIABLE} to one"))
-    })
-}
-
-/// For a user with no home. Code is loaded from it, so it must be theirs alone.
-fn private_temporary_folder() -> Option<PathBuf> {
-    let user = rustix::process::getuid().as_raw();
-    let folder = std::env::temp_dir().join(format!("bench-host-{user}"));
-    fs::DirBuilder::new().recursive(true).mode(0o700).create(&folder).ok()?;
-    let found = folder.symlink_metadata().ok()?;
-    (found.is_dir() && found.uid() == user && found.mode() & 0o077 == 0).then_some(folder)
 }
 
 /// What the cache in `root` holds.

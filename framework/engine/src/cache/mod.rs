@@ -1,4 +1,4 @@
-//! Finished cells and reference optima, keyed by the content of all that they depend on.
+//! FinishedCell cells and reference optima, keyed by the content of all that they depend on.
 
 mod address;
 mod entry;
@@ -11,19 +11,17 @@ use std::time::Duration;
 use bench_host_results::{Cell, Status};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use address::{Address, Fingerprint};
+pub(crate) use address::{Address, Fingerprint, Miss};
 pub(crate) use entry::{read, write};
-pub use folder::{CacheUsage, cache_folder, cache_usage, clear_cache};
+use folder::{CELLS, OPTIMA};
+pub use folder::{CacheUsage, cache_usage, clear_cache};
 
-use crate::measure::{Prepared, Signature};
-use crate::stamp::Stamp;
-
-const CELLS: &str = "cells";
-const OPTIMA: &str = "optima";
+use bench_host_loader::Stamp;
+use bench_host_measure::{Prepared, Signature};
 
 /// A cell, with what it takes to reuse it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Finished {
+pub(crate) struct FinishedCell {
     pub cell: Cell,
     /// The problem's warnings, to show again.
     pub warnings: Vec<String>,
@@ -37,9 +35,6 @@ pub(crate) struct Finished {
     pub files_read: Option<Vec<Stamp>>,
 }
 
-/// Why a cell has to run.
-pub(crate) type Miss = &'static str;
-
 /// Any number of runs may share one. An entry is written whole or not at all, and checked when read.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Cache {
@@ -52,10 +47,10 @@ impl Cache {
     }
 
     /// A cell that ended by itself serves any timeout that it would have met.
-    pub fn cell(&self, address: &Address, timeout: Option<Duration>) -> Result<Finished, Miss> {
+    pub fn cell(&self, address: &Address, timeout: Option<Duration>) -> Result<FinishedCell, Miss> {
         let folder = self.folder(CELLS).join(&address.identity);
         let path = folder.join(&address.version);
-        let Some(found) = read::<Finished>(&path) else {
+        let Some(found) = read::<FinishedCell>(&path) else {
             let siblings = folder.read_dir().into_iter().flatten().flatten();
             return Err(address
                 .explain_miss(siblings.filter_map(|entry| entry.file_name().into_string().ok())));
@@ -71,7 +66,7 @@ impl Cache {
     }
 
     /// A fault is not stored, so that the next run tries again.
-    pub fn store_cell(&self, address: &Address, finished: &Finished) -> Result<(), String> {
+    pub fn store_cell(&self, address: &Address, finished: &FinishedCell) -> Result<(), String> {
         if finished.cell.record.status.is_fault() || finished.files_read.is_none() {
             return Ok(());
         }

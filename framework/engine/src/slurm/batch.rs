@@ -6,10 +6,11 @@ use std::time::SystemTime;
 
 use bench_host_text::excerpt;
 
-use crate::cache::{self, Finished, cache_folder};
-use crate::error::{Error, Result};
+use crate::cache::{self, FinishedCell};
 use crate::local::Local;
-use crate::work::Work;
+use crate::runnable::RunnableCell;
+use bench_host_loader::cache_folder;
+use bench_host_text::{Error, Result};
 
 /// A task is filled to about this many estimated seconds, which makes its scheduling worth while.
 const TASK_SECONDS: f64 = 60.0;
@@ -17,10 +18,10 @@ const TASK_SECONDS: f64 = 60.0;
 const MAX_CELLS_PER_TASK: usize = 200;
 
 /// Shares the cells out. Those of one problem stay together, so that a task loads few problems.
-pub(super) fn pack(work: &[Work], cells_per_task: Option<u64>) -> Vec<Vec<&Work>> {
-    let (mut tasks, mut seconds) = (Vec::<Vec<&Work>>::new(), 0.0);
+pub(super) fn pack(work: &[RunnableCell], cells_per_task: Option<u64>) -> Vec<Vec<&RunnableCell>> {
+    let (mut tasks, mut seconds) = (Vec::<Vec<&RunnableCell>>::new(), 0.0);
     for work in work {
-        let has_room = |task: &&mut Vec<&Work>| match cells_per_task {
+        let has_room = |task: &&mut Vec<&RunnableCell>| match cells_per_task {
             Some(most) => (task.len() as u64) < most,
             None => task.len() < MAX_CELLS_PER_TASK && seconds + work.cost <= TASK_SECONDS,
         };
@@ -39,7 +40,7 @@ pub(super) fn pack(work: &[Work], cells_per_task: Option<u64>) -> Vec<Vec<&Work>
 pub(super) struct Batch(pub PathBuf);
 
 impl Batch {
-    pub fn write(local: &Local, tasks: &[Vec<&Work>]) -> Result<Self> {
+    pub fn write(local: &Local, tasks: &[Vec<&RunnableCell>]) -> Result<Self> {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
         let batch =
             Self(cache_folder()?.join("slurm").join(format!("{now:016x}-{}", std::process::id())));
@@ -89,7 +90,7 @@ impl Batch {
     }
 
     /// The wanted results that have arrived.
-    pub fn results(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<(usize, Finished)> {
+    pub fn results(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<(usize, FinishedCell)> {
         let entries = self.0.join("results").read_dir().into_iter().flatten().flatten();
         let places = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
         places
@@ -99,7 +100,7 @@ impl Batch {
     }
 
     /// The message for a cell whose task has gone.
-    pub fn obituary(&self, task: usize) -> String {
+    pub fn failure_reason(&self, task: usize) -> String {
         let log = fs::read(self.0.join(format!("task-{task}.log")));
         let last_line =
             |log: Vec<u8>| String::from_utf8_lossy(&log).lines().next_back().map(excerpt);

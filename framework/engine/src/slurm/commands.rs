@@ -4,9 +4,9 @@ use std::process::{Command, Stdio};
 
 use bench_host_text::excerpt;
 
-use super::Slurm;
 use super::batch::Batch;
-use crate::error::{Error, Result};
+use bench_host_suite::Slurm;
+use bench_host_text::{Error, Result};
 
 /// SLURM's default. The highest index is one less.
 const MAX_ARRAY_SIZE: u64 = 1001;

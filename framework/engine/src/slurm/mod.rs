@@ -11,17 +11,18 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use bench_host_results::Status;
-use serde::Serialize;
+use bench_host_suite::Slurm;
 
 use self::batch::Batch;
 use self::commands::Array;
 pub use self::task::{TASK_COMMAND, run_task};
-use crate::cache::Finished;
-use crate::error::Result;
+use crate::cache::FinishedCell;
+use crate::event::{Event, Observer};
+use crate::interrupt;
 use crate::local::Local;
-use crate::measure::Ending;
-use crate::work::Work;
-use crate::{Event, Observer, interrupt};
+use crate::runnable::RunnableCell;
+use bench_host_measure::Ending;
+use bench_host_text::Result;
 
 /// How often the results are looked at.
 const TICK: Duration = Duration::from_millis(250);
@@ -30,29 +31,12 @@ const PAUSES: (Duration, Duration) = (Duration::from_secs(1), Duration::from_sec
 /// How long a file that another node has written may take to show here.
 const FILE_DELAY: Duration = Duration::from_secs(10);
 
-/// The `[slurm]` table of a suite.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
-pub struct Slurm {
-    /// `--partition`.
-    pub partition: Option<String>,
-    /// `--time`, for each task.
-    pub time: Option<String>,
-    /// `--mem`, likewise.
-    pub memory: Option<String>,
-    /// Further arguments of `sbatch`.
-    pub options: Vec<String>,
-    /// Replaces the packing by estimated cost.
-    pub cells_per_task: Option<u64>,
-    /// Replaces the cluster's `MaxArraySize`.
-    pub max_array_size: Option<u64>,
-}
-
 pub(crate) fn run(
     options: &Slurm,
     local: &Local,
-    work: &[Work],
+    work: &[RunnableCell],
     observer: &Observer,
-    deliver: &(dyn Fn(&Work, Finished) + Sync),
+    deliver: &(dyn Fn(&RunnableCell, FinishedCell) + Sync),
 ) -> Result<()> {
     let tasks = batch::pack(work, options.cells_per_task);
     let batch = Batch::write(local, &tasks)?;
@@ -98,7 +82,10 @@ pub(crate) fn run(
         batch.remove();
     } else if !interrupt::is_requested() {
         for (task, work) in awaited.into_values() {
-            deliver(work, work.unfinished(Ending::new(Status::Crashed, batch.obituary(task))));
+            deliver(
+                work,
+                work.unfinished(Ending::new(Status::Crashed, batch.failure_reason(task))),
+            );
         }
     }
     Ok(())

@@ -10,11 +10,11 @@ use bench_host_results::{Sample, Status};
 
 use super::process::{Echo, Process, Silence};
 use super::protocol::{Invocation, OwnedQuery, Reply, Request, Review, ReviewScope};
-use crate::analyze::Recovered;
-use crate::check::Examined;
-use crate::measure::{Ending, Prepared, Progress, Variation};
-use crate::plugin::{LibraryInfo, is_script};
-use crate::{Budget, Limits};
+use bench_host_analysis::Recovered;
+use bench_host_check::Examined;
+use bench_host_loader::{LibraryInfo, is_script};
+use bench_host_measure::{Ending, Prepared, Progress, Variation};
+use bench_host_suite::{Budget, Limits};
 
 /// How long a library may take to open, and a Python file with its imports.
 const OPENING_TIMES: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];

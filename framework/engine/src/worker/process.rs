@@ -14,7 +14,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 
 use super::WORKER_COMMAND;
 use super::protocol::{Reply, Request, receive, send};
-use crate::{Event, Observer};
+use crate::event::{Event, Observer};
 
 /// How often a wait looks up, for Ctrl-C and at the memory in use.
 const TICK: Duration = Duration::from_millis(20);

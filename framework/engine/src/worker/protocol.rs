@@ -9,12 +9,12 @@ use bench_host_abi::{Argument, Setup, no_extension};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::Budget;
-use crate::analyze::Recovered;
-use crate::check::Examined;
-use crate::measure::{Ending, Prepared, Progress, Variation};
-use crate::plugin::LibraryInfo;
-use crate::stamp::Stamp;
+use bench_host_analysis::Recovered;
+use bench_host_check::Examined;
+use bench_host_loader::LibraryInfo;
+use bench_host_loader::Stamp;
+use bench_host_measure::{Ending, Prepared, Progress, Variation};
+use bench_host_suite::Budget;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Request {

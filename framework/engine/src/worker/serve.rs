@@ -10,7 +10,7 @@ use rustix::process::{Signal, getpgrp, getpid, kill_current_process_group, kill_
 
 use super::protocol::{Reply, Request, receive, send};
 use super::session::Session;
-use crate::measure::Ending;
+use bench_host_measure::Ending;
 
 /// Set while the running cell should stop.
 static STOP: AtomicBool = AtomicBool::new(false);

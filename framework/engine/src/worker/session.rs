@@ -11,11 +11,13 @@ use bench_host_abi::Call;
 
 use super::protocol::{Invocation, OwnedQuery, Review, ReviewScope};
 use super::{Worker, remote};
-use crate::analyze::{Recovered, recover};
-use crate::check::Examined;
-use crate::measure::{self, Ending, Prepared, Problem, Progress, Scorer, Usage, Variation};
-use crate::plugin::{Library, LibraryInfo, query_shape};
-use crate::{Budget, Kind};
+use bench_host_analysis::{Recovered, recover};
+use bench_host_check::Examined;
+use bench_host_loader::{Library, LibraryInfo};
+use bench_host_measure::{
+    self as measure, Ending, Prepared, Problem, Progress, Scorer, Usage, Variation,
+};
+use bench_host_suite::{Budget, Kind};
 
 #[derive(Default)]
 pub(super) struct Session {
@@ -80,7 +82,7 @@ impl Session {
 
     pub fn evaluate(&mut self, query: &OwnedQuery) -> Result<(f64, Vec<f64>), String> {
         let OwnedQuery { call, point, direction, step } = query;
-        let mut output = vec![0.0; query_shape(Call(*call), point.len()).2];
+        let mut output = vec![0.0; Call(*call).lengths(point.len()).2];
         let problem = &mut loaded(&mut self.loaded)?.problem;
         let value = problem.ask(Call(*call), point, direction, *step, &mut output)?;
         Ok((value, output))
@@ -125,7 +127,7 @@ impl Session {
     }
 
     pub fn check(&mut self) -> Result<Examined, String> {
-        crate::check::examine(&mut loaded(&mut self.loaded)?.problem)
+        bench_host_check::examine(&mut loaded(&mut self.loaded)?.problem)
     }
 
     pub fn recover(
@@ -155,7 +157,7 @@ impl Libraries {
     fn open(&mut self, path: &OsStr) -> Result<&Library, String> {
         Ok(match self.0.entry(path.to_owned()) {
             Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(Library::open(Path::new(path))?),
+            Entry::Vacant(entry) => entry.insert(bench_host_loader::open(Path::new(path))?),
         })
     }
 }

@@ -5,12 +5,11 @@
 //! meanwhile leaves. So dependent columns, which stall other methods, are exchanged exactly.
 
 use bench_host_sdk::prelude::*;
-use bench_linear_model::LinearModel;
+use bench_linear_model::{LinearModel, Loss};
 
-use super::Candidate;
 use super::basis::Basis;
+use super::candidate::Candidate;
 use crate::factor::{Factor, exact_value_gradient};
-use crate::square::Square;
 
 /// The most entries of a dense copy of the matrix, and the most to visit in all.
 const MAX_ENTRIES: usize = 20_000_000;
@@ -37,7 +36,7 @@ struct Solver {
 
 /// `None` if the problem is too large for it.
 pub(super) fn solve(
-    model: &mut LinearModel<Square>,
+    model: &mut LinearModel<impl Loss>,
     weight: f64,
     factor: Option<Factor>,
 ) -> Result<Option<Candidate>> {
@@ -70,7 +69,7 @@ pub(super) fn solve(
     Ok(Some(found))
 }
 
-fn columns(model: &LinearModel<Square>, factor: Option<Factor>) -> Option<Vec<Vector>> {
+fn columns(model: &LinearModel<impl Loss>, factor: Option<Factor>) -> Option<Vec<Vector>> {
     let (m, n) = (model.matrix.rows(), model.matrix.columns());
     if let Some(factor) = factor.filter(|_| m > n) {
         return Some(factor.columns());

@@ -1,10 +1,9 @@
 //! For a large lasso: coordinate descent finds the support, and conjugate gradients solve on it.
 
 use bench_host_sdk::prelude::*;
-use bench_linear_model::{LinearModel, shrink};
+use bench_linear_model::{LinearModel, Loss, shrink};
 
-use super::Candidate;
-use crate::square::Square;
+use super::candidate::Candidate;
 
 /// The most entries of the matrix to visit in all.
 const MAX_WORK: f64 = 2e10;
@@ -13,7 +12,7 @@ const SWEEPS_PER_ROUND: usize = 5;
 /// Rounds without a smaller duality gap, after which rounding has the say.
 const PATIENCE: usize = 25;
 
-pub(super) fn solve(model: &LinearModel<Square>, weight: f64) -> Candidate {
+pub(super) fn solve(model: &LinearModel<impl Loss>, weight: f64) -> Candidate {
     let mut solver = Solver::new(model, weight);
     let zeros = solver.x.clone();
     let mut best = Candidate::at(model, weight, &solver.x, &zeros);
@@ -51,7 +50,7 @@ struct Solver {
 }
 
 impl Solver {
-    fn new(model: &LinearModel<Square>, weight: f64) -> Self {
+    fn new(model: &LinearModel<impl Loss>, weight: f64) -> Self {
         let (m, n) = (model.matrix.rows(), model.matrix.columns());
         let mut columns = vec![Vec::new(); n];
         for row in 0..m {
@@ -73,7 +72,7 @@ impl Solver {
         }
     }
 
-    fn round(&mut self, model: &LinearModel<Square>) {
+    fn round(&mut self, model: &LinearModel<impl Loss>) {
         model.matrix.multiply(&self.x, &mut self.residual);
         self.residual.axpy(-1.0, &model.targets);
         for sweep in 0..SWEEPS_PER_ROUND {

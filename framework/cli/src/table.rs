@@ -1,0 +1,22 @@
+//! Tables for the terminal.
+
+use comfy_table::{CellAlignment, Table, presets};
+
+/// Aligned columns with no rules. The columns in `numeric` are aligned to the right.
+pub(crate) fn table<R>(rows: impl IntoIterator<Item = R>, numeric: &[usize]) -> String
+where
+    R: IntoIterator<Item: ToString>,
+{
+    let mut table = Table::new();
+    table.load_preset(presets::NOTHING);
+    table.add_rows(
+        rows.into_iter().map(|row| row.into_iter().map(|c| c.to_string()).collect::<Vec<_>>()),
+    );
+    for (index, column) in table.column_iter_mut().enumerate() {
+        column.set_padding((2, 0));
+        if numeric.contains(&index) {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    table.trim_fmt()
+}

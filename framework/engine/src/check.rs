@@ -1,0 +1,58 @@
+//! Runs the checks of a plugin in workers.
+
+use bench_host_check::{self as check, EASY, Finding};
+use bench_host_loader::Catalog;
+use bench_host_suite::{Kind, Limits, Spec, Suite};
+use bench_host_text::Result;
+
+use crate::event::Observer;
+use crate::execute::Execution;
+use crate::plan::Plan;
+use crate::variant::Variant;
+use crate::worker::{Echo, Worker};
+
+/// The findings for each point of a spec's grid.
+pub type Findings = Vec<(String, Vec<Finding>)>;
+
+/// Checks a problem's derivatives, constants, optimum and prox.
+pub fn check_problem(spec: &Spec, catalog: &Catalog, observer: &Observer) -> Result<Findings> {
+    let echo = Echo::new(observer);
+    let check = |variant: Variant| {
+        let findings = check::check_problem(|seed| {
+            Worker::new(echo.clone(), Limits::default()).check(&variant.invocation(seed, 1))
+        });
+        (variant.label, findings)
+    };
+    Ok(Variant::expand(spec, Kind::Problem, catalog)?.into_iter().map(check).collect())
+}
+
+/// Runs an algorithm in every experiment of `tests`, and checks what it did.
+pub fn check_algorithm_on(
+    spec: &Spec,
+    tests: &Suite,
+    catalog: &Catalog,
+    observer: &Observer,
+) -> Result<Findings> {
+    let mut suite = tests.clone();
+    for experiment in &mut suite.experiments {
+        experiment.algorithms = vec![spec.clone()];
+    }
+    let run =
+        |suite: &Suite| Ok(Execution::unisolated(&Plan::new(suite, catalog, observer)?, observer));
+    let first = run(&suite)?;
+
+    // The second run has another order and other processes, so that state kept between cells shows.
+    suite.experiments.retain(|experiment| experiment.title == EASY);
+    for experiment in &mut suite.experiments {
+        experiment.problems.reverse();
+    }
+    let second = run(&suite)?;
+
+    let check = |point: Spec| {
+        let label = point.to_string();
+        let cells: Vec<_> = first.iter().filter(|cell| cell.key.algorithm == label).collect();
+        let findings = check::check_algorithm(&cells, &second);
+        (label, findings)
+    };
+    Ok(spec.points().into_iter().map(check).collect())
+}

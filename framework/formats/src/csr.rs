@@ -1,0 +1,101 @@
+//! Sparse rows, as a reader builds them.
+
+/// Rows of (column, value) pairs with rising columns and no zeros.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Csr {
+    starts: Vec<usize>,
+    indices: Vec<u32>,
+    /// Empty for as long as every value is one.
+    values: Vec<f64>,
+}
+
+impl Default for Csr {
+    fn default() -> Self {
+        Self { starts: vec![0], indices: Vec::new(), values: Vec::new() }
+    }
+}
+
+impl Csr {
+    /// Adds a row, whose columns must rise. Zeros are left out.
+    pub fn push_row(&mut self, entries: impl IntoIterator<Item = (u32, f64)>) {
+        for (column, value) in entries.into_iter().filter(|&(_, value)| value != 0.0) {
+            if !self.is_pattern() {
+                self.values.push(value);
+            } else if value != 1.0 {
+                self.values = std::iter::repeat_n(1.0, self.indices.len()).chain([value]).collect();
+            }
+            self.indices.push(column);
+        }
+        self.starts.push(self.indices.len());
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    /// The number of entries.
+    pub fn nonzeros(&self) -> usize {
+        self.indices.len()
+    }
+
+    /// Whether every entry is one.
+    pub fn is_pattern(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// The entries of one row.
+    #[inline]
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (u32, f64)> + Clone + '_ {
+        let (indices, values) = self.parts(row);
+        indices.iter().enumerate().map(|(at, &column)| (column, *values.get(at).unwrap_or(&1.0)))
+    }
+
+    /// A row's columns, and its values unless all are one.
+    #[inline]
+    pub fn parts(&self, row: usize) -> (&[u32], &[f64]) {
+        let span = self.starts[row]..self.starts[row + 1];
+        (&self.indices[span.clone()], self.values.get(span).unwrap_or_default())
+    }
+
+    /// Renumbers the columns in place, without changing their order. `None` drops a column.
+    pub fn renumber(&mut self, new_column: impl Fn(u32) -> Option<u32>) {
+        let (mut kept, mut from) = (0, 0);
+        for end in &mut self.starts[1..] {
+            for entry in from..*end {
+                if let Some(column) = new_column(self.indices[entry]) {
+                    self.indices[kept] = column;
+                    if let Some(&value) = self.values.get(entry) {
+                        self.values[kept] = value;
+                    }
+                    kept += 1;
+                }
+            }
+            (from, *end) = (*end, kept);
+        }
+        self.indices.truncate(kept);
+        self.values.truncate(kept);
+        // The storage must follow from the entries alone, since it decides the order of sums.
+        if self.values.iter().all(|&value| value == 1.0) {
+            self.values = Vec::new();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Csr;
+
+    #[test]
+    fn ones_take_no_room_until_another_value_comes_or_after_it_goes() {
+        let mut rows = Csr::default();
+        rows.push_row([(0, 1.0), (1, 0.0), (2, 1.0)]);
+        assert!(rows.is_pattern());
+        rows.push_row([(0, 1.0), (1, 5.0), (2, 1.0)]);
+        let entries = |rows: &Csr| (0..2).flat_map(|row| rows.row(row)).collect::<Vec<_>>();
+        assert_eq!(entries(&rows), [(0, 1.0), (2, 1.0), (0, 1.0), (1, 5.0), (2, 1.0)]);
+        rows.renumber(|column| (column != 1).then_some(column / 2));
+        assert!(rows.is_pattern());
+        assert_eq!(entries(&rows), [(0, 1.0), (1, 1.0), (0, 1.0), (1, 1.0)]);
+    }
+}

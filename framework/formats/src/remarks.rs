@@ -1,0 +1,46 @@
+//! What the report should say about how the data was read.
+
+use bench_host_sdk::Instance;
+
+/// Sentences for the report. Each is a note or a warning.
+#[derive(Debug, Default)]
+pub struct Remarks(Vec<Remark>);
+
+#[derive(Debug)]
+enum Remark {
+    Note(String),
+    Warning(String),
+}
+
+impl Remarks {
+    /// Adds a note.
+    pub fn note(&mut self, text: String) {
+        self.0.push(Remark::Note(text));
+    }
+
+    /// Adds a note before all other remarks.
+    pub(crate) fn note_first(&mut self, text: String) {
+        self.0.insert(0, Remark::Note(text));
+    }
+
+    /// Adds a warning.
+    pub fn warn(&mut self, text: String) {
+        self.0.push(Remark::Warning(text));
+    }
+
+    /// The warnings, in the order in which they were added.
+    pub fn warnings(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().filter_map(|remark| match remark {
+            Remark::Note(_) => None,
+            Remark::Warning(text) => Some(text.as_str()),
+        })
+    }
+
+    /// Adds the remarks to a problem instance.
+    pub fn attach(self, instance: Instance) -> Instance {
+        self.0.into_iter().fold(instance, |instance, remark| match remark {
+            Remark::Note(text) => instance.note(text),
+            Remark::Warning(text) => instance.warn(text),
+        })
+    }
+}

@@ -1,0 +1,145 @@
+//! What one cell says: a number in some notation, a missing value, or text.
+
+use crate::fault::finite;
+
+/// Marks that part thousands, besides the point or the comma.
+const SPACES: [char; 5] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\''];
+
+pub(super) fn is_missing(cell: &str) -> bool {
+    is_missing_label(cell) || ["-", ".", "none"].iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+}
+
+/// Among words, `-` and `none` may well be classes.
+pub(super) fn is_missing_label(cell: &str) -> bool {
+    const MARKS: [&str; 8] = ["", "?", "na", "n/a", "#n/a", "<na>", "nan", "null"];
+    cell.len() <= 4 && MARKS.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+}
+
+/// `True` and `FALSE`, as pandas and R write a column of flags.
+pub(super) fn flag(cell: &str) -> Option<f64> {
+    [("false", 0.0), ("true", 1.0)]
+        .into_iter()
+        .find_map(|(word, value)| cell.eq_ignore_ascii_case(word).then_some(value))
+}
+
+/// How a table writes its numbers.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Notation {
+    decimal_mark: char,
+    /// Whether the other mark is known to part thousands. If not, `1,234` is refused.
+    has_groups: bool,
+    /// Whether `1.234` is refused too.
+    doubts_points: bool,
+}
+
+impl Notation {
+    /// The notation of a table whose decimal mark the user has named.
+    pub fn with_mark(decimal_mark: char) -> Self {
+        Self { decimal_mark, has_groups: true, doubts_points: false }
+    }
+
+    pub fn has_decimal_comma(self) -> bool {
+        self.decimal_mark == ','
+    }
+
+    #[inline]
+    pub fn parse(self, cell: &str) -> Option<f64> {
+        parse(cell, self.decimal_mark, self.has_groups)
+            .filter(|_| !(self.doubts_points && cell.contains('.')))
+    }
+
+    /// Whether the cell is a number in any notation.
+    pub fn is_number(cell: &str) -> bool {
+        ['.', ','].into_iter().any(|mark| parse(cell, mark, true).is_some())
+    }
+}
+
+/// What the cells seen so far show about the notation of a table.
+#[derive(Default)]
+pub(super) struct NotationEvidence {
+    point: MarkEvidence,
+    comma: MarkEvidence,
+}
+
+#[derive(Default)]
+struct MarkEvidence {
+    /// The number of cells that can be read only with this decimal mark.
+    cells: usize,
+    /// Whether one of them has a thousands separator.
+    has_groups: bool,
+}
+
+impl NotationEvidence {
+    pub fn add(&mut self, cell: &str) {
+        let (mark, evidence) = match ['.', ','].map(|mark| parse(cell, mark, true).is_some()) {
+            [true, false] => ('.', &mut self.point),
+            [false, true] => (',', &mut self.comma),
+            _ => return,
+        };
+        evidence.cells += 1;
+        evidence.has_groups |= parse(cell, mark, false).is_none();
+    }
+
+    /// The notation that most cells support. `expects_comma` says whether the delimiter is one that
+    /// usually goes with a decimal comma.
+    pub fn conclude(self, expects_comma: bool) -> Notation {
+        let (decimal_mark, MarkEvidence { cells, has_groups }) =
+            if self.comma.cells > self.point.cells { (',', self.comma) } else { ('.', self.point) };
+        Notation { decimal_mark, has_groups, doubts_points: expects_comma && cells == 0 }
+    }
+}
+
+fn parse(cell: &str, decimal_mark: char, has_groups: bool) -> Option<f64> {
+    if let Some(value) = finite(cell).filter(|_| decimal_mark == '.' || !cell.contains('.')) {
+        return Some(value);
+    }
+    let cell = cell.replace('−', "-");
+    let digits = cell.trim_start_matches(['+', '-']);
+    let (whole, fraction) = digits.split_once(decimal_mark).unwrap_or((digits, "0"));
+    let other_mark = if decimal_mark == '.' { ',' } else { '.' };
+    let groups: Vec<_> =
+        whole.split(|c| SPACES.contains(&c) || (has_groups && c == other_mark)).collect();
+    let is_grouped_well = (1..=3).contains(&groups[0].len())
+        && !groups[0].starts_with('0')
+        && groups[1..].iter().all(|group| group.len() == 3);
+    let is_sound = (groups.len() == 1 || is_grouped_well)
+        && groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
+        && fraction.starts_with(|c: char| c.is_ascii_digit())
+        && !digits.is_empty();
+    let sign = &cell[..cell.len() - digits.len()];
+    let rewritten =
+        if is_sound { format!("{sign}{}.{fraction}", groups.concat()) } else { cell.clone() };
+    finite(rewritten).filter(|_| is_sound || decimal_mark == '.' || !cell.contains('.'))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse;
+
+    #[test]
+    fn each_notation_reads_its_own_numbers_only() {
+        for (cell, with_point, with_comma) in [
+            ("-12", Some(-12.0), Some(-12.0)),
+            ("−1e3", Some(-1e3), Some(-1e3)),
+            ("0.125", Some(0.125), None),
+            ("0,125", None, Some(0.125)),
+            ("-1,5E-03", None, Some(-0.0015)),
+            ("1,234", Some(1234.0), Some(1.234)),
+            ("1.234,5", None, Some(1234.5)),
+            ("1,234,567.5", Some(1_234_567.5), None),
+            ("1\u{A0}234,5", None, Some(1234.5)),
+            ("12,34,56", None, None),
+            ("1,", None, None),
+            ("--1", None, None),
+            ("inf", None, None),
+            ("-", None, None),
+            ("", None, None),
+        ] {
+            assert_eq!(
+                (parse(cell, '.', true), parse(cell, ',', true)),
+                (with_point, with_comma),
+                "{cell}"
+            );
+        }
+    }
+}

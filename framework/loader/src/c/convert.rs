@@ -1,0 +1,122 @@
+//! Converts between the structs of `bench_host.h` and the ABI's types.
+
+use std::cell::Cell;
+use std::ffi::{CStr, CString, c_void};
+
+use abi_stable::std_types::{RErr, ROk, RString, RVec};
+use bench_host_abi::{Failure, FailureKind, Info, Limit, Outcome, Param, ParamKind, Setup, c};
+
+thread_local! {
+    /// The reason that the plugin last gave to `fail`.
+    static REASON: Cell<Option<String>> = const { Cell::new(None) };
+}
+
+/// # Safety
+/// The pointers in `info` are null or valid.
+pub(super) unsafe fn info(info: &c::Info) -> Info {
+    // SAFETY: by this function's contract.
+    let string = |pointer| unsafe { text(pointer) }.map(RString::from);
+    let words = |pointer| -> RVec<RString> {
+        string(pointer)
+            .unwrap_or_default()
+            .split('|')
+            .filter(|word| !word.is_empty())
+            .map(Into::into)
+            .collect()
+    };
+    let param = |param: &c::Param| {
+        let limit = |value, closed: u32, open: u32| {
+            (param.limits & (closed | open) != 0)
+                .then_some(Limit { value, inclusive: param.limits & open == 0 })
+        };
+        Param {
+            name: string(param.name).unwrap_or_default(),
+            help: string(param.help).unwrap_or_default(),
+            kind: ParamKind(param.kind),
+            default: string(param.default_value).into(),
+            min: limit(param.min, c::AT_LEAST, c::ABOVE).into(),
+            max: limit(param.max, c::AT_MOST, c::BELOW).into(),
+            choices: words(param.choices),
+            excludes: words(param.excludes),
+            requires: words(param.needs),
+        }
+    };
+    Info {
+        name: string(info.name).unwrap_or_default(),
+        summary: string(info.summary).unwrap_or_default(),
+        details: string(info.details).unwrap_or_default(),
+        // SAFETY: by this function's contract.
+        params: unsafe { slice(info.params, info.param_count) }.iter().map(param).collect(),
+    }
+}
+
+/// Lends the setup in the header's form.
+pub(super) fn with_setup<T>(setup: Setup<'_>, call: impl FnOnce(c::Setup) -> T) -> T {
+    let terminated = |text: &RString| CString::new(text.replace('\0', "")).unwrap_or_default();
+    let owned: Vec<_> = (setup.arguments.iter())
+        .map(|argument| {
+            (terminated(&argument.name), argument.value.as_ref().into_option().map(terminated))
+        })
+        .collect();
+    let argument = |(name, value): &(CString, Option<CString>)| {
+        let text = value.as_ref().and_then(|value| value.to_str().ok()).unwrap_or_default();
+        let number =
+            text.parse().or_else(|_| text.parse::<bool>().map(f64::from)).unwrap_or(f64::NAN);
+        c::Argument {
+            name: name.as_ptr(),
+            text: value.as_ref().map_or(std::ptr::null(), |v| v.as_ptr()),
+            number,
+        }
+    };
+    let arguments: Vec<_> = owned.iter().map(argument).collect();
+    REASON.take();
+    call(c::Setup {
+        arguments: arguments.as_ptr(),
+        argument_count: arguments.len(),
+        seed: setup.seed,
+        threads: setup.threads,
+        fail,
+        extension: Some(no_extension),
+    })
+}
+
+unsafe extern "C" fn fail(status: c::Status, message: c::Text) -> c::Status {
+    // SAFETY: the header asks for a C string.
+    REASON.set(unsafe { text(message) });
+    status
+}
+
+extern "C" fn no_extension(_id: c::Text) -> *const c_void {
+    std::ptr::null()
+}
+
+/// What a status that the plugin returned means.
+pub(super) fn outcome(status: c::Status) -> Outcome<()> {
+    let kind = match status {
+        c::OK => return ROk(()),
+        c::SKIPPED => FailureKind::SKIPPED,
+        c::STOPPED => FailureKind::STOPPED,
+        c::DIVERGED => FailureKind::DIVERGED,
+        _ => FailureKind::FAILED,
+    };
+    RErr(Failure::new(
+        kind,
+        REASON.take().unwrap_or_else(|| format!("the plugin returned status {status}")),
+    ))
+}
+
+/// # Safety
+/// `pointer` is null or a C string.
+pub(super) unsafe fn text(pointer: c::Text) -> Option<String> {
+    // SAFETY: by this function's contract.
+    (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned())
+}
+
+/// Null gives an empty slice, whose length the host then refuses where it matters.
+///
+/// # Safety
+/// `pointer` is null, or points to `count` items that outlive the slice.
+pub(super) unsafe fn slice<'a, T>(pointer: *const T, count: usize) -> &'a [T] {
+    // SAFETY: by this function's contract.
+    if pointer.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(pointer, count) } }
+}

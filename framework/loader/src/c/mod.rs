@@ -1,0 +1,74 @@
+//! Adapts a plugin that was written against `bench_host.h`.
+//!
+//! Every pointer here comes from the plugin, and is trusted to be what the header says it is.
+
+#![expect(unsafe_code)]
+
+mod algorithm;
+mod convert;
+mod kernel;
+mod problem;
+
+use std::ffi::CString;
+
+use bench_host_abi::{Abilities, c};
+
+use self::convert::{info, slice};
+use crate::library::{Algorithm, Library, Problem};
+
+/// # Safety
+/// `root` points to a `bh_library` of any version, which is never unloaded.
+pub(super) unsafe fn library(root: *const c::Library) -> Result<Library, String> {
+    // SAFETY: every version begins with these two numbers.
+    let [version, size] = unsafe { root.cast::<[u32; 2]>().read() };
+    if version != c::VERSION || (size as usize) < size_of::<c::Library>() {
+        return Err(format!(
+            "it has C ABI version {version} and size {size}, and this bench-host reads version {} from size {}; \
+             rebuild it with this release's bench_host.h",
+            c::VERSION,
+            size_of::<c::Library>()
+        ));
+    }
+    // SAFETY: the version and the size vouch for the layout, and what it points to is static.
+    unsafe {
+        let root = root.read();
+        let mut library = Library { debug_build: root.debug_build != 0, ..Library::default() };
+        let kernels = extension::<c::Kernels>(&root, bench_host_abi::kernel::ID);
+        for &c::Algorithm { info: about, run, needs, handles } in
+            slice(root.algorithms, root.algorithm_count)
+        {
+            let info = info(&about);
+            let run = run.ok_or_else(|| format!("`{}` has no `run` function", info.name))?;
+            let run = Box::new(
+                move |task: bench_host_abi::Task<'_>, host: bench_host_abi::HostRef<'_>| {
+                    algorithm::run(run, task, &host)
+                },
+            );
+            library.algorithms.push(Algorithm {
+                sample_kernel: kernel::sampler(kernels, &info.name)?,
+                info,
+                needs: Abilities(needs),
+                handles: Abilities(handles),
+                run,
+            });
+        }
+        for functions in slice(root.problems, root.problem_count) {
+            let info = info(&functions.info);
+            problem::check(functions).map_err(|lack| format!("`{}` {lack}", info.name))?;
+            library
+                .problems
+                .push(Problem { info, build: Box::new(|setup| problem::build(functions, setup)) });
+        }
+        Ok(library)
+    }
+}
+
+/// What the library has for this extension, if anything.
+///
+/// # Safety
+/// `root` is that of a loaded library, and `T` is the struct that the header gives for `id`.
+unsafe fn extension<T>(root: &c::Library, id: &str) -> Option<&'static T> {
+    let id = CString::new(id).ok()?;
+    // SAFETY: by this function's contract. The header requires that the struct is static.
+    unsafe { root.extension?(id.as_ptr()).cast::<T>().as_ref() }
+}

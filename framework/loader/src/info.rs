@@ -1,0 +1,71 @@
+//! What a library says about its plugins, in a form that can leave the worker.
+
+use bench_host_abi::{self as abi, Abilities};
+use bench_host_text::excerpt;
+use serde::{Deserialize, Serialize};
+
+use bench_host_suite::Kind;
+
+use crate::param::ParamInfo;
+
+/// One library's description of itself.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LibraryInfo {
+    /// Its algorithms and problems.
+    pub plugins: Vec<PluginInfo>,
+    /// Whether it was built without optimisation.
+    pub debug_build: bool,
+    /// What its results depend on besides the file itself.
+    pub environment: String,
+}
+
+/// One plugin's description of itself.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PluginInfo {
+    /// Its name.
+    pub name: String,
+    /// Its kind.
+    pub kind: Kind,
+    /// One line.
+    pub summary: String,
+    /// The longer help.
+    pub details: String,
+    /// Its parameters.
+    pub params: Vec<ParamInfo>,
+    /// What an algorithm needs from a problem besides value and gradient.
+    pub needs: Vec<String>,
+}
+
+impl PluginInfo {
+    /// Copies the description, or says what is wrong with it.
+    pub(crate) fn new(kind: Kind, info: &abi::Info, needs: Abilities) -> Result<Self, String> {
+        let words = std::iter::once(&info.name).chain(info.params.iter().map(|param| &param.name));
+        if let Some(word) = words.into_iter().find(|word| !is_name(word)) {
+            return Err(format!(
+                "`{}` cannot be written in a spec; use letters, digits, `-`, `_` and `.` in names",
+                excerpt(word)
+            ));
+        }
+        let mut params: Vec<ParamInfo> = Vec::new();
+        for param in &info.params {
+            if param.name == "name" || params.iter().any(|other| param.name == other.name.as_str())
+            {
+                let (plugin, param) = (&info.name, &param.name);
+                return Err(format!("`{plugin}` declares `{param}`, which is taken; rename it"));
+            }
+            params.push(ParamInfo::new(param));
+        }
+        Ok(Self {
+            name: info.name.to_string(),
+            kind,
+            summary: info.summary.split_whitespace().collect::<Vec<_>>().join(" "),
+            details: info.details.to_string(),
+            params,
+            needs: needs.calls().map(|call| call.description().to_owned()).collect(),
+        })
+    }
+}
+
+fn is_name(word: &str) -> bool {
+    !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_.".contains(c))
+}

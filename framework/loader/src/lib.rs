@@ -1,0 +1,28 @@
+//! Finds plugin files, opens them, and looks plugins up by name.
+//!
+//! A plugin in Rust, C or Python becomes the same [`Algorithm`] or [`Problem`], so nothing after this
+//! crate depends on its language. Opening a file runs foreign code, so the engine does that in a worker.
+
+mod c;
+mod cache_folder;
+mod catalog;
+mod flat;
+mod globals;
+mod info;
+mod library;
+mod native;
+mod open;
+mod param;
+mod python;
+mod search;
+mod stamp;
+mod stock;
+
+pub use cache_folder::cache_folder;
+pub use catalog::{Catalog, LibraryFile, Plugin};
+pub use info::{LibraryInfo, PluginInfo};
+pub use library::{Algorithm, Library, Problem, SideEffects};
+pub use open::{is_script, open};
+pub use param::ParamInfo;
+pub use stamp::Stamp;
+pub use stock::StockLibrary;

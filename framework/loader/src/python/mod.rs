@@ -1,0 +1,158 @@
+//! Runs a Python plugin in the user's own interpreter, as a child of the worker.
+//!
+//! The host links no Python. The two sides talk over pipes; `framework/python` is the other end.
+
+mod algorithm;
+mod interpreter;
+mod kernel;
+mod message;
+mod problem;
+
+use std::cell::RefCell;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+use std::rc::Rc;
+use std::time::SystemTime;
+
+use abi_stable::std_types::{RString, RVec};
+use bench_host_abi::{Abilities, Failure, Info, Limit, Param, ParamKind};
+use serde::Deserialize;
+
+use self::interpreter::{Interpreter, Tag};
+use self::message::garbled;
+use crate::library::{Algorithm, Library, Problem, SideEffects};
+use crate::stamp::Stamp;
+use bench_host_suite::Kind;
+
+#[derive(Deserialize)]
+struct Description {
+    algorithms: Vec<Entry>,
+    problems: Vec<Entry>,
+    environment: String,
+}
+
+#[derive(Deserialize)]
+struct Entry {
+    name: String,
+    summary: String,
+    details: String,
+    params: Vec<ParamEntry>,
+    needs: u64,
+    handles: u64,
+    /// The ids of the extensions that it has.
+    extensions: Vec<String>,
+}
+
+#[derive(Deserialize)]
+struct ParamEntry {
+    name: String,
+    help: String,
+    kind: u32,
+    default: Option<String>,
+    min: Option<(f64, bool)>,
+    max: Option<(f64, bool)>,
+    choices: Vec<String>,
+    excludes: Vec<String>,
+    requires: Vec<String>,
+}
+
+pub(super) fn open(path: &Path) -> Result<Library, String> {
+    // Importing a file runs it, and a folder of plugins may hold other scripts too.
+    let text = std::fs::read(path).map_err(|error| format!("cannot read it: {error}"))?;
+    if !String::from_utf8_lossy(&text).contains("bench_host") {
+        return Err(
+            "it does not import `bench_host`; begin a helper's name with `_` to hide it".to_owned()
+        );
+    }
+    let opened = SystemTime::now();
+    let start = || Interpreter::start(path).map_err(|failure| failure.message.into_string());
+    let (first, greeting) = start()?;
+    let description: Description = serde_json::from_str(&greeting)
+        .map_err(|error| format!("it describes itself wrongly: {error}"))?;
+
+    // An algorithm waits on its oracle, so a problem from the same file needs a process of its own.
+    let first = Rc::new(RefCell::new(first));
+    let has_both = !description.algorithms.is_empty() && !description.problems.is_empty();
+    let second = if has_both { Rc::new(RefCell::new(start()?.0)) } else { Rc::clone(&first) };
+    let algorithm = |entry: Entry| {
+        let (python, name) = (Rc::clone(&first), entry.name.clone());
+        let has_extension = |id: &str| entry.extensions.iter().any(|own| own == id);
+        Algorithm {
+            sample_kernel: has_extension(bench_host_abi::kernel::ID)
+                .then(|| kernel::sampler(Rc::clone(&first), name.clone())),
+            needs: Abilities(entry.needs),
+            handles: Abilities(entry.handles),
+            info: entry.into(),
+            run: Box::new(move |task, host| {
+                algorithm::run(&mut python.borrow_mut(), &name, task, &host).into()
+            }),
+        }
+    };
+    let problem = |entry: Entry| {
+        let (python, name) = (Rc::clone(&second), entry.name.clone());
+        Problem {
+            info: entry.into(),
+            build: Box::new(move |setup| problem::build(&python, &name, setup).into()),
+        }
+    };
+    let interpreters = [Rc::clone(&first), Rc::clone(&second)];
+    let inspect = move |kind| {
+        let python = &interpreters[usize::from(kind == Kind::Problem)];
+        side_effects(&mut python.borrow_mut(), kind, opened)
+            .map_err(|failure| failure.message.into())
+    };
+    Ok(Library {
+        inspect: Some(Box::new(inspect)),
+        algorithms: description.algorithms.into_iter().map(algorithm).collect(),
+        problems: description.problems.into_iter().map(problem).collect(),
+        debug_build: false,
+        environment: description.environment,
+    })
+}
+
+fn side_effects(
+    python: &mut Interpreter,
+    kind: Kind,
+    opened: SystemTime,
+) -> Result<SideEffects, Failure> {
+    #[derive(Deserialize)]
+    struct Inspection {
+        has_changed_state: bool,
+        /// Each character stands for one byte of a path, which need not be Unicode.
+        files_read: Vec<String>,
+    }
+    let frame = python.ask(Tag::INSPECT, &kind.to_string(), &[])?;
+    let found: Inspection = serde_json::from_str(&frame.text).map_err(|_| garbled(frame.tag))?;
+    let stamp = |path: &String| {
+        let bytes: Vec<_> = path.chars().map(|byte| byte as u8).collect();
+        Stamp::of_file_read(OsStr::from_bytes(&bytes).as_ref(), opened).ok()
+    };
+    let files_read = found.files_read.iter().filter_map(stamp).collect();
+    Ok(SideEffects { has_changed_state: found.has_changed_state, files_read })
+}
+
+impl From<Entry> for Info {
+    fn from(entry: Entry) -> Self {
+        let words = |words: Vec<String>| words.into_iter().map(RString::from).collect::<RVec<_>>();
+        let limit = |(value, inclusive)| Limit { value, inclusive };
+        let param = |param: ParamEntry| Param {
+            name: param.name.into(),
+            help: param.help.into(),
+            kind: ParamKind(param.kind),
+            default: param.default.map(Into::into).into(),
+            min: param.min.map(limit).into(),
+            max: param.max.map(limit).into(),
+            choices: words(param.choices),
+            excludes: words(param.excludes),
+            requires: words(param.requires),
+        };
+        let params = entry.params.into_iter().map(param).collect();
+        Self {
+            name: entry.name.into(),
+            summary: entry.summary.into(),
+            details: entry.details.into(),
+            params,
+        }
+    }
+}

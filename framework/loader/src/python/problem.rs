@@ -1,0 +1,103 @@
+//! A Python problem as an [`Objective`]. Its process holds the instance that was built last.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use abi_stable::library::LibHeader;
+use abi_stable::rtry;
+use abi_stable::sabi_trait::TD_Opaque;
+use abi_stable::std_types::{RErr, RNone, ROk, ROption, RResult, RSome, RStr, RString};
+use bench_host_abi::{
+    Abilities, Facts, Failure, Instance, Note, Objective, Objective_TO, Optimum, Outcome, Query,
+    Setup,
+};
+use serde::Deserialize;
+
+use super::interpreter::{Frame, Interpreter, Tag};
+use super::message::{garbled, setup_json};
+use crate::flat;
+
+#[derive(Deserialize)]
+struct Built {
+    abilities: u64,
+    convex: bool,
+    seeded: bool,
+    has_lower_bound: bool,
+    notes: Vec<String>,
+}
+
+pub(super) fn build(
+    python: &Rc<RefCell<Interpreter>>,
+    name: &str,
+    setup: Setup<'_>,
+) -> Result<Instance, Failure> {
+    let frame = python.borrow_mut().ask(Tag::BUILD, &setup_json(name, setup).to_string(), &[])?;
+    let built: Built = serde_json::from_str(&frame.text).map_err(|_| garbled(frame.tag))?;
+    let [start, smoothness, convexity] = &frame.arrays[..] else { return Err(garbled(frame.tag)) };
+    let adapter = Adapter { python: Rc::clone(python), has_lower_bound: built.has_lower_bound };
+    Ok(Instance {
+        objective: Objective_TO::from_value(adapter, TD_Opaque),
+        facts: Facts {
+            start: start[..].into(),
+            abilities: Abilities(built.abilities)
+                .calls()
+                .fold(Abilities::FIRST_ORDER, Abilities::offering),
+            class: flat::class(built.convex, smoothness, convexity),
+        },
+        notes: built
+            .notes
+            .into_iter()
+            .map(|text| Note { text: text.into(), warning: false })
+            .collect(),
+        seeded: built.seeded,
+    })
+}
+
+struct Adapter {
+    python: Rc<RefCell<Interpreter>>,
+    has_lower_bound: bool,
+}
+
+impl Adapter {
+    fn ask(&self, tag: Tag, arrays: &[&[f64]]) -> Outcome<Frame> {
+        self.python.borrow_mut().ask(tag, "", arrays).into()
+    }
+}
+
+impl Objective for Adapter {
+    fn evaluate(&mut self, query: &mut Query<'_>) -> Outcome<f64> {
+        let frame =
+            rtry!(self.ask(Tag::of(query.call), &[&query.point, &query.direction, &[query.step]]));
+        match &frame.arrays[..] {
+            [value, output] if value.len() == 1 && output.len() == query.output.len() => {
+                query.output.copy_from_slice(output);
+                ROk(value[0])
+            }
+            _ => RErr(garbled(frame.tag)),
+        }
+    }
+
+    fn optimum(&mut self) -> Outcome<ROption<RResult<Optimum, RString>>> {
+        let frame = rtry!(self.ask(Tag::MINIMUM, &[]));
+        ROk(match &frame.arrays[..] {
+            [numbers, point] if numbers.len() == 3 => {
+                let (value, value_error, point_error) = (numbers[0], numbers[1], numbers[2]);
+                RSome(ROk(Optimum { value, value_error, point: point[..].into(), point_error }))
+            }
+            _ if frame.text.is_empty() => RNone,
+            _ => RSome(RErr(frame.text.into())),
+        })
+    }
+
+    fn lower_bound(&self, gradient_calls: u64) -> Outcome<ROption<f64>> {
+        if !self.has_lower_bound {
+            return ROk(RNone);
+        }
+        let frame = rtry!(self.ask(Tag::LOWER_BOUND, &[&[gradient_calls as f64]]));
+        ROk(frame.arrays.concat().first().copied().into())
+    }
+
+    fn extension(&self, id: RStr<'_>) -> ROption<&'static LibHeader> {
+        bench_host_abi::no_extension(id)
+    }
+}

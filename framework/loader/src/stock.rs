@@ -1,0 +1,38 @@
+//! The libraries that the binary carries. They are unpacked to files, to be opened like any other.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use bench_host_results::write_atomically;
+
+use bench_host_text::{Error, Result};
+
+/// A plugin library inside the binary.
+#[derive(Clone, Copy, Debug)]
+pub struct StockLibrary {
+    /// The name of its file.
+    pub file_name: &'static str,
+    /// The hash of its bytes, in hex.
+    pub sha256: &'static str,
+    /// The file.
+    pub bytes: &'static [u8],
+}
+
+impl StockLibrary {
+    /// The path of a file with exactly these bytes, which is written if need be.
+    pub(crate) fn unpack(&self, cache: &Path) -> Result<PathBuf> {
+        let folder = cache.join("stock").join(&self.sha256[..16]);
+        let path = folder.join(self.file_name);
+        let is_intact = fs::read(&path).is_ok_and(|bytes| bytes == self.bytes);
+        if is_intact
+            || fs::create_dir_all(&folder).is_ok() && write_atomically(&path, self.bytes).is_ok()
+        {
+            return Ok(path);
+        }
+        Err(Error::new(format!(
+            "cannot unpack the stock plugins into {}; make room there, \
+             or set BENCH_HOST_CACHE to a folder that you can write",
+            cache.display()
+        )))
+    }
+}

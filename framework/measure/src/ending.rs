@@ -1,0 +1,145 @@
+//! What a cell sends back: samples as it goes, and then how it ended.
+
+use bench_host_results::{Cell, Certificate, EndedBy, Record, Sample, Status};
+use bench_host_suite::Budget;
+use serde::{Deserialize, Serialize};
+
+use crate::Prepared;
+
+/// News of a running cell.
+#[derive(Debug, Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "nearly all are samples, which a box would slow")]
+pub enum Progress {
+    /// A new sample, or a better version of the last one.
+    Sample(Sample),
+    /// The energy at an earlier iteration, where it can be known only at the end.
+    Energy {
+        /// The iteration that it belongs to.
+        iteration: u64,
+        /// Its value.
+        energy: f64,
+    },
+    /// The algorithm goes on although it was told to stop.
+    Runaway,
+}
+
+impl Progress {
+    /// Updates the samples that have been received so far.
+    pub fn apply_to(self, samples: &mut Vec<Sample>) {
+        match self {
+            Self::Sample(sample) => {
+                samples.pop_if(|last| last.iteration == sample.iteration);
+                samples.push(sample);
+            }
+            Self::Energy { iteration, energy } => {
+                if let Ok(at) = samples.binary_search_by_key(&iteration, |s| s.iteration) {
+                    samples[at].energy = Some(energy);
+                }
+            }
+            Self::Runaway => {}
+        }
+    }
+}
+
+/// How a cell ended.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Ending {
+    /// The outcome of the run.
+    pub status: Status,
+    /// An explanation of the status.
+    pub message: Option<String>,
+    /// What ended a run that completed.
+    pub ended_by: Option<EndedBy>,
+    /// The result of checking the theorem.
+    pub verdict: Verdict,
+}
+
+/// What became of the algorithm's theorem.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Verdict {
+    /// Whether the theorem held.
+    pub certificate: Certificate,
+    /// The name of the theorem.
+    pub theorem: Option<String>,
+    /// An explanation of the certificate.
+    pub message: Option<String>,
+    /// The first iteration at which a claim failed.
+    pub violated_at: Option<u64>,
+    /// The number of iterations at which a claim was compared.
+    pub samples_checked: u64,
+    /// Which inequalities were compared.
+    pub inequalities: Option<String>,
+}
+
+impl Ending {
+    /// An ending with a message.
+    pub fn new(status: Status, message: impl Into<String>) -> Self {
+        Self { message: Some(message.into()), ..Self::plain(status) }
+    }
+
+    /// An ending without a message.
+    pub fn plain(status: Status) -> Self {
+        Self { status, ..Self::default() }
+    }
+
+    /// The ending of a run that completed.
+    pub fn completed(cause: EndedBy) -> Self {
+        Self { ended_by: Some(cause), ..Self::plain(Status::Completed) }
+    }
+
+    /// Replaces the message.
+    pub fn with_message(self, message: impl Into<String>) -> Self {
+        Self { message: Some(message.into()), ..self }
+    }
+
+    /// The ending of a run that failed.
+    pub fn failed(message: impl Into<String>) -> Self {
+        Self::new(Status::Failed, message)
+    }
+
+    /// Puts together the cell's rows, which do not have its names yet.
+    pub fn into_cell(
+        self,
+        budget: Budget,
+        problem: Option<&Prepared>,
+        mut samples: Vec<Sample>,
+    ) -> Cell {
+        if self.status == Status::Skipped {
+            samples.clear();
+        }
+        samples.shrink_to_fit();
+        let last = samples.last();
+        let optimum = problem.and_then(|problem| problem.optimum.as_ref().ok());
+        let record = Record {
+            status: self.status,
+            message: self.message,
+            iterations: last.map(|sample| sample.iteration),
+            seconds: last.map(|sample| sample.seconds),
+            setup_seconds: problem.map(|problem| problem.seconds),
+            f: last.map(|sample| sample.f),
+            gap: last.and_then(|sample| sample.gap),
+            grad_norm: last.and_then(|sample| sample.grad_norm),
+            gradient_calls: last.map(|sample| sample.gradient_calls),
+            oracle_calls: last.map(|sample| sample.oracle_calls),
+            dimension: problem.map(|problem| problem.dimension as u64),
+            f_star: optimum.map(|optimum| optimum.value),
+            f_star_error: optimum.map(|optimum| optimum.value_error),
+            smoothness: problem.and_then(|problem| problem.smoothness),
+            mu: problem.and_then(|problem| problem.mu),
+            certificate: self.verdict.certificate,
+            violated_at: self.verdict.violated_at,
+            certificate_message: self.verdict.message,
+            theorem: self.verdict.theorem,
+            samples_checked: Some(self.verdict.samples_checked),
+            inequalities: self.verdict.inequalities,
+            budget: budget.iterations,
+            budget_calls: budget.calls,
+            budget_seconds: budget.seconds.map(|seconds| seconds.as_secs_f64()),
+            ended_by: self.ended_by,
+            tolerance: budget.tolerance,
+            problem_notes: problem.and_then(Prepared::remarks),
+            ..Record::default()
+        };
+        Cell { record, samples, ..Cell::default() }
+    }
+}

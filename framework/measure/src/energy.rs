@@ -1,0 +1,209 @@
+//! Evaluates Lyapunov energies together with their rounding error, and sees that they fall.
+
+use bench_host_abi::{Energy, Mirror};
+
+use crate::distance;
+
+/// An energy is judged only while it is this many times its error.
+const TRUST: f64 = 1e3;
+/// Below this, an energy has lost digits to underflow.
+const TINY: f64 = 1e-290;
+/// The relative error of the weights that a plugin computes.
+pub(crate) const WEIGHT_ERROR: f64 = 1e-9;
+
+/// The point that an energy is measured from, and how well anything near it is known.
+pub(crate) struct Reference<'a> {
+    pub point: &'a [f64],
+    pub value: f64,
+    pub point_error: f64,
+    pub value_error: f64,
+}
+
+/// The number exp(`log_scale`) · (`value` ± `error`).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Level {
+    pub log_scale: f64,
+    pub value: f64,
+    pub error: f64,
+}
+
+impl Level {
+    /// The energy of an iterate whose value is `f`.
+    pub fn of(energy: &Energy<'_>, f: f64, mirror: &Mirror, from: &Reference) -> Self {
+        let mut value = energy.gap * (f - from.value);
+        let mut error = energy.gap.abs() * from.value_error;
+        for term in energy.terms.iter().filter(|term| term.weight != 0.0) {
+            let (divergence, curvature) = divergence(mirror, from.point, &term.point);
+            let reach = distance(from.point, &term.point) + from.point_error / 2.0;
+            value += term.weight * divergence;
+            error += term.weight.abs()
+                * (curvature * reach * from.point_error + 8.0 * f64::EPSILON * divergence);
+        }
+        Self { log_scale: energy.log_scale, value, error }
+    }
+
+    /// Whether it is large enough to tell from rounding error.
+    fn is_trusted(self) -> bool {
+        self.value.abs() > (TRUST * self.error).max(TINY)
+    }
+
+    /// A number that the true energy is surely below, in this level's scale.
+    fn upper_bound(self) -> Self {
+        let error = if self.is_trusted() {
+            self.error + WEIGHT_ERROR * self.value.abs()
+        } else {
+            (TRUST * self.error).max(TINY)
+        };
+        Self { log_scale: self.log_scale, value: self.value + error, error: 0.0 }
+    }
+
+    /// This level times exp(-`log_scale`) / `weight`, with its error.
+    pub fn over(self, log_scale: f64, weight: f64) -> (f64, f64) {
+        let exponent = self.log_scale - log_scale - weight.ln();
+        let scaled = |x: f64| x.signum() * (x.abs().ln() + exponent).exp();
+        (scaled(self.value), scaled(self.error))
+    }
+}
+
+/// The energies of one run so far.
+#[derive(Default)]
+pub(crate) struct History {
+    /// The first energy, and its iteration.
+    first: Option<(Level, u64)>,
+    /// The lowest upper bound on any energy, and its iteration.
+    lowest: Option<(Level, u64)>,
+}
+
+/// How an energy compares with the earlier ones.
+pub(crate) enum Trend {
+    /// It is not above any of them.
+    NotRising,
+    /// It is surely above the one of `iteration`. Both are in the unit of [`History::relative`].
+    Rose { from: f64, to: f64, iteration: u64 },
+}
+
+impl History {
+    /// The first energy, if it was claimed before this iteration.
+    pub fn first_before(&self, iteration: u64) -> Option<Level> {
+        self.first.filter(|&(_, first)| first < iteration).map(|(level, _)| level)
+    }
+
+    /// The energy over the first one. Returns `None` if either is too small to tell from rounding
+    /// error, or the first is negative.
+    pub fn relative(&self, level: Level) -> Option<f64> {
+        let first = self.first.map_or(level, |(first, _)| first);
+        let has_meaning = first.is_trusted() && first.value > 0.0 && level.is_trusted();
+        has_meaning.then(|| level.over(first.log_scale, first.value).0)
+    }
+
+    /// Returns `None` if there is no earlier energy, or this one is too small to tell from
+    /// rounding error.
+    pub fn compare(&self, iteration: u64, level: Level) -> Option<Trend> {
+        self.first_before(iteration)?;
+        let (lowest, then) = self.lowest.filter(|_| level.is_trusted())?;
+        let least = level.value - level.error - WEIGHT_ERROR * level.value.abs();
+        if (Level { value: least, ..level }).over(lowest.log_scale, 1.0).0 <= lowest.value {
+            return Some(Trend::NotRising);
+        }
+        let shown = |level: Level| self.relative(level).unwrap_or(level.over(0.0, 1.0).0);
+        Some(Trend::Rose { from: shown(lowest), to: shown(level), iteration: then })
+    }
+
+    pub fn add(&mut self, iteration: u64, level: Level) {
+        self.first.get_or_insert((level, iteration));
+        let bound = level.upper_bound();
+        let is_lower = |lowest: Level| bound.over(lowest.log_scale, 1.0).0 < lowest.value;
+        if bound.value.is_finite() && self.lowest.is_none_or(|(lowest, _)| is_lower(lowest)) {
+            self.lowest = Some((bound, iteration));
+        }
+    }
+}
+
+/// D_h(r, z), and a bound on the curvature of h between the two points.
+///
+/// With K = 2^(p-2)/p, q = p/2, a = |z - c|² and |r - c|² = a (1 + u), the divergence is
+/// K a^q ((1 + u)^q - 1 - q u) + K q a^(q-1) |r - z|², in which nothing cancels as r nears z.
+pub fn divergence(mirror: &Mirror, r: &[f64], z: &[f64]) -> (f64, f64) {
+    let squared_distance = distance(r, z).powi(2);
+    if mirror.order == 2 {
+        return (squared_distance / 2.0, 1.0);
+    }
+    let (mut a, mut growth) = (0.0, squared_distance);
+    for (i, (r, z)) in r.iter().zip(z).enumerate() {
+        let offset = z - mirror.centre.get(i).unwrap_or(&0.0);
+        a += offset * offset;
+        growth += 2.0 * offset * (r - z);
+    }
+    let p = f64::from(mirror.order);
+    let (k, q, b) = ((p - 2.0).exp2() / p, p / 2.0, (a + growth).max(0.0));
+    let remainder = if growth.abs() < 0.1 * a {
+        let (u, mut term, mut sum) = (growth / a, q * growth / a, 0.0);
+        for j in (2..40).map(f64::from) {
+            term *= u * (q - j + 1.0) / j;
+            sum += term;
+        }
+        a.powf(q) * sum
+    } else {
+        b.powf(q) - a.powf(q) - q * a.powf(q - 1.0) * growth
+    };
+    let curvature = k * p * (p - 1.0) * a.max(b).powf(q - 1.0);
+    (k * (remainder + q * a.powf(q - 1.0) * squared_distance), curvature)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn mirror(order: u32) -> Mirror {
+        Mirror { order, centre: vec![1.0, 0.0].into() }
+    }
+
+    #[test]
+    fn the_divergence_is_that_of_the_definition() {
+        // h = 2/3 |x - c|³, with r - c = (0, 2) and z - c = (3, 4): 16/3 - 250/3 + 10 · 17.
+        assert!((divergence(&mirror(3), &[1.0, 2.0], &[4.0, 4.0]).0 - 92.0).abs() < 1e-12);
+        // At the centre, h = |x - c|⁴ itself.
+        assert!((divergence(&mirror(4), &[1.0, 2.0], &[1.0, 0.0]).0 - 16.0).abs() < 1e-13);
+    }
+
+    #[test]
+    fn the_divergence_keeps_its_digits_between_near_points() {
+        // Along a ray, h = 2/3 t³ has D = 2 t d² + 2/3 d³.
+        let d = 2_f64.powi(-30);
+        let found = divergence(&mirror(3), &[4.0 + d, 0.0], &[4.0, 0.0]).0;
+        assert!((found / (6.0 * d * d + d.powi(3) / 1.5) - 1.0).abs() < 1e-13);
+    }
+
+    fn rises_from(
+        history: &mut History,
+        k: u64,
+        [log_scale, value, error]: [f64; 3],
+    ) -> Option<u64> {
+        let level = Level { log_scale, value, error };
+        let trend = history.compare(k, level);
+        history.add(k, level);
+        match trend? {
+            Trend::NotRising => None,
+            Trend::Rose { iteration, .. } => Some(iteration),
+        }
+    }
+
+    #[test]
+    fn a_rise_counts_only_beyond_the_error_and_noise_is_not_judged() {
+        let history = &mut History::default();
+        assert_eq!(rises_from(history, 0, [0.0, 2.0, 0.0]), None);
+        assert_eq!(rises_from(history, 1, [0.0, 1.0, 1e-4]), None);
+        assert_eq!(rises_from(history, 2, [0.0, 1.0001, 1e-4]), None);
+        assert_eq!(rises_from(history, 3, [5000.0, 1e-16, 1e-16]), None);
+        assert_eq!(rises_from(history, 4, [0.01, 1.0, 1e-4]), Some(1));
+    }
+
+    #[test]
+    fn a_rise_counts_from_zero_and_between_negative_energies() {
+        for (first, second) in [(0.0, 1e-3), (-2.0, -1.0)] {
+            let history = &mut History::default();
+            assert_eq!(rises_from(history, 0, [0.0, first, 1e-16]), None);
+            assert_eq!(rises_from(history, 1, [0.0, second, 1e-16]), Some(0));
+        }
+    }
+}

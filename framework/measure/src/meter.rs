@@ -1,0 +1,298 @@
+//! The host as an algorithm sees it: the counters and the clock. This is the hot path.
+
+use std::cell::{Cell, OnceCell, RefCell};
+use std::sync::LazyLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use abi_stable::library::LibHeader;
+use abi_stable::std_types::{RErr, ROk, ROption, RSlice, RStr};
+use bench_host_abi::{
+    Abilities, CALL_KINDS, Call, CallKind, Claim, Failure, FailureKind, Host, Outcome, Query,
+    Theorem,
+};
+use bench_host_results::{EndedBy, Sample, Status};
+
+use crate::recorder::{Look, Recorder};
+use crate::{Ending, Problem, Progress, Usage};
+use bench_host_suite::Budget;
+
+/// How long an algorithm may go on calling after it was told to stop.
+const PATIENCE: Duration = Duration::from_secs(1);
+
+/// Within one iteration, a budget of time is tested after every so many oracle calls. The iteration
+/// is cut short once the run has taken this many times its budget.
+const CALLS_BETWEEN_TESTS: u64 = 256;
+const MAX_OVERTIME: u32 = 2;
+
+/// The time that stopping and starting the clock puts on it, which is not the algorithm's.
+static CLOCK_COST: LazyLock<Duration> =
+    LazyLock::new(|| (0..200).map(|_| Instant::now().elapsed()).min().unwrap_or_default());
+
+pub(crate) struct Meter<'a> {
+    recorder: RefCell<Recorder<'a>>,
+    dimension: usize,
+    budget: Budget,
+    /// One for each kind of call, in the order of the codes.
+    counters: [Counter; CALL_KINDS.len()],
+    oracle_calls: Cell<u64>,
+    /// The budget is tested by the call that would take `oracle_calls` above this.
+    next_test: Cell<u64>,
+    iteration: Cell<u64>,
+    next_look: Cell<u64>,
+    stop: &'a AtomicBool,
+    elapsed: Cell<Duration>,
+    /// When the clock was last started, while it runs.
+    running_since: Cell<Option<Instant>>,
+    /// Once this is set, the algorithm gets nothing but `STOPPED`.
+    ending: OnceCell<Ending>,
+    /// When it first called in spite of that.
+    stop_ignored_since: OnceCell<Instant>,
+}
+
+/// Counts one kind of call, and holds what the hot path needs to know about it.
+struct Counter {
+    count: Cell<u64>,
+    /// What each call adds to `oracle_calls`.
+    weight: u64,
+    /// The lengths that a query must have. `None` if the problem does not offer the call.
+    lengths: Option<(usize, usize, usize)>,
+}
+
+impl<'a> Meter<'a> {
+    /// Records the start point and starts the clock.
+    pub fn start(
+        problem: &'a mut Problem,
+        budget: Budget,
+        stop: &'a AtomicBool,
+        emit: &'a mut dyn FnMut(Progress),
+    ) -> Result<Self, Ending> {
+        let (dimension, abilities) = (problem.facts.start.len(), problem.facts.abilities);
+        let counter = |code: usize| {
+            let CallKind { call, weight, .. } = CALL_KINDS[code];
+            Counter {
+                count: Cell::new(0),
+                weight: weight.in_dimension(dimension),
+                lengths: abilities.has(call).then(|| call.lengths(dimension)),
+            }
+        };
+        LazyLock::force(&CLOCK_COST);
+        Ok(Self {
+            recorder: RefCell::new(Recorder::start(problem, budget, emit)?),
+            dimension,
+            budget,
+            counters: std::array::from_fn(counter),
+            oracle_calls: Cell::new(0),
+            next_test: Cell::new(0),
+            iteration: Cell::new(0),
+            next_look: Cell::new(1),
+            stop,
+            elapsed: Cell::default(),
+            ending: OnceCell::new(),
+            stop_ignored_since: OnceCell::new(),
+            running_since: Cell::new(Some(Instant::now())),
+        })
+    }
+
+    /// How the cell ended. What the host saw comes before what the algorithm returned.
+    pub fn finish(self, returned: Result<(), Failure>) -> (Ending, Usage) {
+        let made = self.counts().filter(|(_, count)| *count > 0);
+        let calls = made.fold(Abilities::default(), |set, (kind, _)| set.with(kind.call));
+        let recorder = self.recorder.into_inner();
+        let by_itself = Ending::completed(EndedBy::Algorithm);
+        let ending = self.ending.into_inner().unwrap_or_else(|| match returned {
+            Ok(()) if self.iteration.get() > 0 => {
+                by_itself.with_message("the algorithm ended before its budget")
+            }
+            Ok(()) if recorder.starts_at_optimum() => {
+                by_itself.with_message("the algorithm ended at the start, which is optimal")
+            }
+            Ok(()) => Ending::failed("the algorithm ended without reporting an iterate"),
+            Err(Failure { kind: FailureKind::SKIPPED, message }) => {
+                Ending::new(Status::Skipped, message)
+            }
+            Err(Failure { kind: FailureKind::DIVERGED, message }) => {
+                Ending::new(Status::Diverged, message)
+            }
+            Err(failure) => Ending::failed(failure.message),
+        });
+        let (ending, last) = recorder.finish(ending);
+        (ending, Usage { calls, last })
+    }
+
+    /// Ends the run if it cannot pay for the call that takes it to `oracle_calls`.
+    #[cold]
+    fn test_budget(&self, oracle_calls: u64) -> Option<Ending> {
+        let most_calls = self.budget.calls.unwrap_or(u64::MAX);
+        if oracle_calls > most_calls {
+            let ending = Ending::completed(EndedBy::Calls);
+            return Some(match self.iteration.get() {
+                0 => ending
+                    .with_message(format!("its first iterate costs more than {most_calls} calls")),
+                _ => ending,
+            });
+        }
+        let Some(seconds) = self.budget.seconds else {
+            self.next_test.set(most_calls);
+            return None;
+        };
+        self.next_test.set(most_calls.min(oracle_calls + CALLS_BETWEEN_TESTS));
+        let running = self.running_since.get().map_or(Duration::ZERO, |since| since.elapsed());
+        (self.elapsed.get() + running > MAX_OVERTIME * seconds).then(|| {
+            let iteration = self.iteration.get() + 1;
+            Ending::completed(EndedBy::Seconds).with_message(format!(
+                "its time ran out long before the end of iteration {iteration}"
+            ))
+        })
+    }
+
+    #[cold]
+    fn end<T>(&self, ending: Ending) -> Outcome<T> {
+        self.ending.get_or_init(|| ending);
+        stopped()
+    }
+
+    /// Answers a call that comes after the end. Nothing but its death stops a loop that never listens.
+    #[cold]
+    fn insist<T>(&self) -> Outcome<T> {
+        if self.stop_ignored_since.get_or_init(Instant::now).elapsed() > PATIENCE {
+            self.recorder.borrow_mut().emit(Progress::Runaway);
+        }
+        stopped()
+    }
+
+    /// How often each kind of call has been made.
+    fn counts(&self) -> impl Iterator<Item = (&'static CallKind, u64)> {
+        CALL_KINDS.iter().zip(self.counters.iter().map(|counter| counter.count.get()))
+    }
+
+    /// Answers a query that cannot go to the problem.
+    #[cold]
+    fn evaluate_otherwise(&self, query: &mut Query<'_>) -> Outcome<f64> {
+        let what = query.call.description();
+        let (given, expected) = (lengths(query), query.call.lengths(self.dimension));
+        match query.call {
+            _ if self.ending.get().is_some() => self.insist(),
+            _ if given != expected => self.end(Ending::failed(format!(
+                "the algorithm asked for {what} with a point, a direction and an output of \
+                 lengths {given:?}; they must be {expected:?}"
+            ))),
+            Call::PENALTY => ROk(0.0),
+            Call::PROX => {
+                query.output.copy_from_slice(&query.point);
+                ROk(0.0)
+            }
+            _ => self.end(Ending::new(
+                Status::Skipped,
+                format!("it needs {what}, which the problem does not offer"),
+            )),
+        }
+    }
+
+    fn pause(&self) {
+        if let Some(since) = self.running_since.take() {
+            self.elapsed.set(self.elapsed.get() + since.elapsed().saturating_sub(*CLOCK_COST));
+        }
+    }
+
+    /// Does the host's own work, off the clock. An `Ending` from it ends the run.
+    fn off_the_clock(&self, work: impl FnOnce(&mut Recorder) -> Result<(), Ending>) -> Outcome<()> {
+        self.pause();
+        if self.ending.get().is_some() {
+            return self.insist();
+        }
+        if let Err(ending) = work(&mut self.recorder.borrow_mut()) {
+            return self.end(ending);
+        }
+        self.running_since.set(Some(Instant::now()));
+        ROk(())
+    }
+
+    /// A sample with the costs so far, and nothing else yet.
+    fn costs(&self) -> Sample {
+        let mut sample = Sample {
+            iteration: self.iteration.get(),
+            seconds: self.elapsed.get().as_secs_f64(),
+            oracle_calls: self.oracle_calls.get(),
+            ..Sample::default()
+        };
+        for (kind, count) in self.counts() {
+            for &call in kind.counts_as {
+                sample.add_calls(call, count);
+            }
+        }
+        sample
+    }
+}
+
+impl Host for Meter<'_> {
+    #[inline]
+    fn evaluate(&self, query: &mut Query<'_>) -> Outcome<f64> {
+        let counter = self.counters.get(query.call.0 as usize);
+        let can_answer = |counter: &&Counter| {
+            self.ending.get().is_none() && counter.lengths == Some(lengths(query))
+        };
+        let Some(counter) = counter.filter(can_answer) else {
+            return self.evaluate_otherwise(query);
+        };
+        let oracle_calls = self.oracle_calls.get() + counter.weight;
+        if oracle_calls > self.next_test.get()
+            && let Some(ending) = self.test_budget(oracle_calls)
+        {
+            return self.end(ending);
+        }
+        self.oracle_calls.set(oracle_calls);
+        counter.count.set(counter.count.get() + 1);
+        match self.recorder.borrow_mut().problem.oracle.evaluate(query) {
+            ROk(value) => ROk(value),
+            RErr(failure) => {
+                self.end(Ending::failed(format!("the problem failed: {}", failure.message)))
+            }
+        }
+    }
+
+    fn certify(&self, theorem: &Theorem, start: &Claim<'_>) -> Outcome<()> {
+        self.off_the_clock(|recorder| match self.iteration.get() {
+            0 => recorder.certify(theorem, start),
+            _ => {
+                Err(Ending::failed("the algorithm must state its theorem before its first iterate"))
+            }
+        })
+    }
+
+    #[inline]
+    fn advance(&self) -> bool {
+        self.iteration.set(self.iteration.get() + 1);
+        let looks =
+            self.iteration.get() >= self.next_look.get() || self.stop.load(Ordering::Relaxed);
+        if looks {
+            self.pause();
+        }
+        looks
+    }
+
+    fn observe(&self, point: RSlice<'_, f64>, claim: &Claim<'_>) -> Outcome<()> {
+        // With the clock still running, `advance` did not ask for this: it is the last iterate.
+        let is_last = self.running_since.get().is_some();
+        self.off_the_clock(|recorder| {
+            let is_past_timeout = self.stop.load(Ordering::Relaxed);
+            let look = Look { costs: self.costs(), point: &point, claim, is_last, is_past_timeout };
+            self.next_look.set(recorder.look(look)?);
+            Ok(())
+        })
+    }
+
+    fn extension(&self, id: RStr<'_>) -> ROption<&'static LibHeader> {
+        bench_host_abi::no_extension(id)
+    }
+}
+
+#[inline]
+fn lengths(query: &Query<'_>) -> (usize, usize, usize) {
+    (query.point.len(), query.direction.len(), query.output.len())
+}
+
+/// The answer to any call once the run is over.
+pub fn stopped<T>() -> Outcome<T> {
+    RErr(Failure::new(FailureKind::STOPPED, "the host has ended the run"))
+}

@@ -1,0 +1,44 @@
+//! Tells an algorithm that claims at every iteration from one that claims at a few.
+
+use bench_host_abi::Claim;
+
+/// A kind of claim is regular once it has been made at more than this many iterates in a row.
+const REGULAR_AFTER: u64 = 100;
+
+/// For each kind of claim, how it has come and gone.
+#[derive(Default)]
+pub(crate) struct ClaimPattern {
+    /// At how many of the latest iterates in a row each kind was claimed.
+    streaks: [u64; 4],
+    /// Whether some kind was claimed, and then left out.
+    has_paused: bool,
+}
+
+impl ClaimPattern {
+    /// Takes the claim of the next iterate, and says whether part of it is occasional. Samples could
+    /// miss an occasional claim, so each one is checked.
+    pub fn add(&mut self, claim: &Claim<'_>) -> bool {
+        let mut is_occasional = false;
+        for (streak, is_claimed) in self.streaks.iter_mut().zip(kinds(claim)) {
+            self.has_paused |= *streak > 0 && !is_claimed;
+            *streak = if is_claimed { *streak + 1 } else { 0 };
+            is_occasional |= (1..=REGULAR_AFTER).contains(streak);
+        }
+        is_occasional
+    }
+
+    /// Whether all the claims so far are regular, so that samples of them will do.
+    pub fn is_regular(&self) -> bool {
+        let mut claimed = self.streaks.iter().filter(|&&streak| streak > 0).peekable();
+        !self.has_paused && claimed.peek().is_some() && claimed.all(|&n| n > REGULAR_AFTER)
+    }
+}
+
+/// Whether the claim says anything that can be checked.
+pub(crate) fn claims_something(claim: &Claim<'_>) -> bool {
+    kinds(claim).contains(&true)
+}
+
+fn kinds(claim: &Claim<'_>) -> [bool; 4] {
+    [claim.energy.is_some(), claim.gap.is_some(), claim.gradient.is_some(), claim.broken.is_some()]
+}

@@ -1,0 +1,57 @@
+//! Whether a theorem covers a class of functions. Runs, `check` and `analyze` all ask here.
+
+use bench_host_abi::{Class, Theorem};
+use bench_host_text::number;
+
+/// A step of 1/L, inverted again, may be a few units in the last place from L.
+const ROUNDING: f64 = 1.0 + 8.0 * f64::EPSILON;
+
+/// Why a theorem says nothing about a class.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum NotCovered {
+    /// The theorem is about convex functions, and the class is not known to be convex.
+    NotConvex,
+    /// These premises fail.
+    Unmet(Vec<String>),
+}
+
+/// Succeeds if every function of the class meets the theorem's premises.
+pub fn check_premises(theorem: &Theorem, class: &Class) -> Result<(), NotCovered> {
+    let assumed = &theorem.premises;
+    if assumed.convex && !class.convex {
+        return Err(NotCovered::NotConvex);
+    }
+    let mut unmet = Vec::new();
+    for (order, &upper_bound) in (1..).zip(&assumed.smoothness) {
+        unmet.extend(unmet_smoothness(order, upper_bound, class));
+    }
+    for (order, &lower_bound) in (2..).zip(&assumed.convexity) {
+        unmet.extend(unmet_convexity(order, lower_bound, class));
+    }
+    unmet.extend(theorem.unmet.iter().map(ToString::to_string));
+    if unmet.is_empty() { Ok(()) } else { Err(NotCovered::Unmet(unmet)) }
+}
+
+fn unmet_smoothness(order: u32, upper_bound: f64, class: &Class) -> Option<String> {
+    let name = if order == 1 { "L".to_owned() } else { format!("L_{order}") };
+    if upper_bound.is_nan() {
+        return Some(format!("the theorem's upper bound on {name} is NaN"));
+    }
+    let has = match class.lipschitz(order) {
+        _ if upper_bound == f64::INFINITY => return None,
+        Some(l) if l <= upper_bound * ROUNDING => return None,
+        Some(l) => format!("the problem has {name} = {}", number(l, 6)),
+        None => format!("the problem has no {name}"),
+    };
+    Some(format!("the step needs {name} <= {}, but {has}", number(upper_bound, 6)))
+}
+
+fn unmet_convexity(order: u32, lower_bound: f64, class: &Class) -> Option<String> {
+    let mu = class.mu(order);
+    if lower_bound <= mu * ROUNDING {
+        return None;
+    }
+    let at = if order == 2 { String::new() } else { format!(" at order {order}") };
+    let (lower_bound, mu) = (number(lower_bound, 6), number(mu, 6));
+    Some(format!("the method assumes mu = {lower_bound}{at}, but the problem has {mu}"))
+}

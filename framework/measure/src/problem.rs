@@ -1,0 +1,188 @@
+//! A loaded problem, and the scoring of a point on it.
+
+use std::sync::Arc;
+
+use bench_host_abi::{Call, Facts, ObjectiveBox, Outcome, Query};
+
+use crate::{Prepared, distance, norm};
+
+/// How good a point is.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Score {
+    pub f: f64,
+    /// It may be infinite on the boundary of a domain.
+    pub grad_norm: f64,
+    pub gap: Option<f64>,
+    pub distance: Option<f64>,
+    /// Whether the non-smooth term is finite.
+    is_feasible: bool,
+}
+
+impl Score {
+    /// Why a run cannot go on from the point with this score.
+    pub fn fault(&self, point: &[f64]) -> Option<&'static str> {
+        if !point.iter().all(|x| x.is_finite()) {
+            Some("the iterate is not finite")
+        } else if !self.is_feasible {
+            Some("the iterate left the feasible set")
+        } else if !self.f.is_finite() {
+            Some("the iterate left the domain of f, or f overflowed: its value is not finite")
+        } else if self.grad_norm.is_nan() {
+            Some("the gradient is not finite")
+        } else {
+            None
+        }
+    }
+
+    /// The score of a point with half the gap and half the gradient norm.
+    pub fn halved(self) -> Self {
+        let gap = self.gap.map(|gap| gap / 2.0);
+        Self { f: self.f - gap.unwrap_or(0.0), gap, grad_norm: self.grad_norm / 2.0, ..self }
+    }
+}
+
+/// A problem instance that is ready for runs.
+pub struct Problem {
+    /// The instance that answers the algorithm.
+    pub(crate) oracle: ObjectiveBox,
+    pub(crate) scorer: Option<Scorer>,
+    /// What the plugin declared about the instance.
+    pub facts: Facts,
+    /// What the host found out about the instance.
+    pub prepared: Arc<Prepared>,
+    /// The gradient that the host computed last.
+    pub(crate) gradient: Vec<f64>,
+    /// The first answer that the instance gave: its value and gradient at the start.
+    pub(crate) at_start: (f64, Vec<f64>),
+}
+
+/// A second instance of a problem that has a state. It answers the host, so that scoring does not
+/// change what the algorithm is told.
+pub struct Scorer {
+    /// The second instance.
+    pub objective: ObjectiveBox,
+    /// Whether its answers at one point differ by more than rounding.
+    pub is_noisy: bool,
+}
+
+impl Problem {
+    /// One call of the host's own, which is not counted. Its lengths must fit its kind.
+    pub fn ask(
+        &mut self,
+        call: Call,
+        x: &[f64],
+        d: &[f64],
+        step: f64,
+        output: &mut [f64],
+    ) -> Result<f64, String> {
+        let objective =
+            self.scorer.as_mut().map_or(&mut self.oracle, |scorer| &mut scorer.objective);
+        let mut query =
+            Query { call, point: x.into(), direction: d.into(), step, output: output.into() };
+        plain(objective.evaluate(&mut query))
+            .map_err(|message| format!("the problem failed: {message}"))
+    }
+
+    /// F(x).
+    pub fn total(&mut self, x: &[f64]) -> Result<f64, String> {
+        Ok(self.ask(Call::VALUE, x, &[], 0.0, &mut [])? + self.penalty(x)?)
+    }
+
+    /// Where a proximal gradient step of this size leads.
+    pub fn proximal_step(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
+        self.compute_gradient(Call::GRADIENT, x)?;
+        self.step_along_gradient(x, step)
+    }
+
+    /// The prox of x, which is x on a smooth problem.
+    pub fn prox(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
+        let mut result = x.to_vec();
+        if self.has_prox() {
+            self.ask(Call::PROX, x, &[], step, &mut result)?;
+        }
+        Ok(result)
+    }
+
+    /// 1/L, or 1 where there is no L.
+    pub fn unit_step(&self) -> f64 {
+        self.facts.class.lipschitz(1).filter(|&l| l > 0.0).map_or(1.0, f64::recip)
+    }
+
+    /// F(x) - F*, more cheaply than by `score`.
+    pub(crate) fn gap(&mut self, x: &[f64]) -> Result<Option<f64>, String> {
+        let f = self.total(x)?;
+        Ok(self.prepared.optimum.as_ref().ok().map(|optimum| f - optimum.value))
+    }
+
+    pub(crate) fn score(&mut self, x: &[f64]) -> Result<Score, String> {
+        let smooth = self.compute_gradient(Call::VALUE_GRADIENT, x)?;
+        self.score_with_gradient(x, smooth)
+    }
+
+    /// The score of the start, from the answer that loading got there.
+    pub(crate) fn score_start(&mut self) -> Result<Score, String> {
+        let start = self.facts.start.to_vec();
+        if self.has_state() {
+            return self.score(&start);
+        }
+        self.gradient.clone_from(&self.at_start.1);
+        self.score_with_gradient(&start, self.at_start.0)
+    }
+
+    /// `smooth` is the value of the smooth part at x, and its gradient was computed last.
+    fn score_with_gradient(&mut self, x: &[f64], smooth: f64) -> Result<Score, String> {
+        let penalty = self.penalty(x)?;
+        let (f, mut grad_norm) = (smooth + penalty, norm(&self.gradient));
+        if self.has_prox() && grad_norm.is_finite() {
+            let step = self.unit_step();
+            grad_norm = distance(x, &self.step_along_gradient(x, step)?) / step;
+        }
+        let optimum = self.prepared.optimum.as_ref().ok();
+        Ok(Score {
+            f,
+            grad_norm,
+            gap: optimum.map(|optimum| f - optimum.value),
+            distance: optimum.and_then(|optimum| Some(distance(x, optimum.point.as_ref()?))),
+            is_feasible: penalty != f64::INFINITY,
+        })
+    }
+
+    pub(crate) fn lower_bound(&self, gradient_calls: u64) -> Result<Option<f64>, String> {
+        plain(self.oracle.lower_bound(gradient_calls)).map(Into::into)
+    }
+
+    /// Whether the problem's answers depend on earlier calls.
+    pub fn has_state(&self) -> bool {
+        self.scorer.is_some()
+    }
+
+    pub(crate) fn is_noisy(&self) -> bool {
+        self.scorer.as_ref().is_some_and(|scorer| scorer.is_noisy)
+    }
+
+    pub(crate) fn has_prox(&self) -> bool {
+        self.facts.abilities.has(Call::PROX)
+    }
+
+    pub(crate) fn penalty(&mut self, x: &[f64]) -> Result<f64, String> {
+        if self.has_prox() { self.ask(Call::PENALTY, x, &[], 0.0, &mut []) } else { Ok(0.0) }
+    }
+
+    /// Makes a call that writes `self.gradient`.
+    pub(crate) fn compute_gradient(&mut self, call: Call, x: &[f64]) -> Result<f64, String> {
+        let mut gradient = std::mem::take(&mut self.gradient);
+        let value = self.ask(call, x, &[], 0.0, &mut gradient);
+        self.gradient = gradient;
+        value
+    }
+
+    /// The proximal step along the gradient that was computed last.
+    pub(crate) fn step_along_gradient(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
+        let next: Vec<_> = x.iter().zip(&self.gradient).map(|(x, g)| x - step * g).collect();
+        if self.has_prox() { self.prox(&next, step) } else { Ok(next) }
+    }
+}
+
+pub(crate) fn plain<T>(outcome: Outcome<T>) -> Result<T, String> {
+    outcome.into_result().map_err(|failure| failure.message.into())
+}

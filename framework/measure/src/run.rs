@@ -1,0 +1,44 @@
+//! Runs one algorithm on one loaded problem.
+
+use std::sync::atomic::AtomicBool;
+
+use bench_host_abi::{Call, Facts, Host_CTO, Setup, Task};
+use bench_host_loader::Algorithm;
+use bench_host_results::Status;
+use bench_host_suite::Budget;
+
+use crate::ending::{Ending, Progress};
+use crate::meter::Meter;
+use crate::problem::Problem;
+use crate::state::Usage;
+
+/// Runs an algorithm on a problem, and hands each sample to `emit` as it is taken.
+pub fn run(
+    algorithm: &Algorithm,
+    setup: Setup<'_>,
+    problem: &mut Problem,
+    budget: Budget,
+    stop: &AtomicBool,
+    emit: &mut dyn FnMut(Progress),
+) -> (Ending, Usage) {
+    let facts = problem.facts.clone();
+    if let Some(reason) = mismatch(algorithm, &facts) {
+        return (Ending::new(Status::Skipped, reason), Usage::default());
+    }
+    let meter = match Meter::start(problem, budget, stop, emit) {
+        Ok(meter) => meter,
+        Err(ending) => return (ending, Usage::default()),
+    };
+    let task = Task { setup, facts: &facts, iterations: budget.iteration_limit() };
+    let host = Host_CTO::from_const(&meter, abi_stable::sabi_trait::TD_Opaque);
+    let outcome = (algorithm.run)(task, host).into_result();
+    meter.finish(outcome)
+}
+
+fn mismatch(algorithm: &Algorithm, facts: &Facts) -> Option<String> {
+    if facts.abilities.has(Call::PROX) && !algorithm.takes_prox() {
+        return Some("it is for smooth problems, and this one has a non-smooth term".to_owned());
+    }
+    let missing = algorithm.needs.calls().find(|&call| !facts.abilities.has(call))?;
+    Some(format!("it needs {}, which the problem does not offer", missing.description()))
+}

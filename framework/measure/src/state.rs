@@ -1,0 +1,91 @@
+//! Finds out whether a problem's answers depend on what it was asked before.
+//!
+//! The algorithm and the host share one instance, and later cells use it again. That is right only
+//! if each answer depends on the point alone, so the host tests this after each cell.
+
+use std::time::{Duration, Instant};
+
+use bench_host_abi::{Abilities, Call};
+use serde::{Deserialize, Serialize};
+
+use crate::{Problem, distance, norm};
+
+/// The first test of an instance repeats its calls this often, or for this long, to find noise that
+/// is rare.
+const REPEATS: u32 = 1000;
+const REPEATING_TIME: Duration = Duration::from_millis(10);
+/// A larger matrix is too costly to ask for again.
+const MAX_MATRIX_ENTRIES: usize = 1_000_000;
+/// Two answers that differ by more than this share differ by more than rounding.
+const NOISE: f64 = 1e-7;
+
+/// How a problem's answers at one point vary, from least to most.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Variation {
+    /// They are the same to the last bit.
+    #[default]
+    None,
+    /// They differ by rounding, or the problem is known to have a state in some other way.
+    Slight,
+    /// They differ by more.
+    Noisy,
+}
+
+/// What a cell did with its problem.
+#[derive(Default)]
+pub struct Usage {
+    /// The kinds of oracle call that the algorithm made.
+    pub calls: Abilities,
+    /// The last iterate, if it has a finite value.
+    pub last: Option<Vec<f64>>,
+}
+
+/// A value and a vector.
+type Answer = (f64, Vec<f64>);
+
+impl Problem {
+    /// Asks again what the problem answered when it was loaded, and twice each kind of call that
+    /// the cell made.
+    pub fn variation(&mut self, usage: &Usage, is_first_test: bool) -> Result<Variation, String> {
+        let (start, began) = (self.facts.start.to_vec(), Instant::now());
+        let again = self.answer(Call::VALUE_GRADIENT, &start)?;
+        let mut variation = self.compare(&self.at_start, &again);
+
+        let x = usage.last.as_ref().unwrap_or(&start);
+        let is_affordable =
+            |&call: &Call| call.lengths(x.len()).2 <= x.len().max(MAX_MATRIX_ENTRIES);
+        let mut first_answers = Vec::new();
+        for call in usage.calls.with(Call::VALUE_GRADIENT).calls().filter(is_affordable) {
+            first_answers.push((call, self.answer(call, x)?));
+        }
+        for _ in 0..REPEATS {
+            for (call, first) in &first_answers {
+                let again = self.answer(*call, x)?;
+                variation = variation.max(self.compare(first, &again));
+            }
+            if !is_first_test || began.elapsed() > REPEATING_TIME {
+                break;
+            }
+        }
+        Ok(variation)
+    }
+
+    fn answer(&mut self, call: Call, x: &[f64]) -> Result<Answer, String> {
+        let (_, direction_length, output_length) = call.lengths(x.len());
+        let (direction, mut output) = (vec![1.0; direction_length], vec![0.0; output_length]);
+        let value = self.ask(call, x, &direction, self.unit_step(), &mut output)?;
+        Ok((value, output))
+    }
+
+    /// Near a minimum the answers may be all rounding, so their sizes at the start count too.
+    fn compare(&self, (value, vector): &Answer, (other_value, other_vector): &Answer) -> Variation {
+        let mut pairs = vector.iter().zip(other_vector).chain([(value, other_value)]);
+        if pairs.all(|(a, b)| a == b || (a.is_nan() && b.is_nan())) {
+            return Variation::None;
+        }
+        let (start_value, start_gradient) = &self.at_start;
+        let is_slight = (value - other_value).abs() <= NOISE * (value.abs() + start_value.abs())
+            && distance(vector, other_vector) <= NOISE * (norm(vector) + norm(start_gradient));
+        if is_slight { Variation::Slight } else { Variation::Noisy }
+    }
+}

@@ -1,0 +1,141 @@
+//! Keeps the traces of a large run in a temporary file, so that memory does not grow with them.
+
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::fs::File;
+use std::io;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::{Cell, CellKey, Error, Run, Sample};
+
+/// So many samples stay in memory, which is about 50 MB.
+const SAMPLES_IN_MEMORY: usize = 200_000;
+
+/// A cell that is put here keeps only the samples that its standing depends on.
+#[derive(Default)]
+pub struct TraceSpool(Mutex<Contents>);
+
+#[derive(Default)]
+struct Contents {
+    samples_seen: usize,
+    file: Option<File>,
+    length: u64,
+    places: HashMap<CellKey, Range<u64>>,
+}
+
+impl TraceSpool {
+    /// Takes the cell's samples, unless memory has room for them or the disk has none.
+    pub fn put(&self, cell: &mut Cell) {
+        let mut contents = self.lock();
+        contents.samples_seen += cell.samples.len();
+        if contents.samples_seen > SAMPLES_IN_MEMORY
+            && let Ok(place) = contents.append(&cell.samples)
+        {
+            contents.places.insert(cell.key.clone(), place);
+            cell.samples = cell.milestones(None);
+        }
+    }
+
+    /// Gives each cell back the samples around the common cost, which is known only once every
+    /// cell of its problem has ended. The standings are exact after this.
+    pub fn restore_common_costs(&self, run: &mut Run) -> Result<(), Error> {
+        if self.lock().places.is_empty() {
+            return Ok(());
+        }
+        let mut common_costs = HashMap::new();
+        for contest in &run.by_problem() {
+            let (unit, Some(cost)) = (contest.unit, contest.standings().common_cost) else {
+                continue;
+            };
+            for cell in contest.cells().filter(|cell| cell.spent(unit) > cost) {
+                common_costs.insert(cell.key.clone(), (unit, cost));
+            }
+        }
+        for cell in &mut run.cells {
+            let Some(&common_cost) = common_costs.get(&cell.key) else { continue };
+            let samples = self.samples(cell).map_err(Error::reading(&std::env::temp_dir()))?;
+            if let Cow::Owned(samples) = samples {
+                cell.samples = samples;
+                cell.samples = cell.milestones(Some(common_cost));
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives each cell all its samples back.
+    pub fn restore(self, cells: &mut [Cell]) -> Result<(), Error> {
+        for cell in cells {
+            let samples = self.samples(cell).map_err(Error::reading(&std::env::temp_dir()))?;
+            if let Cow::Owned(samples) = samples {
+                cell.samples = samples;
+            }
+        }
+        Ok(())
+    }
+
+    /// All the samples of a cell, wherever they are.
+    pub(crate) fn samples<'a>(&self, cell: &'a Cell) -> io::Result<Cow<'a, [Sample]>> {
+        let contents = self.lock();
+        let Some((file, place)) = contents.file.as_ref().zip(contents.places.get(&cell.key)) else {
+            return Ok(Cow::Borrowed(&cell.samples));
+        };
+        let mut bytes = vec![0; (place.end - place.start) as usize];
+        file.read_exact_at(&mut bytes, place.start)?;
+        postcard::from_bytes(&bytes).map(Cow::Owned).map_err(io::Error::other)
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Contents> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Contents {
+    fn append(&mut self, samples: &[Sample]) -> io::Result<Range<u64>> {
+        let file = match &mut self.file {
+            Some(file) => file,
+            absent => absent.insert(tempfile::tempfile()?),
+        };
+        let (bytes, start) = (postcard::to_stdvec(samples).map_err(io::Error::other)?, self.length);
+        file.write_all_at(&bytes, start)?;
+        self.length += bytes.len() as u64;
+        Ok(start..self.length)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Record;
+
+    #[test]
+    fn a_spooled_cell_keeps_its_costs_and_gets_every_sample_back() {
+        let cell = |seed: u64| {
+            let gap = |k: f64| (-k / 3000.0).exp() * (1.001 + (k / (50 + seed) as f64).cos());
+            let sample = |k| Sample {
+                iteration: k,
+                oracle_calls: k,
+                gap: Some(gap(k as f64)),
+                ..Sample::default()
+            };
+            Cell {
+                key: CellKey { seed, ..CellKey::default() },
+                record: Record { tolerance: Some(3e-14), ..Record::default() },
+                samples: (0..90_000).map(sample).collect(),
+            }
+        };
+        let (spool, whole) = (TraceSpool::default(), [0, 1, 2, 3].map(cell));
+        let mut cells = whole.clone();
+        cells.iter_mut().for_each(|cell| spool.put(cell));
+        assert_eq!(
+            cells.each_ref().map(|cell| cell.samples.len() < 60),
+            [false, false, true, true]
+        );
+        for target in [1.0, 0.1, 1e-4, 1e-9, 1e-13, 3e-14] {
+            assert_eq!(cells[3].cost(target), whole[3].cost(target), "{target}");
+        }
+        spool.restore(&mut cells).unwrap();
+        assert!(cells == whole);
+    }
+}

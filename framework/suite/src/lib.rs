@@ -1,0 +1,20 @@
+//! Specs, suites and their settings, as plain data. Nothing here opens a plugin or runs a cell.
+
+mod budget;
+mod find;
+mod kind;
+mod limits;
+mod read;
+pub mod setting;
+mod spec;
+mod suite;
+mod write;
+
+pub use budget::{Budget, Recording, Settings};
+pub use find::StockSuite;
+pub use kind::Kind;
+pub use limits::{Executor, Limits, Slurm};
+pub use read::is_suite_key;
+pub use spec::Spec;
+pub use suite::{Experiment, Overrides, Suite};
+pub use write::{PluginFiles, PluginLookup};

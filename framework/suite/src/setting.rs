@@ -1,0 +1,111 @@
+//! Parsers of single settings, shared by suites and the command line.
+
+use std::time::Duration;
+
+use bench_host_results::CostUnit;
+use bench_host_text::excerpt;
+
+use crate::{Executor, Recording};
+use bench_host_text::{Result, bail};
+
+/// A budget of iterations or of oracle calls.
+pub fn iterations(text: &str) -> Result<u64> {
+    count(text, 1_000_000_000_000)
+}
+
+/// A number of seeds.
+pub fn seeds(text: &str) -> Result<u64> {
+    count(text, 1_000_000)
+}
+
+/// A number of jobs or threads.
+pub fn parallelism(text: &str) -> Result<usize> {
+    count(text, 1024).map(|count| count as usize)
+}
+
+/// A fraction of the starting gap.
+pub fn tolerance(text: &str) -> Result<f64> {
+    match text.trim().parse() {
+        Ok(fraction) if (0.0..=1.0).contains(&fraction) => Ok(fraction),
+        _ => bail!(
+            "`{}` is not a fraction of the starting gap; give one from 0 to 1, such as 1e-6",
+            excerpt(text)
+        ),
+    }
+}
+
+/// A duration with units, or a number of seconds.
+pub fn timeout(text: &str) -> Result<Duration> {
+    const A_YEAR: Duration = Duration::from_hours(366 * 24);
+    let seconds = text.trim().parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok());
+    match seconds.or_else(|| humantime::parse_duration(text.trim()).ok()) {
+        Some(duration) if !duration.is_zero() && duration <= A_YEAR => Ok(duration),
+        _ => bail!(
+            "`{}` is not a time above zero and within a year; write it like 500ms, 90s, 10m or 2h",
+            excerpt(text)
+        ),
+    }
+}
+
+/// `log` or `all`.
+pub fn record(text: &str) -> Result<Recording> {
+    match text {
+        "log" => Ok(Recording::Log),
+        "all" => Ok(Recording::All),
+        _ => bail!("`{}` is no way to record; choose `log` or `all`", excerpt(text)),
+    }
+}
+
+/// `calls`, `seconds` or `iterations`.
+pub fn cost(text: &str) -> Result<CostUnit> {
+    match text {
+        "calls" => Ok(CostUnit::Calls),
+        "seconds" => Ok(CostUnit::Seconds),
+        "iterations" => Ok(CostUnit::Iterations),
+        _ => bail!(
+            "`{}` is not a unit of cost; choose `calls`, `seconds` or `iterations`",
+            excerpt(text)
+        ),
+    }
+}
+
+/// `local` or `slurm`.
+pub fn executor(text: &str) -> Result<Executor> {
+    match text {
+        "local" => Ok(Executor::Local),
+        "slurm" => Ok(Executor::Slurm),
+        _ => bail!("`{}` is no executor; choose `local` or `slurm`", excerpt(text)),
+    }
+}
+
+/// An amount of memory with its unit, in powers of 1024 as SLURM has them.
+pub fn memory(text: &str) -> Result<u64> {
+    if !cfg!(target_os = "linux") {
+        bail!("a memory limit works on Linux only; remove it");
+    }
+    let lowered = text.trim().to_lowercase();
+    let digits = lowered.trim_end_matches(['i', 'b']);
+    let scaled = |(power, unit): (i32, char)| {
+        Some(digits.strip_suffix(unit)?.trim().parse::<f64>().ok()? * 1024_f64.powi(power))
+    };
+    match (1..).zip(['k', 'm', 'g', 't']).find_map(scaled) {
+        Some(bytes) if (1e6..1e18).contains(&bytes) => Ok(bytes as u64),
+        _ => bail!(
+            "`{}` is not an amount of memory from 1M; write it like 500M or 2G",
+            excerpt(text)
+        ),
+    }
+}
+
+/// A whole number that an `f64` holds exactly, in any notation: `1000`, `1e3`, `1_000`.
+pub fn whole_number(text: &str) -> Option<i64> {
+    let value: f64 = text.trim().replace('_', "").parse().ok()?;
+    (value.fract() == 0.0 && value.abs() < 2_f64.powi(53)).then_some(value as i64)
+}
+
+fn count(text: &str, most: u64) -> Result<u64> {
+    match whole_number(text).and_then(|count| u64::try_from(count).ok()) {
+        Some(count) if (1..=most).contains(&count) => Ok(count),
+        _ => bail!("`{}` is not a whole number from 1 to {most}", excerpt(text)),
+    }
+}

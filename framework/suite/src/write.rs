@@ -1,0 +1,140 @@
+//! A [`Suite`] to the TOML that runs it again, from any folder and with the same labels.
+
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+
+use crate::{Executor, Experiment, Kind, Recording, Slurm, Spec, Suite};
+use bench_host_text::{Error, Result};
+
+/// Finds the plugin that a spec names.
+pub trait PluginLookup {
+    /// What a stored suite needs to know about that plugin.
+    fn files_of(&self, kind: Kind, name: &str) -> Result<PluginFiles<'_>>;
+}
+
+/// The paths that go with a plugin.
+pub struct PluginFiles<'a> {
+    /// The searched folder in which it was found. A stock plugin has none.
+    pub folder: Option<&'a Path>,
+    /// The names of its parameters that are files.
+    pub file_params: Vec<&'a str>,
+}
+
+#[derive(Serialize)]
+struct SuiteFile<'a> {
+    title: &'a str,
+    relative_to: PathBuf,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    plugin_dirs: Vec<PathBuf>,
+    threads: Option<usize>,
+    memory_limit: Option<String>,
+    setup_timeout: Option<String>,
+    executor: Option<Executor>,
+    slurm: Option<&'a Slurm>,
+    experiment: Vec<ExperimentTable<'a>>,
+}
+
+#[derive(Serialize)]
+struct ExperimentTable<'a> {
+    title: &'a str,
+    description: Option<&'a str>,
+    iterations: Option<u64>,
+    calls: Option<u64>,
+    seconds: Option<String>,
+    cost: Option<&'static str>,
+    tolerance: Option<f64>,
+    timeout: Option<String>,
+    seeds: u64,
+    record: &'static str,
+    algorithms: Vec<String>,
+    problems: Vec<String>,
+}
+
+impl Suite {
+    /// The suite as TOML, with every setting spelt out.
+    pub fn to_toml(&self, plugins: &impl PluginLookup) -> Result<String> {
+        let problems = || self.experiments.iter().flat_map(|experiment| &experiment.problems);
+        let base = problems().next().map_or(Path::new("."), |spec| &spec.base);
+        let table = |experiment| table(experiment, base, plugins);
+        let file = SuiteFile {
+            title: &self.title,
+            relative_to: lossy(base),
+            plugin_dirs: self.folders_in_use(plugins)?,
+            threads: self.threads,
+            memory_limit: self.limits.memory.map(|bytes| format!("{}K", bytes >> 10)),
+            setup_timeout: self
+                .limits
+                .setup
+                .map(|time| humantime::format_duration(time).to_string()),
+            executor: self.executor,
+            slurm: Some(&self.slurm).filter(|slurm| **slurm != Slurm::default()),
+            experiment: self.experiments.iter().map(table).collect::<Result<_>>()?,
+        };
+        toml::to_string_pretty(&file).map_err(|error| Error::new(error.to_string()))
+    }
+
+    fn folders_in_use(&self, plugins: &dyn PluginLookup) -> Result<Vec<PathBuf>> {
+        let mut folders = Vec::new();
+        for experiment in &self.experiments {
+            let algorithms = experiment.algorithms.iter().map(|spec| (Kind::Algorithm, spec));
+            let problems = experiment.problems.iter().map(|spec| (Kind::Problem, spec));
+            for (kind, spec) in algorithms.chain(problems) {
+                folders.extend(plugins.files_of(kind, &spec.name)?.folder.map(lossy));
+            }
+        }
+        folders.sort();
+        folders.dedup();
+        Ok(folders)
+    }
+}
+
+fn table<'a>(
+    experiment: &'a Experiment,
+    base: &Path,
+    plugins: &dyn PluginLookup,
+) -> Result<ExperimentTable<'a>> {
+    let budget = experiment.settings.budget();
+    let texts = |kind, specs: &[Spec]| -> Result<Vec<String>> {
+        specs.iter().map(|spec| rebased(spec, kind, base, plugins)).collect()
+    };
+    Ok(ExperimentTable {
+        title: &experiment.title,
+        description: experiment.description.as_deref(),
+        // Left out, the iterations follow the calls if the suite is run again with other `--calls`.
+        iterations: experiment
+            .settings
+            .iterations
+            .or(budget.iterations.filter(|_| budget.calls.is_none())),
+        calls: budget.calls,
+        seconds: budget.seconds.map(|time| humantime::format_duration(time).to_string()),
+        cost: experiment.settings.cost.map(|unit| unit.as_str()),
+        tolerance: budget.tolerance,
+        timeout: budget.timeout.map(|time| humantime::format_duration(time).to_string()),
+        seeds: experiment.settings.seed_count(),
+        record: if budget.record == Recording::All { "all" } else { "log" },
+        algorithms: texts(Kind::Algorithm, &experiment.algorithms)?,
+        problems: texts(Kind::Problem, &experiment.problems)?,
+    })
+}
+
+/// The spec as text. If its paths do not start from `base`, they are made absolute.
+fn rebased(spec: &Spec, kind: Kind, base: &Path, plugins: &dyn PluginLookup) -> Result<String> {
+    let mut spec = spec.clone();
+    if spec.base == base {
+        return Ok(spec.to_string());
+    }
+    for param in plugins.files_of(kind, &spec.name)?.file_params {
+        for value in spec.params.get_mut(param).into_iter().flatten() {
+            *value = lossy(&spec.base.join(&*value)).display().to_string();
+        }
+    }
+    Ok(spec.to_string())
+}
+
+/// The absolute path, in a form that TOML can hold.
+fn lossy(path: &Path) -> PathBuf {
+    let absolute =
+        std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
+    absolute.to_string_lossy().into_owned().into()
+}

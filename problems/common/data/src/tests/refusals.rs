@@ -1,0 +1,89 @@
+//! What is wrong or ambiguous is refused with its line, its token and its mend.
+
+use std::io::Write;
+
+use super::*;
+
+#[track_caller]
+fn assert_refused(bytes: impl AsRef<[u8]>, options: &Options, pieces: &[&str]) {
+    let message = read_with(&bytes, options, Goal::Classify).unwrap_err();
+    assert!(pieces.iter().all(|piece| message.contains(piece)), "{pieces:?} is not in: {message}");
+}
+
+#[test]
+fn by_content() {
+    let banner = |rest: &str| format!("%%MatrixMarket matrix coordinate real symmetric\n{rest}");
+    for (text, pieces) in [
+        ("1 1:1\r\n\r\n0 1:1.2.3\r\n", &["file, line 3", "`1:1.2.3`"][..]),
+        ("a,b,y\n1,2,1\n#DIV/0!,5,0\n2,1,0\n3,3,1\n", &["line 3", "`#DIV/0!`"]),
+        ("a;b;y\n950;3;1\n1.200;5;0\n3.100;1;1\n", &["line 3", "`1.200`", "`decimal=comma`"]),
+        ("1 1:1\n0 1:nan\n", &["line 2", "`1:nan`", "not a finite number"]),
+        ("1 1:1\n0 1:1e999\n", &["line 2", "`1:1e999`"]),
+        ("1 1:1\n0 2:1 1:1 2:5\n", &["line 2", "index 2 is repeated"]),
+        ("1 1:1\n0 -1:1\n", &["line 2", "`-1:1`"]),
+        ("1 1:1\n1:1 2:1\n", &["line 2", "put a label"]),
+        ("1 1:1\nnan 1:1\n0 1:2\n", &["line 2", "`nan`"]),
+        ("1 1:1\n2 1:1\n1 1:1\n3 1:1\n", &["line 4", "`3` is a third class", "`positive=1`"]),
+        ("1 1:1\n0 9999999:1\n", &["line 2", "`features=9999999`"]),
+        ("1 1:1\n0 99999999999999999999999:1\n", &["line 2", "limit"]),
+        ("a,b,y\n1,2,0\n\n3,,1\n", &["line 4", "column 2 (`b`) is empty", "`missing=drop`"]),
+        ("a,b,y\n1,2,0\n3,4\n5,6,1\n", &["line 3", "`missing=drop`"]),
+        ("a,b,y\n1,2,0\n3,4,1,5\n5,6,1\n", &["line 3", "4 cells"]),
+        ("1 2 0\n3 1\n5 6 1\n", &["line 2", "2 cells"]),
+        ("a,town,y\n1,Oslo,0\n2,Rome,1\n", &["line 2", "`Oslo`", "`drop=town`"]),
+        ("a,b,y\n1,inf,0\n2,3,1\n4,5,1\n", &["line 2", "`inf`", "not a finite number"]),
+        ("a,b,y\nx,x,0\n2,3,1\n4,5,1\n", &["line 2", "`x`"]),
+        ("1.2.3,2,0\n2,3,1\n4,5,1\n", &["line 1", "`1.2.3`", "`header=true`"]),
+        ("2019,2020,sold\n2,3,1\n4,5,0\n", &["line 1", "`sold`", "`header=true`"]),
+        ("a;b;y\n1,234;2;0\n5;3;1\n", &["line 2", "`1,234`", "`decimal=comma`"]),
+        ("a;b;y\n1,5;2,5;0\n1.5;3;1\n", &["line 3", "`1.5`", "`decimal="]),
+        ("3 3 2\n1 1 5.0\n3 2 1.5\n", &["line 1", "without its banner"]),
+        (&banner("2 2 2\n2 1 1\n1 2 1\n"), &["line 4", "repeated from line 3"]),
+        (&banner("2 2 2\n2 1 1\n"), &["1 of the 2 entries"]),
+        (&banner("2 2 1\n3 1 1\n"), &["line 3", "`3` is not an index from 1 to 2"]),
+        (&banner("9000000 9000000 1\n1 1 1\n"), &["far beyond"]),
+        (&banner("9000000000000 9000000000000 1\n"), &["line 2", "limit"]),
+        ("", &["no data"]),
+        ("a,b\n", &["line 1", "no table of numbers"]),
+        ("PK\x03\x04", &["save it as CSV"]),
+        ("\x7fELF\0\0\0", &["not text"]),
+    ] {
+        assert_refused(text, &Options::default(), pieces);
+    }
+}
+
+#[test]
+fn by_option() {
+    let table = "alpha,beta,y\n1,2,no\n3,4,yes\n";
+    assert_refused(table, &target("bta"), &["`target=bta`", "did you mean `beta`?"]);
+    assert_refused(table, &target("4"), &["from 1 to 3"]);
+    assert_refused(
+        table,
+        &Options { positive: Some("Yes".into()), ..Options::default() },
+        &["did you mean `yes`?"],
+    );
+    assert_refused(
+        table,
+        &reading(ReadOptions { drop: Some("1,2".into()), ..ReadOptions::default() }),
+        &["no feature"],
+    );
+    assert_refused("1 1:1\n0 1:2\n", &target("1"), &["remove `target`"]);
+    let wide = "1 900000:1\n0 1:1\n".repeat(50);
+    assert_refused(
+        wide,
+        &Options { standardize: true, ..Options::default() },
+        &["fill in every zero"],
+    );
+}
+
+#[test]
+fn a_compressed_file_that_is_cut_short_or_never_ends() {
+    let pack = |text: &[u8]| {
+        let mut gz = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+        gz.write_all(text).unwrap();
+        gz.finish().unwrap()
+    };
+    let whole = pack("1 1:1\n0 1:2\n".repeat(100).as_bytes());
+    assert_refused(&whole[..whole.len() - 10], &Options::default(), &["cut short"]);
+    assert_refused(pack(&[b'1'; 1 << 20]).repeat(300), &Options::default(), &["more than 256 MiB"]);
+}

@@ -1,0 +1,151 @@
+//! A file as people save it gives the clean file's result.
+
+use std::io::Write;
+
+use super::*;
+
+fn clean() -> Rows {
+    vec![vec![1.5, 0.0, 1.0], vec![0.0, -2.0, 0.0], vec![0.0, 0.0, 0.0], vec![1234.5, 4.0, 1.0]]
+}
+
+#[test]
+fn libsvm() {
+    for text in [
+        "+1 1:1.5\n-1 2:-2\n-1\n+1 1:1234.5 2:4\n",
+        "4 0:1.5\n2 1:-2\n2\n4.0 1:4 0:1234.5",
+        "# by hand\nyes\tqid:3\t1:1.5 # one\n\nno qid:3 1:0 2:-2e0 \r\nno \ryes 2:+4 1:1234.5\n",
+        "10 1:1.5\n9 2:-2\n9\n10 1:1234.5 2:4\n",
+    ] {
+        assert_eq!(read(text, Goal::Classify), Ok(clean()), "{text}");
+    }
+}
+
+#[test]
+fn tables() {
+    for text in [
+        "1.5,0,1\n0,-2,0\n0,0,0\n1234.5,4,1\n",
+        "a,b,class\n1.5,0,R\n0,-2,M\n0,0,M\n1234.5,4,R",
+        "1.5,0,R\n0,-2,M\n0,0,M\n1234.5,4,R",
+        "\"a\", \"b, c\", \"y\"\n1.5, 0, \"+\"\n0, -2, \"*\"\n0, 0, \"*\"\n1234.5, 4, \"+\"\n",
+        "My data\n\na\tb c\ty\n1.5\t0\t1\n\n0\t-2\t0\n\t\t\n0\t0\t0\n1234.5\t4\t1\n\n",
+        "Results 2024;;\n;;\na;b;y\n1,5;0;1\n0;-2;0\n0;0;0\n1234,5;4;1\n",
+        "sep=;\na;b;y;\n1,5;0;1;\n0;−2;0;\n0;0;0;\n1.234,5;4;1;\n",
+        "a,b,y\n\"1,5\",0,1\n0,-2,0\n0,0,0\n\"1234,5\",4,1\n",
+        "a,b,y\n1.5,0,1\n0,-2,0\n0,0,0\n\"1,234.5\",4,1\n",
+        "   1.5   0  1\n   0.0  -2  0\n   0\t\t0  0\n1234.5   4  1\n",
+        "Three word title\n\na b y\n1.5 0 1\n0 -2 0\n0 0 0\n1234.5 4 1\n",
+        "# a b y\n1.5 0 1\n0 -2 0\n# a remark\n0 0 0\n1234.5 4 1\n",
+        "\"\",\"a\",\"b\",\"y\"\n\"1\",1.5,0,1\n\"2\",0,-2,0\n\"3\",0,0,0\n\"4\",1234.5,4,1\n",
+        "\"a\" \"b\" \"y\"\n\"r1\" 1.5 0 1\n\"r2\" 0 -2 0\n\"r3\" 0 0 0\n\"r4\" 1234.5 4 1\n",
+        ",0,1,2\n0,1.5,0,1\n1,0,-2,0\n2,0,0,0\n3,1234.5,4,1\n",
+        "0,1,2\n1.5,0,1\n0,-2,0\n0,0,0\n1234.5,4,1\n",
+        "Unnamed: 0|a|b|y\n0|1.5|0|1\n1|0|-2|0\n2|0|0|0\n3|1234.5|4|1\n",
+        "a;b;y\n1.500;0;1\n0;-2;0\n0;0;0\n1234.500;4;1\n",
+        "a,b,y\n1.5,False,True\n0,-2,False\nFALSE,0,False\n1234.5,4,True\n",
+        "Exported by hand\n1.5,0,1\n0,-2,0\n0,0,0\n1234.5,4,1\n",
+    ] {
+        assert_eq!(read(text, Goal::Classify), Ok(clean()), "{text}");
+    }
+}
+
+#[test]
+fn matrix_market() {
+    let symmetric = vec![vec![1.0, 2.0], vec![2.0, 3.0]];
+    for (text, rows) in [
+        (
+            "%%matrixmarket MATRIX Coordinate Real General\n% c\n\n 2 2 2\n 2 1 -2.8D2\n1 2 12.\n",
+            vec![vec![0.0, 12.0], vec![-280.0, 0.0]],
+        ),
+        (
+            "%%MatrixMarket matrix coordinate pattern symmetric\n2 2 2\n2 1\n2 2\n",
+            vec![vec![0.0, 1.0], vec![1.0, 1.0]],
+        ),
+        (
+            "%%MatrixMarket matrix array integer general\n2 2\n1\n2\n3\n4\n",
+            vec![vec![1.0, 3.0], vec![2.0, 4.0]],
+        ),
+        ("%%MatrixMarket matrix array real symmetric\n2 2\n1\n2\n3\n", symmetric.clone()),
+        (
+            "%%MatrixMarket matrix coordinate complex hermitian\n2 2 3\n1 1 1 0\n1 2 2 0\n2 2 3 0\n",
+            symmetric,
+        ),
+        (
+            "%%MatrixMarket matrix array real skew-symmetric\n2 2\n5\n",
+            vec![vec![0.0, -5.0], vec![5.0, 0.0]],
+        ),
+    ] {
+        assert_eq!(read(text, Goal::Regress), Ok(rows), "{text}");
+    }
+}
+
+#[test]
+fn encodings_and_compressions() {
+    let options = Options { positive: Some("été".into()), ..Options::default() };
+    for text in [
+        "a;b;y\r\n1,5;0;été\r\n0;-2;x\r\n0;0;y\r\n1234,5;4;été\r\n",
+        "été 1:1.5\r\nx 2:-2\r\ny\r\nété 1:1234.5 2:4\r\n",
+    ] {
+        let marked = format!("\u{FEFF}{text}");
+        let utf16 =
+            |bytes: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+        let legacy = text.chars().map(|c| c as u8).collect();
+        for bytes in
+            [marked.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), legacy]
+        {
+            let mut gz = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+            let mut bz = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
+            let mut xz = lzma_rust2::XzWriter::new(Vec::new(), Default::default()).unwrap();
+            [&mut gz as &mut dyn Write, &mut bz, &mut xz]
+                .into_iter()
+                .for_each(|packer| packer.write_all(&bytes).unwrap());
+            for saved in [gz.finish().unwrap(), bz.finish().unwrap(), xz.finish().unwrap(), bytes] {
+                assert_eq!(read_with(&saved, &options, Goal::Classify), Ok(clean()), "{saved:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_options_pick_and_shape_the_columns() {
+    let text = "id,y,a,\"b,c\",d\n1,5,1,x,7\n2,6,?,x,7\n3,7,3,x,7\n";
+    let options = reading(ReadOptions {
+        drop: Some("id, 4".into()),
+        drop_missing: true,
+        ..target("y").reading
+    });
+    assert_eq!(
+        read_with(text, &options, Goal::Regress).unwrap(),
+        [[1.0, 7.0, 5.0], [3.0, 7.0, 7.0]]
+    );
+    let padded = reading(ReadOptions { features: Some(3), ..options.reading });
+    let options = Options { standardize: true, intercept: true, ..padded };
+    assert_eq!(
+        read_with(text, &options, Goal::Regress).unwrap(),
+        [[-1.0, 0.0, 0.0, 1.0, 5.0], [1.0, 0.0, 0.0, 1.0, 7.0]]
+    );
+}
+
+#[test]
+fn sparse_stays_sparse() {
+    let wide = reading(ReadOptions { features: Some(15_000_000), ..ReadOptions::default() });
+    let options = Options { intercept: true, ..wide };
+    let matrix = dataset(b"1 1:1\n0 14000000:1\n", &options, Goal::Classify).unwrap().matrix;
+    assert_eq!((matrix.is_dense(), matrix.columns(), matrix.nonzeros()), (false, 15_000_001, 4));
+}
+
+#[test]
+fn a_row_behind_a_hash_is_not_left_out_in_silence() {
+    let text = b"id,b,y\n#1,2,3\n# a remark\n#2,5,6\n\"#3\",1,7\n4,3,1\n";
+    let options = reading(ReadOptions { drop: Some("id".into()), ..ReadOptions::default() });
+    let Dataset { targets, remarks, .. } = dataset(text, &options, Goal::Regress).unwrap();
+    assert_eq!(targets, [7.0, 1.0]);
+    let warning = remarks.warnings().next().unwrap();
+    assert!(warning.contains("2 rows like the others, from line 2"), "{warning:?}");
+}
+
+#[test]
+fn a_column_of_any_size_is_standardised() {
+    let options = Options { standardize: true, ..Options::default() };
+    let rows = read_with("1e200,-1e-200,0,5\n-1e200,1e-200,0,6\n", &options, Goal::Regress);
+    assert_eq!(rows.unwrap(), [[1.0, -1.0, 0.0, 5.0], [-1.0, 1.0, 0.0, 6.0]]);
+}
