@@ -210,3 +210,21 @@ fn the_known_false_theorems_are_caught() {
         &["FAILED  certificate", "on ramp[slope=0.5], at iteration 1, the gap is 0.25"],
     );
 }
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn an_iterate_that_jumps_away_between_two_samples_is_checked() {
+    let sandbox = Sandbox::with_python_faults("hidden_state");
+    let run = sandbox.compare("-a slips-once[at=[131,777]] -p ramp -p toy");
+    let found: Vec<_> = run.cells.iter().map(|cell| cell.record.violated_at).collect();
+    assert_eq!(found, [Some(131), Some(777), Some(131), Some(777)]);
+}
+
+#[test]
+fn a_failed_lemma_at_rounding_level_is_mentioned_and_is_no_violation() {
+    let run = Sandbox::with_native_faults()
+        .compare("-a c-claimer[lie=broken,at=900] -p toy[mu=0.005] --record all");
+    let record = &run.cells[0].record;
+    assert_eq!(record.certificate, Certificate::Held);
+    assert_mentions(record.certificate_message.as_ref().unwrap(), &["iteration 900", "rounding"]);
+}

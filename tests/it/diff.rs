@@ -28,6 +28,7 @@ fn diff_names_what_changed_beyond_noise() {
     let l = sandbox.stored("old").cells[2].record.smoothness.unwrap();
     let on_seed_2 = format!("if (run->constants.smoothness[0] == {l:e}) return BH_FAILED");
     build("broken", &on_seed_2, "");
+    build("stalled", &on_seed_2.replace("return BH_FAILED", "s /= 1000"), "");
     assert_mentions(
         &sandbox.run("diff old same").expect(0).stdout,
         &["only new  gd", "0 worse, 0 better, 2 within noise"],
@@ -41,6 +42,7 @@ fn diff_names_what_changed_beyond_noise() {
         &sandbox.run("diff old broken").expect(1).stdout,
         &["completed, and now failed", "1 of 3 seeds"],
     );
+    assert_mentions(&sandbox.run("diff old stalled").expect(1).stdout, &["1 of 3 seeds"]);
     sandbox.run("compare -a gd -p toy --no-report --out other").expect(0);
     assert_mentions(&sandbox.run("diff old other").expect(2).stderr, &["in common"]);
 }

@@ -251,3 +251,54 @@ def run(task, f):
     assert_eq!(after_writing("bench-plugins/helpers/size.py", "X = 0.2"), (0.2, 0.5, false));
     assert_eq!(after_writing("y.txt", "0.6"), (0.2, 0.6, false));
 }
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn state_inside_python_classes_caches_and_generators_does_not_reach_the_next_cell() {
+    let sandbox = Sandbox::with_python_faults("hidden_state");
+    let places = "method-default,cache,generator,counter,partial";
+    let run = sandbox.compare(&format!("-a counts-runs[copy=[0,1],place=[{places}]] -p toy -j 1"));
+    assert_eq!(run.cells.len(), 10);
+    for cell in &run.cells {
+        assert_eq!(cell.samples[1].x1, Some(1.0), "{:?}", cell.key);
+    }
+
+    // A plugin that changes nothing keeps its process, however many cells it runs.
+    let imports = |copies: &str| {
+        let cells = format!("-a counts-runs[place=nowhere,copy={copies}] -p toy -j 1 --no-cache");
+        sandbox.compare_with_status(&cells, 0).1.stderr.matches("imported").count()
+    };
+    assert_eq!(imports("[0,1,2,3]"), imports("0"));
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn scoring_does_not_disturb_a_problem_that_reuses_its_last_answer() {
+    let sandbox = Sandbox::with_python_faults("hidden_state");
+    for when in ["after-value", "nearby"] {
+        let problem = format!("reuses-residual[when={when}]");
+        compare_with_crowd(&sandbox, &["nag-sc".to_owned()], &[problem], "--iterations 600", 1);
+    }
+}
+
+#[test]
+fn a_cell_runs_again_when_a_library_that_its_plugin_links_has_changed() {
+    let sandbox = Sandbox::new();
+    sandbox.run("new algorithm mine --lang c").expect(0);
+    let source = sandbox.read("mine/mine.c").replace("-= s *", "-= factor() * s *");
+    sandbox.write("mine/mine.c", format!("double factor(void);\n{source}"));
+    let build_helper = |factor: f64| {
+        sandbox.compile_c("libhelper.so", &format!("double factor(void) {{ return {factor}; }}"));
+    };
+    build_helper(1.0);
+    let link = r#"cc -shared -fPIC mine/mine.c "$PWD/libhelper.so" -o mine/libmine.so"#;
+    sandbox.shell(link).expect(0);
+
+    let run = || {
+        let run = sandbox.compare("-a mine --plugin-dir mine -p toy --iterations 50");
+        (run.cells[0].record.cached, run.cells[0].record.certificate)
+    };
+    assert_eq!([run(), run()], [(false, Certificate::Held), (true, Certificate::Held)]);
+    build_helper(2.5);
+    assert_eq!(run(), (false, Certificate::Violated));
+}

@@ -10,6 +10,7 @@ mod flat;
 mod globals;
 mod info;
 mod library;
+mod linked;
 mod native;
 mod open;
 mod param;

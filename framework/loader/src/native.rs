@@ -11,9 +11,9 @@ use bench_host_abi::kernel::{self, KernelModuleRef};
 use bench_host_abi::{AlgorithmEntry, Failure, LibraryRef, ProblemEntry};
 use libloading::os::unix::{self, RTLD_LOCAL, RTLD_NOW};
 
-use crate::c;
 use crate::globals::Globals;
 use crate::library::{Algorithm, Library, Problem, SampleKernel, SideEffects};
+use crate::{c, linked};
 use bench_host_suite::Kind;
 
 const SYMBOL: &[u8] = ROOT_MODULE_LOADER_NAME_WITH_NUL.as_bytes();
@@ -21,6 +21,7 @@ const REBUILD: &str = "rebuild it against this release's bench-host-sdk";
 
 /// `abi_stable`'s own loader keeps one library for each type, so the file is opened here.
 pub(crate) fn open(path: &Path) -> Result<Library, String> {
+    linked::before_opening(path);
     // SAFETY: opening runs the library's initialisers, and plugins are trusted code. Binding every
     // symbol now makes a missing one an error here rather than a crash in a cell.
     let library = unsafe { unix::Library::open(Some(path), RTLD_NOW | RTLD_LOCAL) };
@@ -50,7 +51,7 @@ fn watching_globals(library: Library, address: usize) -> Library {
     // A problem's globals are not judged, since its answers show whether they matter.
     let inspect = move |kind| {
         let has_changed_state = kind == Kind::Algorithm && globals.have_changed();
-        Ok(SideEffects { has_changed_state, files_read: Vec::new() })
+        Ok(SideEffects { has_changed_state, files_read: linked::files() })
     };
     Library { inspect: Some(Box::new(inspect)), ..library }
 }

@@ -39,6 +39,8 @@ pub(crate) struct Assessment {
     pub violation: Option<String>,
     /// Why a part of the claim could not be compared.
     pub obstacle: Option<&'static str>,
+    /// Whether the algorithm reported a failed step of its proof, which rounding can explain.
+    pub has_ignored_failure: bool,
 }
 
 /// What stays the same for all the claims of a run.
@@ -125,10 +127,12 @@ impl Assessor {
             found.compare(inequality, "the gradient norm", at.score.grad_norm, bound, error);
         }
 
-        if let Some(what) = at.claim.broken.as_ref().into_option()
-            && gap > ROUNDING_LEVEL * noise.value
-        {
-            found.violate(what.to_string());
+        if let Some(what) = at.claim.broken.as_ref().into_option() {
+            if gap > ROUNDING_LEVEL * noise.value {
+                found.violate(what.to_string());
+            } else {
+                found.has_ignored_failure = true;
+            }
         }
         found
     }

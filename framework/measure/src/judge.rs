@@ -35,6 +35,8 @@ pub(crate) struct Judge {
     violation: Option<(u64, String)>,
     /// Why some claim could not be compared with the run.
     obstacle: Option<&'static str>,
+    /// The first iteration with a failed step of the proof that rounding can explain.
+    first_ignored_failure: Option<u64>,
 }
 
 /// An energy that is measured from the last iterate, and waits for it.
@@ -76,6 +78,7 @@ impl Judge {
             tested: BTreeSet::new(),
             violation: None,
             obstacle: None,
+            first_ignored_failure: None,
         })
     }
 
@@ -179,6 +182,12 @@ impl Judge {
             verdict.message = Some(reason.to_owned());
         } else {
             verdict.certificate = Certificate::Held;
+            verdict.message = self.first_ignored_failure.map(|iteration| {
+                format!(
+                    "the algorithm reported a failed step of its proof at iteration {iteration}; \
+                     this does not count, because the gap was within 1000 times its rounding error"
+                )
+            });
         }
         verdict
     }
@@ -217,6 +226,9 @@ impl Judge {
         if iteration > 0 {
             self.tested.extend(found.tested);
             self.obstacle = self.obstacle.or(found.obstacle);
+        }
+        if found.has_ignored_failure {
+            self.first_ignored_failure.get_or_insert(iteration);
         }
         if let Some(what) = found.violation
             && self.violation.as_ref().is_none_or(|&(first, _)| iteration < first)

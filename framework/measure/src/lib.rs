@@ -10,6 +10,7 @@ mod ending;
 mod energy;
 mod inequality;
 mod judge;
+mod jump;
 mod load;
 mod meter;
 mod pattern;

@@ -6,6 +6,7 @@ use bench_host_results::{EndedBy, Sample, Status};
 use crate::assess::Claimed;
 use crate::divergence::Divergence;
 use crate::judge::Judge;
+use crate::jump::JumpDetector;
 use crate::pattern::claims_something;
 use crate::problem::Score;
 use crate::schedule::Schedule;
@@ -49,6 +50,7 @@ pub(crate) struct Recorder<'a> {
     latest: Latest,
     /// The last score that was computed, for whichever iterate.
     last_score: Score,
+    jumps: JumpDetector,
 }
 
 impl<'a> Recorder<'a> {
@@ -71,6 +73,7 @@ impl<'a> Recorder<'a> {
             has_claimed: false,
             start,
             last_score: start,
+            jumps: JumpDetector::default(),
         };
         recorder.record_latest()?;
         Ok(recorder)
@@ -157,6 +160,7 @@ impl<'a> Recorder<'a> {
         self.store_claim(look.claim)?;
         self.latest.costs.clone_from(&look.costs);
         self.latest.score = None;
+        let is_jump = self.judge.is_some() && self.jumps.is_jump(&self.latest.point, look.point);
         look.point.clone_into(&mut self.latest.point);
         // A problem with a state answers by what it was asked before, so every recording asks the same.
         if self.problem.has_state() {
@@ -173,7 +177,7 @@ impl<'a> Recorder<'a> {
             || self.budget.record == Recording::All
             || !look.point.iter().all(|x| x.is_finite())
             || self.meets_tolerance()?
-            || self.breaks_claim(look)?;
+            || self.breaks_claim(look, is_jump)?;
         if !is_sample {
             return Ok(());
         }
@@ -235,15 +239,16 @@ impl<'a> Recorder<'a> {
         Ok(gap.is_some_and(|gap| gap <= target))
     }
 
-    /// Looks for a false claim between two samples. The iterate is scored only if its claim would
-    /// fail even for a point twice as good as the last one that was scored.
-    fn breaks_claim(&mut self, look: &Look<'_>) -> Result<bool, Ending> {
+    /// Looks for a false claim between two samples. The iterate is scored only if it follows a jump,
+    /// or if its claim would fail even for a point twice as good as the last one that was scored.
+    fn breaks_claim(&mut self, look: &Look<'_>, is_jump: bool) -> Result<bool, Ending> {
         let is_violated = |judge: &Option<Judge>, score| {
             let Look { ref costs, point, claim, .. } = *look;
             let at = Claimed { iteration: costs.iteration, point, score, claim };
             judge.as_ref().is_some_and(|judge| judge.would_be_violated(at))
         };
-        if !is_violated(&self.judge, self.latest.score.unwrap_or(self.last_score.halved())) {
+        let optimistic = self.latest.score.unwrap_or(self.last_score.halved());
+        if !is_jump && !is_violated(&self.judge, optimistic) {
             return Ok(false);
         }
         let score = self.score_latest()?;

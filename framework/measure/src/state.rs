@@ -16,6 +16,10 @@ const REPEATS: u32 = 1000;
 const REPEATING_TIME: Duration = Duration::from_millis(10);
 /// A larger matrix is too costly to ask for again.
 const MAX_MATRIX_ENTRIES: usize = 1_000_000;
+/// The distance of two points that are almost the same, as a fraction of the distance to the start.
+const NEARBY: f64 = 1e-10;
+/// A gradient step of this many times 1/L stays inside most domains.
+const SHORT_STEP: f64 = 1e-3;
 /// Two answers that differ by more than this share differ by more than rounding.
 const NOISE: f64 = 1e-7;
 
@@ -44,30 +48,49 @@ pub struct Usage {
 type Answer = (f64, Vec<f64>);
 
 impl Problem {
-    /// Asks again what the problem answered when it was loaded, and twice each kind of call that
-    /// the cell made.
+    /// Repeats calls at the same points, in different orders, and compares the answers.
     pub fn variation(&mut self, usage: &Usage, is_first_test: bool) -> Result<Variation, String> {
         let (start, began) = (self.facts.start.to_vec(), Instant::now());
         let again = self.answer(Call::VALUE_GRADIENT, &start)?;
         let mut variation = self.compare(&self.at_start, &again);
 
-        let x = usage.last.as_ref().unwrap_or(&start);
+        let x = match &usage.last {
+            Some(last) if *last != start => last.clone(),
+            _ => self.point_near_start(),
+        };
         let is_affordable =
             |&call: &Call| call.lengths(x.len()).2 <= x.len().max(MAX_MATRIX_ENTRIES);
         let mut first_answers = Vec::new();
         for call in usage.calls.with(Call::VALUE_GRADIENT).calls().filter(is_affordable) {
-            first_answers.push((call, self.answer(call, x)?));
+            // The repeats below come after a call at x, so the first answer comes after one elsewhere.
+            self.answer(Call::VALUE_GRADIENT, &start)?;
+            first_answers.push((call, self.answer(call, &x)?));
         }
         for _ in 0..REPEATS {
             for (call, first) in &first_answers {
-                let again = self.answer(*call, x)?;
+                let again = self.answer(*call, &x)?;
                 variation = variation.max(self.compare(first, &again));
             }
             if !is_first_test || began.elapsed() > REPEATING_TIME {
                 break;
             }
         }
-        Ok(variation)
+
+        // A problem may reuse its last answer for a point that is almost the same.
+        let near: Vec<_> = x.iter().zip(&start).map(|(x, x0)| x + NEARBY * (x0 - x)).collect();
+        let after_x = self.answer(Call::VALUE_GRADIENT, &near)?;
+        self.answer(Call::VALUE_GRADIENT, &start)?;
+        let after_start = self.answer(Call::VALUE_GRADIENT, &near)?;
+        Ok(variation.max(self.compare(&after_x, &after_start)))
+    }
+
+    /// A second point to test at, for a cell that has no last iterate. Returns the start itself if a
+    /// short gradient step leaves the domain.
+    fn point_near_start(&mut self) -> Vec<f64> {
+        let (start, step) = (self.facts.start.to_vec(), SHORT_STEP * self.unit_step());
+        let x: Vec<_> = start.iter().zip(&self.at_start.1).map(|(x, g)| x - step * g).collect();
+        let is_inside = self.answer(Call::VALUE, &x).is_ok_and(|(value, _)| value.is_finite());
+        if is_inside { x } else { start }
     }
 
     fn answer(&mut self, call: Call, x: &[f64]) -> Result<Answer, String> {

@@ -12,6 +12,8 @@ const TIME_NOISE: f64 = 2.0;
 const SHORTEST_TIME: f64 = 0.05;
 /// A gap at one cost depends on the phase of an oscillation.
 const GAP_NOISE: f64 = 2.0;
+/// To end this many times above a target that was reached before is a regression on any one seed.
+const FAR_MISS: f64 = 1e3;
 /// The number of accuracies at which two curves are compared.
 const LEVELS: u32 = 15;
 
@@ -148,10 +150,27 @@ impl Curves {
 
     fn difference(&self, pair: &Pair) -> Option<Difference> {
         let mut shares = pair.target.into_iter().chain(TOLERANCES.into_iter().rev());
-        shares
+        let mut difference = shares
             .find_map(|share| self.in_cost_to(share))
             .or_else(|| self.in_typical_cost())
-            .or_else(|| self.in_last_error())
+            .or_else(|| self.in_last_error())?;
+        difference.is_decisive |= difference.is_worse && self.misses_by_far(pair.target);
+
+        let (old, new) = (pair.old.record.budget, pair.new.record.budget);
+        if old != new {
+            difference.reason +=
+                "; the budgets differ, which changes a method that is tuned to its budget";
+        }
+        Some(difference)
+    }
+
+    /// Whether the old cell reached the target, and the new one ends far above it at the same cost.
+    fn misses_by_far(&self, target: Option<f64>) -> bool {
+        let Some(target) = target else { return false };
+        let level = (target * self.start).max(self.floor);
+        self.unit != CostUnit::Seconds
+            && self.old.cost_to(level).is_some()
+            && self.new.last_error().is_some_and(|error| error > FAR_MISS * level)
     }
 
     /// Compares the costs to one accuracy that both reach.

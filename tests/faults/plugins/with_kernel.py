@@ -4,7 +4,9 @@ import bench_host as bh
 
 
 def kernel(task):
-    return bh.Kernel(task.step(), lambda t, tau: (tau / t) ** 3, lambda t: 3 / t, "τ³ / t³", "3 / t")
+    return bh.Kernel(
+        task.step(), lambda t, tau: (tau / t) ** 3, lambda t: 3 / t, "τ³ / t³", "3 / t"
+    )
 
 
 @bh.algorithm("own-p", params=[*bh.STEP], kernel=kernel)

@@ -120,3 +120,13 @@ pub(super) unsafe fn slice<'a, T>(pointer: *const T, count: usize) -> &'a [T] {
     // SAFETY: by this function's contract.
     if pointer.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(pointer, count) } }
 }
+
+/// What the library has for this extension, if anything.
+///
+/// # Safety
+/// `root` is that of a loaded library, and `T` is the struct that the header gives for `id`.
+pub(super) unsafe fn extension<T>(root: &c::Library, id: &str) -> Option<&'static T> {
+    let id = std::ffi::CString::new(id).ok()?;
+    // SAFETY: by this function's contract. The header requires that the struct is static.
+    unsafe { root.extension?(id.as_ptr()).cast::<T>().as_ref() }
+}

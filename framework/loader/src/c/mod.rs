@@ -9,8 +9,6 @@ mod convert;
 mod kernel;
 mod problem;
 
-use std::ffi::CString;
-
 use bench_host_abi::{Abilities, c};
 
 use self::convert::{info, slice};
@@ -31,9 +29,8 @@ pub(super) unsafe fn library(root: *const c::Library) -> Result<Library, String>
     }
     // SAFETY: the version and the size vouch for the layout, and what it points to is static.
     unsafe {
-        let root = root.read();
+        let root = &*root;
         let mut library = Library { debug_build: root.debug_build != 0, ..Library::default() };
-        let kernels = extension::<c::Kernels>(&root, bench_host_abi::kernel::ID);
         for &c::Algorithm { info: about, run, needs, handles } in
             slice(root.algorithms, root.algorithm_count)
         {
@@ -44,8 +41,12 @@ pub(super) unsafe fn library(root: *const c::Library) -> Result<Library, String>
                     algorithm::run(run, task, &host)
                 },
             );
+            // The library is asked for an extension only when a command needs it.
+            let name = info.name.to_string();
             library.algorithms.push(Algorithm {
-                sample_kernel: kernel::sampler(kernels, &info.name)?,
+                sample_kernel: Some(Box::new(move |task, times| {
+                    kernel::sample(root, &name, task, times)
+                })),
                 info,
                 needs: Abilities(needs),
                 handles: Abilities(handles),
@@ -61,14 +62,4 @@ pub(super) unsafe fn library(root: *const c::Library) -> Result<Library, String>
         }
         Ok(library)
     }
-}
-
-/// What the library has for this extension, if anything.
-///
-/// # Safety
-/// `root` is that of a loaded library, and `T` is the struct that the header gives for `id`.
-unsafe fn extension<T>(root: &c::Library, id: &str) -> Option<&'static T> {
-    let id = CString::new(id).ok()?;
-    // SAFETY: by this function's contract. The header requires that the struct is static.
-    unsafe { root.extension?(id.as_ptr()).cast::<T>().as_ref() }
 }

@@ -1,0 +1,22 @@
+//! Notices an iterate that is unusually far from the one before, so that its claim gets checked.
+
+/// A step is a jump if its squared length is this many times that of the recent steps.
+const JUMP: f64 = 9.0;
+/// The weight of a past step falls by this factor in each iteration.
+const DECAY: f64 = 0.5;
+
+#[derive(Default)]
+pub(crate) struct JumpDetector {
+    /// The largest weighted squared length of the past steps.
+    recent: f64,
+}
+
+impl JumpDetector {
+    /// Adds the step between two iterates, and returns whether it is a jump.
+    pub fn is_jump(&mut self, from: &[f64], to: &[f64]) -> bool {
+        let squared: f64 = from.iter().zip(to).map(|(a, b)| (a - b) * (a - b)).sum();
+        let is_jump = squared > JUMP * self.recent;
+        self.recent = squared.max(DECAY * self.recent);
+        is_jump
+    }
+}

@@ -1,0 +1,80 @@
+"""State in places that are easy to overlook."""
+
+import functools
+import itertools
+
+import bench_host as bh
+import numpy as np
+
+
+class History:
+    def __init__(self, seen=[]):  # noqa: B006
+        self.seen = seen
+
+    @staticmethod
+    @functools.cache
+    def cached():
+        return []
+
+
+def grow(items):
+    items.append(0)
+    return len(items)
+
+
+NUMBERS = (number for number in range(1, 99))
+COUNTER = itertools.count(1)
+GROW = functools.partial(lambda items: grow(items), [])
+PLACES = {
+    "method-default": lambda: grow(History().seen),
+    "cache": lambda: grow(History.cached()),
+    "generator": lambda: next(NUMBERS),
+    "counter": lambda: next(COUNTER),
+    "partial": GROW,
+    "nowhere": lambda: len(History().seen) + 1,
+}
+print("imported", flush=True)
+
+
+@bh.algorithm("counts-runs", params=[bh.text("place", "", "cache"), bh.integer("copy", "", 0)])
+def counts_runs(task, f):
+    """Reports how often it has run in this process."""
+    f.value(task.start())
+    task.report(np.full(2, PLACES[task["place"]]()))
+
+
+@bh.problem("reuses-residual", params=[bh.choice("when", "", ["after-value", "nearby"])])
+class ReusesResidual(bh.Problem):
+    """A quadratic that does not always compute its residual again."""
+
+    def __init__(self, setup):
+        self.weights, self.start = np.logspace(-3, 0, 10), np.zeros(10)
+        self.mu, self.smoothness, self.when = 1e-3, 1.0, setup["when"]
+        self.residual = None
+
+    def value(self, x):
+        if self.when == "after-value":
+            self.residual = x - 1
+        return (x - 1) @ (self.weights * (x - 1)) / 2
+
+    def gradient(self, x):
+        if self.when == "nearby" and (
+            self.residual is None or not np.allclose(x, self.residual + 1)
+        ):
+            self.residual = x - 1
+        return self.weights * (x - 1 if self.residual is None else self.residual)
+
+    def minimum(self):
+        return bh.Optimum(0.0, np.ones(10))
+
+
+@bh.algorithm("slips-once", params=[bh.integer("at", "", 131)], handles=[bh.Ability.PROX])
+def slips_once(task, f):
+    """Projected gradient descent that reports one iterate far from its path."""
+    s, x = 1 / task.smoothness(), task.start()
+    task.certify(bh.Theorem("gap <= R^2 / (2 s k)", smoothness=1 / s))
+    for k in range(1, task.iterations + 1):
+        x = x - s * f.gradient(x)
+        if task.offers(bh.Ability.PROX):
+            x = f.prox(x, s)
+        task.report(x - 50 * (k == task["at"]), bh.Claim(gap=bh.Bound(1 / (2 * s * k))))
