@@ -1,8 +1,8 @@
-//! Finds plotly.js, which the page carries so that it needs no network.
+//! Finds plotly.js, which is embedded in the report so that the report needs no network.
 //!
-//! The script comes inside the `plotly` crate. Compiling that crate would add a minute to the build
-//! for Rust types that the page has no use for, so it is an optional dependency that stays off, and
-//! Cargo is only asked where it has put it.
+//! The script is part of the `plotly` crate. Compiling that crate would add a minute to the build,
+//! and the report uses none of its Rust types. So it is an optional dependency that is never
+//! enabled, and this build script only asks Cargo where it was unpacked.
 
 use std::error::Error;
 use std::path::Path;
@@ -30,7 +30,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .find(|package| package["name"] == "plotly");
     let manifest = plotly
         .and_then(|package| package["manifest_path"].as_str())
-        .ok_or("Cargo did not fetch plotly")?;
+        .ok_or("`cargo metadata` does not list the `plotly` crate; run `cargo fetch`")?;
     let script = Path::new(manifest).with_file_name("resource").join("plotly.min.js");
     Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("plotly.min.js"), fs::read(script)?)?)
 }

@@ -1,4 +1,5 @@
-//! What one experiment shows across its problems and its grids: profiles and sweeps.
+//! The figures that summarise one experiment over its problems and parameter grids: profiles and
+//! parameter sweeps.
 
 use std::collections::HashSet;
 
@@ -13,13 +14,14 @@ use crate::palette::{Palette, Style};
 use crate::standings::best_variants;
 use crate::units;
 
-/// A large grid has a sweep for each of its rows, and only so many are drawn.
+/// The maximum number of sweeps that are drawn. A large grid has a sweep for each of its rows.
 const MAX_SWEEPS: usize = 24;
-/// More curves than this are told apart only by family, and a profile shows the best of each.
+/// The maximum number of curves that a reader can distinguish. With more algorithms than this, a
+/// profile shows only the best variant of each family.
 const MAX_CURVES: usize = 14;
 
 #[derive(Serialize)]
-pub(crate) struct Across {
+pub(crate) struct CrossProblemFigures {
     /// The name of the unit of cost.
     pub unit: &'static str,
     pub profiles: Vec<Figure>,
@@ -41,29 +43,33 @@ pub(crate) struct SweepView {
 pub(crate) struct SweepRow {
     pub algorithm: String,
     pub exponent: Option<String>,
-    /// The value with the least cost, and that cost.
+    /// The parameter value with the lowest cost, and that cost.
     best: Option<(String, String)>,
     reached: String,
 }
 
-impl Across {
-    /// `place` numbers the files.
+impl CrossProblemFigures {
+    /// Builds the profiles and sweeps. `index` is the experiment's index, for the file names.
     pub fn new(
-        place: usize,
-        contests: &[ProblemResults],
+        index: usize,
+        problems: &[ProblemResults],
         standings: &[Standings],
         palette: &Palette,
     ) -> Self {
-        let unit = contests[0].unit;
-        let stem = format!("across-{}", place + 1);
-        let mut sweeps = Sweep::all(contests);
-        // Two points show no trend.
+        let unit = problems[0].unit;
+        let stem = format!("across-{}", index + 1);
+        let mut sweeps = Sweep::all(problems);
+        // At least three points are needed to show a trend.
         sweeps.retain(|sweep| sweep.lines.iter().any(|line| line.costs(sweep.tolerance).len() > 2));
         let view = |(index, sweep)| {
             sweep_view(&format!("{stem}-sweep-{}", index + 1), sweep, unit, palette)
         };
-        let all: HashSet<_> =
-            contests.iter().flat_map(|contest| &contest.algorithms).map(|e| e.algorithm).collect();
+
+        let all: HashSet<_> = problems
+            .iter()
+            .flat_map(|problem_results| &problem_results.algorithms)
+            .map(|e| e.algorithm)
+            .collect();
         let best: Vec<_> = best_variants(standings).iter().map(|e| e.algorithm).collect();
         let shown = (all.len() > MAX_CURVES && best.len() < all.len()).then_some(&best[..]);
         Self {
@@ -71,7 +77,7 @@ impl Across {
             shows_best_variants: shown.is_some(),
             profiles: TOLERANCES[..3]
                 .iter()
-                .flat_map(|&tolerance| profiles(&stem, contests, shown, tolerance, palette))
+                .flat_map(|&tolerance| profiles(&stem, problems, shown, tolerance, palette))
                 .collect(),
             sweeps: sweeps.iter().take(MAX_SWEEPS).enumerate().map(view).collect(),
             undrawn_sweeps: sweeps.len().saturating_sub(MAX_SWEEPS),
@@ -83,57 +89,61 @@ impl Across {
     }
 }
 
-/// With `only`, the other algorithms get no curve, but still count for the best cost.
+/// Returns the performance profile and the data profile for one tolerance. If `only` is given, the
+/// other algorithms get no curve, but they still count when the best cost is found.
 fn profiles(
     stem: &str,
-    contests: &[ProblemResults],
+    problems: &[ProblemResults],
     only: Option<&[&str]>,
     tolerance: f64,
     palette: &Palette,
 ) -> Vec<Figure> {
-    let costs = Costs::new(contests, tolerance);
+    let costs = Costs::new(problems, tolerance);
     if costs.instances.len() < 2
         || costs.algorithms.len() < 2
         || costs.instances.iter().flatten().all(Option::is_none)
     {
         return Vec::new();
     }
+
     let family = |algorithm: &str| {
-        let entrant = contests
+        let results = problems
             .iter()
-            .flat_map(|contest| &contest.algorithms)
-            .find(|entrant| entrant.algorithm == algorithm);
-        entrant.map(|entrant| entrant.cells[0].key.algorithm_name.clone()).unwrap_or_default()
+            .flat_map(|problem_results| &problem_results.algorithms)
+            .find(|results| results.algorithm == algorithm);
+        results.map(|results| results.cells[0].key.algorithm_name.clone()).unwrap_or_default()
     };
     let mut shown: Vec<_> = (0..costs.algorithms.len()).collect();
     shown.retain(|&at| only.is_none_or(|only| only.contains(&costs.algorithms[at])));
-    let selection = if only.is_some() { " (each family's best)" } else { "" };
-    let figure = |kind: &str, x_label: &str, least: f64, profile: &dyn Fn(usize) -> Staircase| {
+    let selection = if only.is_some() { " (best variants only)" } else { "" };
+
+    let figure = |kind: &str, x_label: &str, minimum: f64, profile: &dyn Fn(usize) -> Staircase| {
         let staircases: Vec<_> = shown.iter().copied().map(profile).collect();
-        let corners = || staircases.iter().flatten().map(|corner| corner.0.max(least));
-        let (first, last) =
-            (corners().fold(f64::INFINITY, f64::min), 1.5 * corners().fold(1.5 * least, f64::max));
+        let corners = || staircases.iter().flatten().map(|corner| corner.0.max(minimum));
+        let (first, last) = (
+            corners().fold(f64::INFINITY, f64::min),
+            1.5 * corners().fold(1.5 * minimum, f64::max),
+        );
         let series = |(&algorithm, corners): (&&str, &Staircase)| {
-            let (mut points, mut height) = (vec![((first.min(last) / 1.2).max(least), 0.0)], 0.0);
-            for &(x, share) in
-                corners.iter().chain(&[(last, corners.last().map_or(0.0, |corner| corner.1))])
-            {
-                points.extend([
-                    (x.max(least), std::mem::replace(&mut height, share)),
-                    (x.max(least), share),
-                ]);
+            let mut points = vec![((first.min(last) / 1.2).max(minimum), 0.0)];
+            let mut height = 0.0;
+            let end = (last, corners.last().map_or(0.0, |corner| corner.1));
+            for &(x, fraction) in corners.iter().chain(&[end]) {
+                points.push((x.max(minimum), height));
+                points.push((x.max(minimum), fraction));
+                height = fraction;
             }
             Series::curve(algorithm, &family(algorithm), palette.style(algorithm), points)
         };
         Figure {
             name: format!("{stem}-{kind}-profile-{tolerance:e}"),
-            caption: format!("{kind} profile, {tolerance:e}"),
+            caption: format!("{kind} profile, relative gap {tolerance:e}"),
             title: format!(
-                "Staying below {tolerance:e} of the starting gap, on {}{selection}",
+                "Cost to stay below a relative gap of {tolerance:e}, on {}{selection}",
                 counted(costs.instances.len(), "instance")
             ),
             x: Axis::new(x_label, true),
-            y: Axis { range: Some((0.0, 1.0)), ..Axis::new("share of instances solved", false) },
+            y: Axis { range: Some((0.0, 1.0)), ..Axis::new("fraction of instances solved", false) },
             series: shown
                 .iter()
                 .map(|&at| &costs.algorithms[at])
@@ -143,8 +153,9 @@ fn profiles(
             floor: None,
         }
     };
+
     let unit = units::name(costs.unit);
-    let ratio = format!("{unit}, as a multiple of the best method's");
+    let ratio = format!("{unit} relative to the best method");
     vec![
         figure("performance", &ratio, 1.0, &|at| costs.performance_profile(at)),
         figure("data", unit, costs.unit.resolution(), &|at| costs.data_profile(at)),
@@ -154,15 +165,16 @@ fn profiles(
 fn sweep_view(stem: &str, sweep: &Sweep, unit: CostUnit, palette: &Palette) -> SweepView {
     let Sweep { parameter, problem, tolerance, lines } = sweep;
     let values = || lines.iter().flat_map(|line| &line.points).map(|point| point.0);
-    let (least, most) =
+    let (minimum, maximum) =
         (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
     let exponent = |line: &SweepLine| line.exponent(*tolerance).map(|power| format!("{power:.2}"));
-    // A line along an algorithm's parameter is no single variant, and its kin would look the same.
+    // In a sweep over an algorithm's parameter, one line covers several variants, so lines of the
+    // same family would get similar colours. Each line then gets its own style.
     let families: HashSet<_> =
         lines.iter().map(|line| &line.points[0].1.cells[0].key.algorithm_name).collect();
-    let has_kin = (families.len() + 1..=MAX_CURVES).contains(&lines.len())
+    let needs_own_styles = (families.len() + 1..=MAX_CURVES).contains(&lines.len())
         && lines.iter().any(|line| line.algorithm != line.points[0].1.algorithm);
-    let series = |(place, line): (usize, &SweepLine)| {
+    let series = |(index, line): (usize, &SweepLine)| {
         let middle = line.points[line.points.len() / 2].1;
         let label = exponent(line).map_or(line.algorithm.clone(), |power| {
             format!("{} (exponent {power})", line.algorithm)
@@ -170,11 +182,12 @@ fn sweep_view(stem: &str, sweep: &Sweep, unit: CostUnit, palette: &Palette) -> S
         let curve = Series::curve(
             &label,
             &middle.cells[0].key.algorithm_name,
-            if has_kin { Style::nth(place) } else { palette.style(middle.algorithm) },
+            if needs_own_styles { Style::nth(index) } else { palette.style(middle.algorithm) },
             line.costs(*tolerance),
         );
         Some(Series { has_markers: true, ..curve }).filter(|series| !series.points.is_empty())
     };
+
     let row = |line: &SweepLine| {
         let costs = line.costs(*tolerance);
         SweepRow {
@@ -187,15 +200,19 @@ fn sweep_view(stem: &str, sweep: &Sweep, unit: CostUnit, palette: &Palette) -> S
             reached: format!("{} of {}", costs.len(), line.points.len()),
         }
     };
+
     let figure = Figure {
         name: format!("{stem}-{}", slug(parameter)),
         caption: format!("cost against {parameter}"),
         title: problem.clone(),
         x: Axis {
-            range: Some((least, most)),
-            ..Axis::new(parameter, least > 0.0 && most > 20.0 * least)
+            range: Some((minimum, maximum)),
+            ..Axis::new(parameter, minimum > 0.0 && maximum > 20.0 * minimum)
         },
-        y: Axis::new(&format!("{} to {tolerance:e} of the starting gap", units::name(unit)), true),
+        y: Axis::new(
+            &format!("{} to reach a relative gap of {tolerance:e}", units::name(unit)),
+            true,
+        ),
         series: lines.iter().enumerate().filter_map(series).collect(),
         floor: None,
     };

@@ -1,4 +1,4 @@
-//! What a figure shows, apart from how it is drawn.
+//! The contents of a figure, independent of the output format.
 
 use serde::Serialize;
 
@@ -8,15 +8,15 @@ pub(crate) type Point = (f64, f64);
 
 #[derive(Serialize)]
 pub(crate) struct Figure {
-    /// The stem of its files.
+    /// The name of the figure's files, without the extension.
     pub name: String,
-    /// A few words that tell it from its siblings.
+    /// A short description that distinguishes it from related figures.
     pub caption: String,
     pub title: String,
     pub x: Axis,
     pub y: Axis,
     pub series: Vec<Series>,
-    /// The y below which rounding decides.
+    /// The precision floor: y values below it are dominated by rounding error.
     pub floor: Option<f64>,
 }
 
@@ -24,9 +24,9 @@ pub(crate) struct Figure {
 pub(crate) struct Axis {
     pub label: String,
     pub log: bool,
-    /// The largest value worth showing, where a runaway curve would squeeze the others.
+    /// The maximum value to show, so that a diverging curve does not flatten the others.
     pub cap: Option<f64>,
-    /// Values that it spans even where there is no data.
+    /// An interval that the axis always covers, even where there is no data.
     pub range: Option<(f64, f64)>,
 }
 
@@ -39,12 +39,12 @@ impl Axis {
 #[derive(Serialize)]
 pub(crate) struct Series {
     pub label: String,
-    /// The algorithm's name, by which a long legend is folded.
+    /// The algorithm's name. A long legend has one entry for all series with the same name.
     pub family: String,
     pub role: Role,
     pub style: Style,
     pub points: Vec<Point>,
-    /// The lowest and highest y over the seeds, at each x. Empty for a single seed.
+    /// The minimum and maximum y over the seeds, at each x. It is empty for a single seed.
     pub band: Vec<(f64, f64, f64)>,
     pub has_markers: bool,
 }
@@ -66,15 +66,15 @@ impl Series {
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
 pub(crate) enum Role {
-    /// What was measured. Only these set the range of the axes.
+    /// Measured values. Only these series set the range of the axes.
     Curve,
-    /// What a theorem promises for the curve of the same label.
+    /// A theorem's upper bound on the curve with the same label.
     Bound,
-    /// What no first-order method can beat.
+    /// A lower bound that holds for every first-order method.
     LowerBound,
 }
 
-/// A file name that is safe anywhere, from any text.
+/// Converts any text to a file name that is safe on every file system.
 pub(crate) fn slug(text: &str) -> String {
     let words = text.split(|c: char| !c.is_ascii_alphanumeric() && c != '.');
     let words = words.map(|word| word.trim_matches('.')).filter(|word| !word.is_empty());
@@ -86,7 +86,7 @@ pub(crate) fn slug(text: &str) -> String {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn a_slug_cannot_leave_its_folder() {
+    fn a_slug_contains_no_path_separator_or_parent_reference() {
         assert_eq!(
             super::slug("logistic[data=../../É a9a,lambda=0.01]"),
             "logistic-data-a9a-lambda-0.01"

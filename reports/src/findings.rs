@@ -1,25 +1,26 @@
-//! Who won each problem, and what a reader must know about its ranks, in sentences.
+//! Sentences that name the winner of each problem, and warnings about missing ranks.
 
 use bench_host_results::{Standing, Standings, Status};
+use bench_host_text::counted;
 use serde::Serialize;
 
-use crate::standings::{result, result_name};
+use crate::standings::result;
 use crate::units;
 
-/// More problems than this are not named one by one in a warning.
+/// The maximum number of problems that get a warning of their own.
 const MAX_NAMED: usize = 5;
 
-/// Who won a problem, and by what.
+/// The winner of a problem, and the reason why it won.
 #[derive(Clone, Debug, Serialize)]
 pub struct Verdict {
-    /// The winner, or those who tied.
+    /// The winning algorithm, or the algorithms that tied for first place.
     pub winner: String,
-    /// What it did, and what the runner-up did.
+    /// The winner's result, followed by the result of the next best algorithm.
     pub reason: String,
 }
 
 impl Verdict {
-    /// Puts the standings into words.
+    /// Describes the winner of these standings.
     pub fn new(standings: &Standings) -> Self {
         let winners: Vec<_> = standings.winners().map(|row| row.results.algorithm).collect();
         let winner = match winners[..] {
@@ -32,44 +33,53 @@ impl Verdict {
         let reason = match standings.winners().next() {
             Some(best) => why_it_won(best, runner_up, standings),
             None if standings.problem_results.starts_at_optimum() => {
-                "the start is already optimal, so no method is ranked".to_owned()
+                "the start point is already optimal, so no method is ranked".to_owned()
             }
             None if standings.rows.iter().any(|row| row.last.is_some()) => {
                 "no method can be ranked by oracle calls".to_owned()
             }
-            None => "no cell gave a result".to_owned(),
+            None => "no cell produced a result".to_owned(),
         };
         Self { winner, reason }
     }
 }
 
+/// Describes the winner's result. The text starts with a verb, and has no final full stop.
 fn why_it_won(best: &Standing, runner_up: Option<&Standing>, standings: &Standings) -> String {
     let unit = standings.unit();
     let Some((cost, target)) = best.cost.zip(standings.target) else {
-        let shown = |row: &Standing| result(row.at_common_cost, standings);
-        let next = runner_up.map(|row| format!(" (next: {})", shown(row))).unwrap_or_default();
-        let common_cost = units::with_unit(standings.common_cost.unwrap_or_default(), unit);
-        return format!(
-            "lowest {} at {common_cost}, {}{next}",
-            result_name(standings),
-            shown(best)
-        );
+        return lowest_result(best, runner_up, standings);
     };
-    let next = match runner_up.map(|row| row.cost) {
-        Some(Some(cost)) => format!(" (next: {})", units::amount(cost, unit)),
-        Some(None) => " (no other did)".to_owned(),
+
+    let cost = units::with_full_unit(cost, unit);
+    let comparison = match runner_up.map(|row| row.cost) {
+        Some(Some(cost)) => {
+            format!(". The next best method needed {}", units::with_unit(cost, unit))
+        }
+        Some(None) => ". No other method did so".to_owned(),
         None => String::new(),
     };
-    let cost = units::with_unit(cost, unit);
-    // The tolerance ends a run when it is first met, and what would follow is not known.
+
+    // A cell stops when it first meets the tolerance, so its later gaps are unknown.
     if best.results.cells.iter().any(|cell| cell.record.status == Status::Converged) {
-        format!("first touches {target:e} of the starting gap after {cost}{next}")
+        format!("first reached a relative gap of {target:e} after {cost}{comparison}")
     } else {
-        format!("stays below {target:e} of the starting gap from {cost}{next}")
+        format!("reached a relative gap of {target:e} in {cost} and stayed below it{comparison}")
     }
 }
 
-/// What is missing from the ranks, and why. Specs are in backticks.
+/// Describes the winner's result on a problem where no method reached the target.
+fn lowest_result(best: &Standing, runner_up: Option<&Standing>, standings: &Standings) -> String {
+    let shown = |row: &Standing| result(row.at_common_cost, standings);
+    let measure = if standings.has_gaps { "gap" } else { "objective value" };
+    let cost = units::with_full_unit(standings.common_cost.unwrap_or_default(), standings.unit());
+    let comparison = runner_up
+        .map(|row| format!(". The next best method had {}", shown(row)))
+        .unwrap_or_default();
+    format!("had the lowest {measure} ({}) after {cost}{comparison}", shown(best))
+}
+
+/// Returns warnings about the problems and algorithms that have no ranks. Specs are in backticks.
 pub fn warnings(standings: &[Standings]) -> Vec<String> {
     let (mut optimal, mut without_cost) = (Vec::new(), Vec::new());
     for standings in standings {
@@ -87,16 +97,19 @@ pub fn warnings(standings: &[Standings]) -> Vec<String> {
     let mut warnings = Vec::new();
     for problem in optimal.iter().take(MAX_NAMED) {
         warnings.push(format!(
-            "The start of `{problem}` is already optimal, so no method is ranked on it."
+            "The start point of `{problem}` is already optimal, so no method is ranked on it."
         ));
     }
     if optimal.len() > MAX_NAMED {
-        warnings.push(format!("The same is true of {} more problems.", optimal.len() - MAX_NAMED));
+        warnings.push(format!(
+            "The start point is also optimal on {}.",
+            counted(optimal.len() - MAX_NAMED, "more problem")
+        ));
     }
     for algorithm in without_cost {
         warnings.push(format!(
-            "`{algorithm}` moves without calling the oracle, so it has no rank by calls. \
-             `--cost seconds` ranks it."
+            "`{algorithm}` moves without calling the oracle, so it cannot be ranked by oracle \
+             calls. Use `--cost seconds` to rank it by time."
         ));
     }
     warnings

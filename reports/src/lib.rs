@@ -1,4 +1,5 @@
-//! Tables to figures to PNG, SVG, PDF and HTML. No plugin is loaded, so any stored run can be drawn.
+//! Draws the tables of a run as figures (PNG, SVG and PDF) and as an HTML page. No plugin is
+//! loaded, so any stored run can be drawn.
 
 mod across;
 pub mod analysis;
@@ -24,7 +25,7 @@ pub use findings::{Verdict, warnings};
 pub use standings::standing_rows;
 pub use standings::{StandingRow, StandingsTable};
 
-use across::Across;
+use across::CrossProblemFigures;
 use figure::Figure;
 use palette::Palette;
 use panel::Panel;
@@ -32,15 +33,16 @@ use panel::Panel;
 /// Why a report was not written.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The folder refused a file.
+    /// A file could not be read or written.
     #[error(transparent)]
     Folder(#[from] bench_host_results::Error),
-    /// The folder has somebody's files.
+    /// The output folder contains files that are not from an earlier analysis.
     #[error(
-        "{0} exists and is not an earlier analysis, so nothing was written; give `--out` a new folder"
+        "{0} exists and is not an earlier analysis, so nothing was written; \
+         choose a new or empty folder with `--out`"
     )]
     NotAnAnalysis(PathBuf),
-    /// A library refused to draw.
+    /// A drawing, template or serialisation library returned an error.
     #[error("cannot draw the report: {0}")]
     Drawing(String),
 }
@@ -51,59 +53,66 @@ impl Error {
     }
 }
 
-/// One experiment, with all that is drawn of it.
-struct Part<'a> {
-    contests: &'a [ProblemResults<'a>],
-    /// Those of each contest.
+/// The results of one experiment, with its standings and figures.
+struct ExperimentReport<'a> {
+    problems: &'a [ProblemResults<'a>],
+    /// The standings of each problem.
     standings: Vec<Standings<'a>>,
-    /// The curves of each contest, and the views of them that become files.
+    /// For each problem, its curves and the figures that are written to files.
     panels: Vec<(Panel, Vec<Figure>)>,
-    across: Across,
+    across: CrossProblemFigures,
 }
 
 /// Writes the figures and the page into `folder`, and returns the page's path.
 pub fn write(run: &Run, folder: &Path) -> Result<PathBuf, Error> {
-    let contests = run.by_problem();
-    let (palette, mut parts, mut problems_before) = (Palette::new(&contests), Vec::new(), 0);
-    for contests in contests.chunk_by(|a, b| a.experiment == b.experiment) {
-        let panel = |(place, contest)| {
-            let panel = Panel::new(contest, &palette);
-            let figures = curves::figures(problems_before + place, &panel);
+    let problems = run.by_problem();
+    let palette = Palette::new(&problems);
+    let mut experiments = Vec::new();
+    let mut problems_before = 0;
+    for problems in problems.chunk_by(|a, b| a.experiment == b.experiment) {
+        let panel = |(index, problem_results)| {
+            let panel = Panel::new(problem_results, &palette);
+            let figures = curves::figures(problems_before + index, &panel);
             (panel, figures)
         };
-        let panels = contests.par_iter().enumerate().map(panel).collect();
-        let standings: Vec<_> = contests.iter().map(ProblemResults::standings).collect();
-        let across = Across::new(parts.len(), contests, &standings, &palette);
-        parts.push(Part { contests, standings, panels, across });
-        problems_before += contests.len();
+        let panels = problems.par_iter().enumerate().map(panel).collect();
+        let standings: Vec<_> = problems.iter().map(ProblemResults::standings).collect();
+        let across = CrossProblemFigures::new(experiments.len(), problems, &standings, &palette);
+        experiments.push(ExperimentReport { problems, standings, panels, across });
+        problems_before += problems.len();
     }
-    let of_problems = parts.iter().flat_map(|part| &part.panels).flat_map(|(_, figures)| figures);
-    let figures: Vec<_> =
-        of_problems.chain(parts.iter().flat_map(|part| part.across.figures())).collect();
+
+    let of_problems = experiments
+        .iter()
+        .flat_map(|experiment| &experiment.panels)
+        .flat_map(|(_, figures)| figures);
+    let figures: Vec<_> = of_problems
+        .chain(experiments.iter().flat_map(|experiment| experiment.across.figures()))
+        .collect();
     write_figures(&figures, folder)?;
+
     let path = folder.join(REPORT);
-    write_atomically(&path, page::render(run, &parts)?.as_bytes())?;
+    write_atomically(&path, page::render(run, &experiments)?.as_bytes())?;
     Ok(path)
 }
 
-/// Whether a folder is new or empty, so that writing there can cost nobody a file.
-fn is_vacant(folder: &Path) -> bool {
+/// Returns whether a folder is new or empty, so that writing to it cannot overwrite a file.
+fn is_new_or_empty(folder: &Path) -> bool {
     !folder.exists() || folder.read_dir().is_ok_and(|mut entries| entries.next().is_none())
 }
 
 fn write_figures(figures: &[&Figure], folder: &Path) -> Result<(), Error> {
-    figures
-        .par_iter()
-        .try_for_each(|figure| write_picture(&figure.name, &draw::svg(figure)?, folder))
+    figures.par_iter().try_for_each(|figure| write_image(&figure.name, &draw::svg(figure)?, folder))
 }
 
 /// Writes one drawing in each of the three formats.
-fn write_picture(name: &str, svg: &str, folder: &Path) -> Result<(), Error> {
-    let pictures = folder.join(FIGURES);
-    fs::create_dir_all(&pictures).map_err(bench_host_results::Error::writing(&pictures))?;
+fn write_image(name: &str, svg: &str, folder: &Path) -> Result<(), Error> {
+    let figures_folder = folder.join(FIGURES);
+    fs::create_dir_all(&figures_folder)
+        .map_err(bench_host_results::Error::writing(&figures_folder))?;
     let [png, pdf] = draw::convert(svg)?;
     for (extension, bytes) in [("svg", svg.as_bytes()), ("png", &png), ("pdf", &pdf)] {
-        write_atomically(&pictures.join(format!("{name}.{extension}")), bytes)?;
+        write_atomically(&figures_folder.join(format!("{name}.{extension}")), bytes)?;
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! The curves of one problem. The files and the page's chart are both views of this.
+//! The curves of one problem. Both the figure files and the interactive chart use this data.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -7,10 +7,10 @@ use serde::{Serialize, Serializer};
 
 use crate::palette::{Palette, Style};
 
-/// A curve with more samples than this is thinned.
+/// A curve with more samples than this is downsampled.
 const MAX_POINTS: usize = 1200;
 
-/// Something that a sample measures.
+/// A quantity that can be read from a sample.
 #[derive(Clone, Copy, Serialize)]
 pub(crate) struct Measure {
     pub name: &'static str,
@@ -43,7 +43,7 @@ pub(crate) const X1: Measure = measure("x1", "x₁", |s| s.x1);
 pub(crate) const X2: Measure = measure("x2", "x₂", |s| s.x2);
 pub(crate) const LOWER_BOUND: Measure = measure("lower-bound", "lower bound", |s| s.lower_bound);
 const DISTANCE: Measure = measure("distance", "distance to x*", |s| s.distance);
-/// The bound on a measure has that measure's name and `-bound`.
+/// The name of a bound is the name of its measure, followed by `-bound`.
 const BOUNDS: [Measure; 2] =
     [measure("gap-bound", "", |s| s.bound), measure("grad-norm-bound", "", |s| s.grad_norm_bound)];
 
@@ -53,12 +53,13 @@ const QUALITIES: [Measure; 5] = [GAP, VALUE, GRAD_NORM, DISTANCE, ENERGY];
 #[derive(Serialize)]
 pub(crate) struct Panel {
     pub title: String,
-    /// The gap below which rounding decides.
+    /// The precision floor: gaps below it are dominated by rounding error.
     pub floor: Option<f64>,
-    /// The measure of the cost that the ranks go by.
+    /// The measure of cost that is used for the ranks.
     pub main_cost: Measure,
-    /// The measures that some line has, for each axis.
+    /// The measures for the x axis that at least one line has.
     costs: Vec<Measure>,
+    /// The measures for the y axis that at least one line has.
     qualities: Vec<Measure>,
     pub lines: Vec<Line>,
 }
@@ -72,19 +73,21 @@ pub(crate) struct Line {
     pub columns: BTreeMap<&'static str, Column>,
 }
 
-/// The median over the seeds, and their range if they differ. NaN stands for no value.
+/// The median over the seeds, and the minimum and maximum if the seeds differ. NaN marks a missing
+/// value.
 #[derive(Serialize)]
 pub(crate) struct Column {
-    #[serde(serialize_with = "briefly")]
+    #[serde(serialize_with = "serialize_rounded")]
     pub median: Vec<f64>,
-    #[serde(serialize_with = "briefly")]
+    #[serde(serialize_with = "serialize_rounded")]
     pub low: Vec<f64>,
-    #[serde(serialize_with = "briefly")]
+    #[serde(serialize_with = "serialize_rounded")]
     pub high: Vec<f64>,
 }
 
-/// Seven digits are more than a chart shows, and halve the page.
-fn briefly<S: Serializer>(values: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
+/// Serialises values with seven significant digits. That is more than a chart can show, and it
+/// halves the size of the page.
+fn serialize_rounded<S: Serializer>(values: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
     let rounded = |&value: &f64| {
         if value.fract() == 0.0 { value } else { format!("{value:.6e}").parse().unwrap_or(value) }
     };
@@ -92,11 +95,11 @@ fn briefly<S: Serializer>(values: &[f64], serializer: S) -> Result<S::Ok, S::Err
 }
 
 impl Panel {
-    pub fn new(contest: &ProblemResults, palette: &Palette) -> Self {
-        let lines = contest
+    pub fn new(problem_results: &ProblemResults, palette: &Palette) -> Self {
+        let lines = problem_results
             .algorithms
             .iter()
-            .map(|entrant| Line::new(entrant, palette.style(entrant.algorithm)));
+            .map(|results| Line::new(results, palette.style(results.algorithm)));
         let lines: Vec<_> = lines.filter(|line| !line.columns.is_empty()).collect();
         let present = |all: &[Measure]| {
             all.iter()
@@ -105,9 +108,9 @@ impl Panel {
                 .collect()
         };
         Self {
-            title: contest.problem.to_owned(),
-            floor: Some(contest.precision_floor()).filter(|&floor| floor > 0.0),
-            main_cost: match contest.unit {
+            title: problem_results.problem.to_owned(),
+            floor: Some(problem_results.precision_floor()).filter(|&floor| floor > 0.0),
+            main_cost: match problem_results.unit {
                 CostUnit::Calls => ORACLE,
                 CostUnit::Seconds => SECONDS,
                 CostUnit::Iterations => ITERATIONS,
@@ -120,15 +123,17 @@ impl Panel {
 }
 
 impl Line {
-    /// A seed that has ended stays at its last sample, since dropping it would leave the slow ones.
-    fn new(entrant: &AlgorithmResults, style: Style) -> Self {
+    /// Combines the seeds of one algorithm. A seed that ended early keeps its last sample, because
+    /// dropping it would bias the median towards the slow seeds.
+    fn new(results: &AlgorithmResults, style: Style) -> Self {
         let longest =
-            entrant.cells.iter().max_by_key(|cell| cell.samples.last().map(|last| last.iteration));
+            results.cells.iter().max_by_key(|cell| cell.samples.last().map(|last| last.iteration));
         let grid = longest.map_or(&[][..], |cell| &cell.samples);
         let spread = |measure: &Measure, at: usize| {
-            // A trajectory is one seed's, since a median of points is no path.
-            let cells = &entrant.cells
-                [..if measure.name.starts_with('x') { 1 } else { entrant.cells.len() }];
+            // A trajectory uses only the first seed, because the median of several paths is not a
+            // path that the algorithm took.
+            let cells = &results.cells
+                [..if measure.name.starts_with('x') { 1 } else { results.cells.len() }];
             let read = |cell: &&Cell| {
                 let reached =
                     cell.samples.partition_point(|sample| sample.iteration <= grid[at].iteration);
@@ -139,10 +144,12 @@ impl Line {
                 [f64::min, f64::max].map(|pick| values.iter().copied().fold(f64::NAN, pick));
             [median(values).unwrap_or(f64::NAN), low, high]
         };
+
         let mut kept = BTreeSet::new();
         for measure in [GAP, VALUE, GRAD_NORM] {
             kept.extend(envelope(grid.len(), |at| spread(&measure, at)[0]));
         }
+
         let column = |measure: &Measure| {
             let rows: Vec<_> = kept.iter().map(|&at| spread(measure, at)).collect();
             let has_band = rows.iter().any(|[_, low, high]| low < high)
@@ -154,10 +161,11 @@ impl Line {
                 .any(|row| !row[0].is_nan())
                 .then_some((measure.name, Column { median, low, high }))
         };
+
         let measures = COSTS.iter().chain(&QUALITIES).chain(&BOUNDS).chain(&[LOWER_BOUND, X1, X2]);
-        let family = entrant.cells[0].key.algorithm_name.clone();
+        let family = results.cells[0].key.algorithm_name.clone();
         Self {
-            label: entrant.algorithm.to_owned(),
+            label: results.algorithm.to_owned(),
             family,
             style,
             columns: measures.filter_map(column).collect(),
@@ -165,8 +173,9 @@ impl Line {
     }
 }
 
-/// The indices to keep: the highest and lowest point of each stretch, so that an oscillation keeps
-/// its envelope. Stretches are short at first, for the sake of a log axis.
+/// Returns the indices of the points to keep: the highest and the lowest point of each interval, so
+/// that an oscillating curve keeps its envelope. The first intervals are short, because a log axis
+/// magnifies them.
 fn envelope(count: usize, height: impl Fn(usize) -> f64) -> Vec<usize> {
     if count <= MAX_POINTS {
         return (0..count).collect();
@@ -174,15 +183,13 @@ fn envelope(count: usize, height: impl Fn(usize) -> f64) -> Vec<usize> {
     let (mut kept, mut from) = (vec![count - 1], 0);
     while from < count {
         let length = (from / 25).clamp(1, count.div_ceil(MAX_POINTS / 3));
-        let stretch: Vec<_> =
+        let interval: Vec<_> =
             (from..(from + length).min(count)).map(|at| (height(at), at)).collect();
         let by_height = |a: &&(f64, usize), b: &&(f64, usize)| a.0.total_cmp(&b.0);
-        kept.extend(
-            [stretch.iter().min_by(by_height), stretch.iter().max_by(by_height)]
-                .into_iter()
-                .flatten()
-                .map(|p| p.1),
-        );
+        let extremes = [interval.iter().min_by(by_height), interval.iter().max_by(by_height)];
+        for &(_, at) in extremes.into_iter().flatten() {
+            kept.push(at);
+        }
         from += length;
     }
     kept.sort_unstable();
@@ -195,7 +202,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn thinning_keeps_both_ends_and_every_lone_spike() {
+    fn downsampling_keeps_both_ends_and_every_isolated_spike() {
         let height = |k: usize| f64::from(k % 9973 == 5000) - f64::from(k % 9973 == 9000);
         let kept = envelope(100_000, height);
         assert!(kept.len() <= MAX_POINTS, "{}", kept.len());

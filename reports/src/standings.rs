@@ -12,42 +12,42 @@ use crate::units;
 
 const UNKNOWN: &str = "–";
 
-/// The standings in words. Numbers are medians over the seeds.
+/// The standings, formatted as text. Numbers are medians over the seeds.
 #[derive(Clone, Debug, Serialize)]
 pub struct StandingsTable {
-    /// The heading of the column of costs.
+    /// The heading of the cost column.
     pub cost_heading: String,
-    /// The headings of the columns of results: at the common cost, at the end, or both.
+    /// The headings of the result columns: the result at the common cost, the last result, or both.
     pub result_headings: Vec<String>,
-    /// From first to last.
+    /// The rows, sorted by rank.
     pub rows: Vec<StandingRow>,
 }
 
-/// One algorithm's line.
+/// The row of one algorithm.
 #[derive(Clone, Debug, Serialize)]
 pub struct StandingRow {
-    /// Its place, or a dash.
+    /// The rank, or a dash if the algorithm has no rank.
     pub rank: String,
-    /// Its spec.
+    /// The algorithm's spec.
     pub algorithm: String,
     /// The worst status of its seeds.
     pub status: &'static str,
-    /// The cost after which it stayed below the target.
+    /// The cost after which the gap stayed below the target.
     pub cost: String,
-    /// One for each of the result headings.
+    /// One result for each of the result headings.
     pub results: Vec<String>,
-    /// Its iterations.
+    /// The number of iterations.
     pub iterations: String,
-    /// Its time.
+    /// The algorithm's running time.
     pub seconds: String,
     /// The verdict on its theorem.
     pub certificate: &'static str,
-    /// Why its status, its verdict or its rank is what it is.
+    /// Explanations of the status, the verdict and the rank.
     pub remarks: Vec<String>,
 }
 
 impl StandingsTable {
-    /// Puts the standings into words.
+    /// Formats the standings as a table.
     pub fn new(standings: &Standings) -> Self {
         let (unit, name) = (standings.unit(), result_name(standings));
         let missed_target =
@@ -63,11 +63,11 @@ impl StandingsTable {
         if shows_last {
             result_headings.push(format!("last {name}"));
         }
-        let row = |(place, row): (usize, &Standing)| {
+        let row = |(index, row): (usize, &Standing)| {
             let results = [(common_cost.is_some(), row.at_common_cost), (shows_last, row.last)];
             let results = results.into_iter().filter(|(is_shown, _)| *is_shown);
             let results = results.map(|(_, value)| result(value, standings)).collect();
-            StandingRow::new(place, standings, results)
+            StandingRow::new(index, standings, results)
         };
         let target = standings.target.map_or("target".to_owned(), |target| format!("{target:e}"));
         Self {
@@ -77,7 +77,7 @@ impl StandingsTable {
         }
     }
 
-    /// The headings, and then the cells of each row.
+    /// Returns the row of headings, followed by the entries of each row.
     pub fn lines(&self) -> Vec<Vec<&str>> {
         let mut heading = vec!["rank", "algorithm", "status", &self.cost_heading];
         heading.extend(self.result_headings.iter().map(String::as_str));
@@ -92,40 +92,44 @@ impl StandingsTable {
         lines
     }
 
-    /// The places of the columns of [`Self::lines`] that hold numbers.
+    /// Returns the indices of the columns of [`Self::lines`] that hold numbers.
     pub fn numeric_columns(&self) -> Vec<usize> {
         std::iter::once(0).chain(3..5 + self.result_headings.len()).collect()
     }
 }
 
 impl StandingRow {
-    fn new(place: usize, standings: &Standings, results: Vec<String>) -> Self {
-        let (row, unit) = (&standings.rows[place], standings.unit());
-        let entrant = row.results;
+    fn new(index: usize, standings: &Standings, results: Vec<String>) -> Self {
+        let (row, unit) = (&standings.rows[index], standings.unit());
+        let algorithm_results = row.results;
         let or_unknown = |text: Option<String>| text.unwrap_or_else(|| UNKNOWN.to_owned());
-        let fell_short = row.rank.and(standings.target).map(|_| "not reached".to_owned());
-        let iterations = entrant.median(|record| Some(record.iterations? as f64));
+        let not_reached = row.rank.and(standings.target).map(|_| "not reached".to_owned());
+        let iterations = algorithm_results.median(|record| Some(record.iterations? as f64));
         Self {
             rank: or_unknown(row.rank.map(|rank| rank.to_string())),
-            algorithm: entrant.algorithm.to_owned(),
-            status: entrant.status().as_str(),
-            cost: or_unknown(row.cost.map(|cost| units::amount(cost, unit)).or(fell_short)),
+            algorithm: algorithm_results.algorithm.to_owned(),
+            status: algorithm_results.status().as_str(),
+            cost: or_unknown(row.cost.map(|cost| units::amount(cost, unit)).or(not_reached)),
             results,
             iterations: or_unknown(
                 iterations.map(|count| units::amount(count, CostUnit::Iterations)),
             ),
-            seconds: or_unknown(entrant.median(|record| record.seconds).map(units::duration)),
-            certificate: entrant.certificate().as_str(),
-            remarks: [reasons(entrant), doubts(place, standings)].concat(),
+            seconds: or_unknown(
+                algorithm_results.median(|record| record.seconds).map(units::duration),
+            ),
+            certificate: algorithm_results.certificate().as_str(),
+            remarks: [reasons(algorithm_results), caveats(index, standings)].concat(),
         }
     }
 }
 
-/// The variant of each algorithm that has the best mean rank on these problems. Every choice of a
-/// family's best is made here.
+/// Returns the variant of each algorithm that has the best mean rank on these problems. Every part
+/// of the report uses this function to choose the best variant.
 pub(crate) fn best_variants<'a>(standings: &[Standings<'a>]) -> Vec<&'a AlgorithmResults<'a>> {
     let (mut best, mut families) = (by_mean_rank(standings), HashSet::new());
-    best.retain(|entrant| families.insert(&entrant.cells[0].key.algorithm_name));
+    best.retain(|algorithm_results| {
+        families.insert(&algorithm_results.cells[0].key.algorithm_name)
+    });
     best
 }
 
@@ -135,12 +139,12 @@ pub fn standing_rows(standings: &Standings) -> Vec<StandingRow> {
     StandingsTable::new(standings).rows
 }
 
-/// What the results of these standings are.
+/// Returns the name of the measure that these standings compare.
 pub(crate) fn result_name(standings: &Standings) -> &'static str {
     if standings.has_gaps { "gap" } else { "f" }
 }
 
-/// A gap or a value.
+/// Formats a gap or an objective value.
 pub(crate) fn result(value: Option<f64>, standings: &Standings) -> String {
     match value {
         Some(gap) if standings.has_gaps && gap != 0.0 => format!("{gap:.2e}"),
@@ -149,18 +153,20 @@ pub(crate) fn result(value: Option<f64>, standings: &Standings) -> String {
     }
 }
 
-/// The reasons of the first seed that has the entrant's status, and of the first with its verdict.
-fn reasons(entrant: &AlgorithmResults) -> Vec<String> {
-    let (status, certificate) = (entrant.status(), entrant.certificate());
-    let explain = |word: &str,
-                   has: &dyn Fn(&Record) -> bool,
-                   why: fn(&Record) -> Option<&String>| {
-        let cells: Vec<_> = entrant.cells.iter().filter(|cell| has(&cell.record)).collect();
-        let why = why(&cells.first()?.record)?;
-        let (some, all, seed) = (cells.len(), entrant.cells.len(), cells[0].key.seed);
-        let seeds = (some < all).then(|| format!(" ({some} of {all} seeds, first seed {seed})"));
-        Some(format!("{word}{}: {why}", seeds.unwrap_or_default()))
-    };
+/// Returns the messages that explain the algorithm's status and its verdict. Each message comes
+/// from the first seed with that status or verdict.
+fn reasons(algorithm_results: &AlgorithmResults) -> Vec<String> {
+    let (status, certificate) = (algorithm_results.status(), algorithm_results.certificate());
+    let explain =
+        |word: &str, has: &dyn Fn(&Record) -> bool, why: fn(&Record) -> Option<&String>| {
+            let cells: Vec<_> =
+                algorithm_results.cells.iter().filter(|cell| has(&cell.record)).collect();
+            let why = why(&cells.first()?.record)?;
+            let (some, all, seed) = (cells.len(), algorithm_results.cells.len(), cells[0].key.seed);
+            let seeds =
+                (some < all).then(|| format!(" ({some} of {all} seeds, shown for seed {seed})"));
+            Some(format!("{word}{}: {why}", seeds.unwrap_or_default()))
+        };
     let verdict =
         if certificate == Certificate::None { "no verdict" } else { certificate.as_str() };
     let reasons = [
@@ -170,40 +176,45 @@ fn reasons(entrant: &AlgorithmResults) -> Vec<String> {
     reasons.into_iter().flatten().collect()
 }
 
-/// Why the row's cost or rank may not be what it seems.
-fn doubts(place: usize, standings: &Standings) -> Vec<String> {
-    let (row, unit, mut doubts) = (&standings.rows[place], standings.unit(), Vec::new());
+/// Returns the reasons why the row's cost or rank may be misleading.
+fn caveats(index: usize, standings: &Standings) -> Vec<String> {
+    let (row, unit) = (&standings.rows[index], standings.unit());
+    let mut caveats = Vec::new();
     let cells = &row.results.cells;
     if cells.iter().any(|cell| cell.refutes_f_star()) {
-        doubts.push("it ends below the problem's f*, which is therefore too high".to_owned());
+        caveats.push("it ended below the problem's f*, which is therefore too high".to_owned());
     }
     if row.last.is_some() && !row.results.has_cost() {
-        doubts.push("it moves without calling the oracle, so it has no rank by calls".to_owned());
+        caveats.push(
+            "it moves without calling the oracle, so it cannot be ranked by oracle calls"
+                .to_owned(),
+        );
     }
     if let Some(target) = row.cost.and(standings.target)
         && 2 * cells.iter().filter(|cell| cell.ends_in_a_dip(target)).count() > cells.len()
     {
-        doubts.push(format!(
-            "it oscillates, and is below {target:e} only at the very end; a longer run may cost more"
+        caveats.push(format!(
+            "it oscillates, and stays below {target:e} only at the very end of the run. A longer \
+             run may show a higher cost"
         ));
     }
     if row.could_move_up {
-        doubts.push(format!(
-            "it is so close to `{}` that the iterates between two samples decide their order; \
-             `--record all` settles it",
-            standings.rows[place - 1].results.algorithm
+        caveats.push(format!(
+            "it is so close to `{}` that iterates which were not recorded could change their \
+             order. Use `--record all` to get the exact order",
+            standings.rows[index - 1].results.algorithm
         ));
     }
 
     let highest_cost = standings.rows.iter().filter_map(|row| row.cost).fold(0.0, f64::max);
     let allowance = row.results.allowance();
     if row.rank.is_some() && row.cost.is_none() && allowance < highest_cost {
-        doubts.push(format!(
-            "it was stopped after {}, while a method above it took {} to reach the target; \
-             `--{unit}` gives all the same budget",
+        caveats.push(format!(
+            "it was stopped after {}, but a higher-ranked method needed {} to reach the target. \
+             Use `--{unit}` to give all methods the same budget",
             units::with_unit(allowance, unit),
             units::with_unit(highest_cost, unit)
         ));
     }
-    doubts
+    caveats
 }

@@ -1,12 +1,12 @@
-// Draws each `.chart` with plotly.js. Its JSON is either a list of finished figures, or a panel of
-// columns, of which the reader picks two.
+// Draws each `.chart` element with plotly.js. Its JSON is either a list of complete figures, or a
+// panel of columns from which the reader chooses the x and y axes.
 "use strict";
 (() => {
   const MAX_DECADES = 32;
   const MAX_NAMED_CURVES = 12;
 
-  // plotly reads a little HTML in its labels, and users' text must stay text.
-  const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
+  // plotly interprets some HTML tags in labels, so the user's text must be escaped.
+  const escapeHtml = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
   const rgb = (style, alpha = 1) => `rgba(${style.colour.join(",")},${alpha})`;
   const dashes = (lengths) => (lengths.length ? lengths.map((length) => `${length}px`).join(",") : "solid");
   const extent = (values) => values.reduce(([low, high], v) => [Math.min(low, v), Math.max(high, v)], [Infinity, -Infinity]);
@@ -24,7 +24,7 @@
     return element("label", {}, element("input", { type: "checkbox", name, checked }), ` ${text}`);
   }
 
-  /** Two columns of a panel, as a figure like those that the files are drawn from. */
+  /** Builds a figure from two columns of a panel, in the same form as the complete figures. */
   function view(panel, xName, yName) {
     const isPath = yName === "trajectory";
     const [xColumn, yColumn] = isPath ? ["x1", "x2"] : [xName, yName];
@@ -49,17 +49,17 @@
     };
   }
 
-  /** The range of the measured curves. Bounds and runaways may leave it. */
+  /** Returns the axis range for the measured curves. Bounds and diverging curves may exceed it. */
   function range(axis, values, margin) {
     const shown = values.filter((v) => !axis.log || v > 0).map((v) => Math.min(v, axis.cap ?? Infinity));
     let [low, high] = extent([...shown, ...(axis.range ?? []).filter((v) => !axis.log || v > 0)].map((v) => (axis.log ? Math.log10(v) : v)));
     if (!(low <= high)) return undefined;
     if (axis.log) low = Math.max(low, high - MAX_DECADES);
-    const spare = margin * (high - low) || Math.abs(high) / 2 || 0.5;
-    return [low - spare, high + spare];
+    const padding = margin * (high - low) || Math.abs(high) / 2 || 0.5;
+    return [low - padding, high + padding];
   }
 
-  /** Powers of ten, or whole numbers where there are few: plotly would label 200 as 2. */
+  /** Returns log-axis ticks. A short range gets full labels, as plotly would label 200 as 2. */
   function logTicks([low, high]) {
     if (high - low >= 2) return { dtick: Math.ceil((high - low) / 9) };
     const leading = high - low < 1 ? [1, 1.5, 2, 3, 4, 5, 6, 8] : [1, 2, 5];
@@ -71,7 +71,7 @@
     const isBelow = (y) => figure.y.log && y <= 0;
     const lift = (y) => (isBelow(y) ? bottom : y);
     const isLower = series.role === "LowerBound";
-    const name = isLower ? "lower bound" : plain(series.label);
+    const name = isLower ? "lower bound" : escapeHtml(series.label);
     const common = { type: "scatter", name, meta: series.label, legendgroup: name, showlegend: false, visible: hidden.has(series.label) && !isLower ? "legendonly" : true };
     const [x, y] = [0, 1].map((part) => series.points.map((point) => point[part]));
     const colour = isLower ? "#555" : rgb(series.style);
@@ -87,19 +87,19 @@
     const outline = [...series.band.map(([at, low]) => [at, low]), ...series.band.map(([at, , high]) => [at, high]).reverse()];
     const band = { ...common, x: outline.map((p) => p[0]), y: outline.map((p) => lift(p[1])), mode: "none", fill: "toself", fillcolor: rgb(series.style, 0.15), hoverinfo: "skip" };
     const zeros = series.role === "Curve" ? x.filter((_, i) => isBelow(y[i])) : [];
-    const marks = { ...common, x: zeros, y: zeros.map(() => bottom), mode: "markers", cliponaxis: false, marker: { color: colour, symbol: "triangle-down", size: 8 }, hovertemplate: "zero or below<extra></extra>" };
+    const marks = { ...common, x: zeros, y: zeros.map(() => bottom), mode: "markers", cliponaxis: false, marker: { color: colour, symbol: "triangle-down", size: 8 }, hovertemplate: "zero or negative<extra></extra>" };
     return [band, line, marks].filter((trace) => trace.x.length);
   }
 
   function draw(plot, figure, showsBounds, hidden) {
     const curves = figure.series.filter((series) => series.role === "Curve");
-    const lone = figure.series.filter((series) => series.points.length === 1 && showsBounds);
-    const heights = [...curves, ...lone].flatMap((s) => [...s.points.map((p) => p[1]), ...s.band.flatMap((b) => b.slice(1))]);
+    const singlePoints = figure.series.filter((series) => series.points.length === 1 && showsBounds);
+    const heights = [...curves, ...singlePoints].flatMap((s) => [...s.points.map((p) => p[1]), ...s.band.flatMap((b) => b.slice(1))]);
     if (figure.floor && heights.some((y) => y <= 0)) heights.push(figure.floor / 100);
     const yRange = range(figure.y, heights, 0.04);
     const bottom = 10 ** (yRange?.[0] ?? 0);
     const axis = (about, span) => ({
-      title: { text: plain(about.label), standoff: 8 }, type: about.log ? "log" : "linear", range: span, exponentformat: "power",
+      title: { text: escapeHtml(about.label), standoff: 8 }, type: about.log ? "log" : "linear", range: span, exponentformat: "power",
       showline: true, mirror: true, linecolor: "#888", gridcolor: "#e6e6e6", zeroline: false, automargin: true,
       ...(about.log && span ? logTicks(span) : {}),
     });
@@ -118,7 +118,7 @@
     return Plotly.react(plot, data, layout, { responsive: true, displaylogo: false, modeBarButtons: buttons, doubleClick: "reset" });
   }
 
-  /** A click hides a method, and a double click isolates it. Many variants are grouped by family. */
+  /** Builds the legend's buttons. If there are many curves, each family gets one button. */
   function legend(curves, hidden, redraw) {
     const button = (text, members, style) => {
       const labels = members.map((curve) => curve.label);
@@ -131,9 +131,13 @@
           const others = curves.map((curve) => curve.label).filter((label) => !labels.includes(label));
           const wasAlone = others.every((label) => hidden.has(label));
           hidden.clear();
-          if (!wasAlone) others.forEach((label) => hidden.add(label));
+          if (!wasAlone) {
+            for (const label of others) hidden.add(label);
+          }
+        } else if (isOff) {
+          for (const label of labels) hidden.delete(label);
         } else {
-          labels.forEach((label) => (isOff ? hidden.delete(label) : hidden.add(label)));
+          for (const label of labels) hidden.add(label);
         }
         redraw();
       };
@@ -157,9 +161,9 @@
       const showsBounds = data.lines.length <= MAX_NAMED_CURVES;
       form.append(select("y", [...named(data.qualities), ...path]), "against", select("x", named(data.costs)));
       form.elements.x.value = data.main_cost.name;
-      form.append(checkbox("logY", "log y", true), checkbox("logX", "log x", false), checkbox("bounds", "bounds (dotted)", showsBounds));
+      form.append(checkbox("logY", "log y", true), checkbox("logX", "log x", false), checkbox("bounds", "theoretical bounds (dotted)", showsBounds));
     } else if (data.length > 1) {
-      form.append(select("figure", data.map((figure, place) => [place, figure.caption])));
+      form.append(select("figure", data.map((figure, index) => [index, figure.caption])));
     }
     chart.append(form, plot, keys, links);
     const hidden = new Set();
@@ -177,17 +181,17 @@
       draw(plot, figure, controls.bounds?.checked ?? true, hidden);
       keys.replaceChildren(...legend(figure.series.filter((series) => series.role === "Curve"), hidden, redraw));
       const files = figure.name ? ["png", "svg", "pdf"].flatMap((format) => [" ", element("a", { href: `figures/${figure.name}.${format}` }, format.toUpperCase())]) : [];
-      links.replaceChildren(controls.figure ? `${figure.title}. ` : "", "Drag to zoom. Click a method to hide it, and twice to isolate it.", ...files);
+      links.replaceChildren(controls.figure ? `${figure.title}. ` : "", "Drag to zoom. Click a method in the legend to hide it, or double-click to show only that method.", ...files);
     };
-    // A suitable scale comes with each choice of cost, and the reader may then change it.
+    // Chooses linear or log scales whenever an axis changes. The reader can override the choice.
     const chooseScales = () => {
       const last = (line, name) => line.columns[name]?.median.at(-1);
       const [low, high] = extent(data.lines.map((line) => last(line, controls.x.value)).filter((end) => end > 0));
       controls.logX.checked = high > 30 * low;
       if (controls.y.value === "f") controls.logY.checked = data.lines.every((line) => last(line, "f") > 0);
     };
-    // The ticks of a log axis are ours, so they must follow a zoom.
-    const retick = (change) => {
+    // This script sets the ticks of a log axis itself, so it must update them after a zoom.
+    const updateLogTicks = (change) => {
       for (const name of ["xaxis", "yaxis"]) {
         const { type, range: span } = plot.layout[name];
         if (type !== "log" || !Object.keys(change).some((key) => key.startsWith(`${name}.range`))) continue;
@@ -201,15 +205,15 @@
     };
     if (isPanel) chooseScales();
     redraw();
-    plot.on("plotly_relayout", retick);
+    plot.on("plotly_relayout", updateLogTicks);
   }
 
-  // A long report has many charts, so each is drawn as it comes near.
-  const watcher = new IntersectionObserver((entries) => {
+  // A long report has many charts, so each is drawn only when it is about to scroll into view.
+  const observer = new IntersectionObserver((entries) => {
     for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
-      watcher.unobserve(target);
+      observer.unobserve(target);
       mount(target);
     }
   }, { rootMargin: "1500px" });
-  document.querySelectorAll(".chart").forEach((chart) => watcher.observe(chart));
+  for (const chart of document.querySelectorAll(".chart")) observer.observe(chart);
 })();

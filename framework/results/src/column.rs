@@ -8,7 +8,7 @@ pub(crate) trait Row: Default {
     fn from_frame(frame: &DataFrame) -> PolarsResult<Vec<Self>>;
 }
 
-/// A type that has a column type of its own.
+/// A type that corresponds to a polars column type.
 pub(crate) trait Scalar: Sized {
     fn write<'a>(name: &str, values: impl Iterator<Item = Option<&'a Self>>) -> Column
     where
@@ -16,7 +16,7 @@ pub(crate) trait Scalar: Sized {
     fn read(column: &Column) -> PolarsResult<Vec<Option<Self>>>;
 }
 
-/// The type of a field: a [`Scalar`] that is required, or one that is optional.
+/// The type of a field: either a [`Scalar`] or an `Option` of one.
 pub(crate) trait Field: Sized {
     type Scalar: Scalar;
     fn get(&self) -> Option<&Self::Scalar>;
@@ -126,7 +126,7 @@ macro_rules! keyword {
         }
 
         impl $name {
-            /// The word in the tables.
+            /// Returns the word that is stored in the tables.
             pub fn as_str(self) -> &'static str {
                 match self {
                     $(Self::$variant => $word,)*

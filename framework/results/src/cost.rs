@@ -1,16 +1,16 @@
-//! What one cell spent, what it was allowed to spend, and when it reached a given accuracy.
+//! The costs of one cell: its total cost, its budget, and the cost to reach a given accuracy.
 
 use std::collections::BTreeSet;
 
 use crate::{Cell, CostUnit, EndedBy, Sample, Status};
 
-/// A gap counts as measured only if it is this many times the error of f*.
+/// A gap is considered reliable only if it is at least this many times the error of f*.
 pub(crate) const FLOOR_MARGIN: f64 = 10.0;
-/// The share of the starting gap that decides the ranks, unless the run has a tolerance.
+/// The relative gap that is used for the ranks, unless the run has a tolerance.
 pub(crate) const DEFAULT_TARGET: f64 = 1e-9;
 
 impl CostUnit {
-    /// The cost of a sample.
+    /// Returns the cost of a sample in this unit.
     pub fn of(self, sample: &Sample) -> f64 {
         match self {
             Self::Calls => sample.oracle_calls as f64,
@@ -19,28 +19,30 @@ impl CostUnit {
         }
     }
 
-    /// The least cost above zero. It stands for a cost of zero in a ratio and on a log axis.
+    /// Returns the smallest positive cost. It replaces a cost of zero in a ratio and on a log axis.
     pub fn resolution(self) -> f64 {
         if self == Self::Seconds { 1e-9 } else { 1.0 }
     }
 }
 
-/// When a cell reduced its gap to a share of the starting gap.
+/// The samples at which a cell reached a given relative gap.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reach<'a> {
-    /// The first sample at or below it. An oscillating method can get there long before it stays.
+    /// The first sample at or below that gap. An oscillating method can cross the gap long before
+    /// it stays below it.
     pub touches: Option<&'a Sample>,
-    /// The first sample after which none is above it.
+    /// The first sample from which all samples are at or below that gap.
     pub stays: Option<&'a Sample>,
 }
 
 impl Cell {
-    /// The gap at the start point.
+    /// Returns the gap at the start point.
     pub fn starting_gap(&self) -> Option<f64> {
         self.samples.first()?.gap
     }
 
-    /// Whether the starting gap is zero to within the error of an f* that is accurate to rounding.
+    /// Returns whether the start point is optimal. This requires that f* is accurate to rounding
+    /// error, and that the starting gap is zero to within the error of f*.
     pub fn starts_at_optimum(&self) -> bool {
         let (Some(gap), Some(f_star)) = (self.starting_gap(), self.record.f_star) else {
             return false;
@@ -49,21 +51,22 @@ impl Cell {
         gap.abs() <= FLOOR_MARGIN * error && error <= 1e-8 * f_star.abs() + 1e-24
     }
 
-    /// Whether the run ended further below f* than any error explains.
+    /// Returns whether the last value is further below f* than numerical error can explain.
     pub fn refutes_f_star(&self) -> bool {
         let allowed =
             |start: f64| 1e3 * self.record.f_star_error.unwrap_or(0.0) + 1e-9 * start.abs();
         self.record.gap.zip(self.starting_gap()).is_some_and(|(gap, start)| gap < -allowed(start))
     }
 
-    /// Whether the algorithm made progress that its oracle calls do not account for, as a solver
-    /// that reads the data does.
+    /// Returns whether the algorithm made progress without oracle calls, as a solver that reads the
+    /// data directly does.
     pub fn moves_without_oracle(&self) -> bool {
         self.move_without_oracle().is_some()
     }
 
-    /// A sample that shows it. A method that does use the oracle may first apply the prox, or
-    /// go to a start of its own that is no better.
+    /// Returns the index of the first sample that shows progress without an oracle call. A method
+    /// that does use the oracle is allowed to apply the prox first, or to move to its own start
+    /// point if that does not lower f.
     fn move_without_oracle(&self) -> Option<usize> {
         let start = self.samples.first()?;
         let never_calls = self.samples.last()?.oracle_calls == 0;
@@ -73,28 +76,29 @@ impl Cell {
         })
     }
 
-    /// Whether the algorithm returned before any budget was used up.
+    /// Returns whether the algorithm stopped before it had used up any of its budgets.
     pub fn ended_by_itself(&self) -> bool {
         let record = &self.record;
-        // A run that was stored without `ended_by` had no budget but that of iterations.
+        // In a run that was stored without `ended_by`, the only budget was the iteration budget.
         let stopped_early = record.status == Status::Completed && record.iterations < record.budget;
         record.ended_by.map_or(stopped_early, |cause| cause == EndedBy::Algorithm)
     }
 
-    /// The samples that count for the standings. A cell with a budget of time also has the first
-    /// iterate after that time, which is left out here.
+    /// Returns the samples that count for the standings. A cell with a time budget also records the
+    /// first iterate after that time, and that sample is excluded.
     pub fn samples_in_budget(&self) -> &[Sample] {
         let limit = self.record.budget_seconds.unwrap_or(f64::INFINITY);
         &self.samples[..self.samples.partition_point(|sample| sample.seconds <= limit)]
     }
 
-    /// The cost of the last sample within the budget.
+    /// Returns the cost of the last sample within the budget.
     pub fn spent(&self, unit: CostUnit) -> f64 {
         self.samples_in_budget().last().map_or(0.0, |last| unit.of(last))
     }
 
-    /// The most that the cell was allowed to spend, up to which its gap is known. It is infinite
-    /// for a cell that had no reason to go on and no budget in this unit.
+    /// Returns the maximum cost that the cell was allowed. Its gap is known up to that cost. The
+    /// result is infinite if the cell converged or stopped by itself, and had no budget in this
+    /// unit.
     pub fn allowance(&self, unit: CostUnit) -> f64 {
         let record = &self.record;
         let (budget, limit) = match unit {
@@ -102,25 +106,26 @@ impl Cell {
             CostUnit::Seconds => (record.budget_seconds, EndedBy::Seconds),
             CostUnit::Iterations => (record.budget.map(|count| count as f64), EndedBy::Iterations),
         };
-        let had_no_reason_to_go_on = self.ended_by_itself() || record.status == Status::Converged;
-        if had_no_reason_to_go_on || record.ended_by == Some(limit) {
+        let stopped_before_budget = self.ended_by_itself() || record.status == Status::Converged;
+        if stopped_before_budget || record.ended_by == Some(limit) {
             budget.unwrap_or(f64::INFINITY)
         } else {
             self.spent(unit)
         }
     }
 
-    /// The place of the last sample that cost at most `cost`.
+    /// Returns the index of the last sample whose cost is at most `cost`.
     pub(crate) fn place_at(&self, unit: CostUnit, cost: f64) -> Option<usize> {
         self.samples_in_budget().partition_point(|sample| unit.of(sample) <= cost).checked_sub(1)
     }
 
-    /// When the gap reached `share` of its start. A cell that is not ranked reached nothing.
-    pub fn reach(&self, share: f64) -> Reach<'_> {
+    /// Finds the samples at which the relative gap reached `fraction`. Both are `None` if the
+    /// cell's status cannot be ranked.
+    pub fn reach(&self, fraction: f64) -> Reach<'_> {
         let Some(start) = self.starting_gap().filter(|_| self.record.status.is_ranked()) else {
             return Reach::default();
         };
-        let is_below = |sample: &&Sample| sample.gap.is_some_and(|gap| gap <= share * start);
+        let is_below = |sample: &&Sample| sample.gap.is_some_and(|gap| gap <= fraction * start);
         let samples = self.samples_in_budget();
         Reach {
             touches: samples.iter().find(is_below),
@@ -128,25 +133,25 @@ impl Cell {
         }
     }
 
-    /// The oracle calls after which the gap stayed below `share` of its start.
-    pub fn cost(&self, share: f64) -> Option<f64> {
-        self.cost_in(CostUnit::Calls, share)
+    /// Returns the number of oracle calls after which the relative gap stayed below `fraction`.
+    pub fn cost(&self, fraction: f64) -> Option<f64> {
+        self.cost_in(CostUnit::Calls, fraction)
     }
 
-    /// The same cost in any unit.
-    pub fn cost_in(&self, unit: CostUnit, share: f64) -> Option<f64> {
-        Some(unit.of(self.reach(share).stays?)).filter(|_| self.has_cost_in(unit))
+    /// Returns the cost, in `unit`, after which the relative gap stayed below `fraction`.
+    pub fn cost_in(&self, unit: CostUnit, fraction: f64) -> Option<f64> {
+        Some(unit.of(self.reach(fraction).stays?)).filter(|_| self.has_cost_in(unit))
     }
 
-    /// Whether this unit measures the algorithm's work.
+    /// Returns whether this unit is a valid measure of the algorithm's cost.
     pub fn has_cost_in(&self, unit: CostUnit) -> bool {
         unit != CostUnit::Calls || !self.moves_without_oracle()
     }
 
-    /// Whether the gap has risen above `share` again before, and is below it now only for the
-    /// last twentieth of the budget.
-    pub fn ends_in_a_dip(&self, share: f64) -> bool {
-        let Reach { touches: Some(first), stays: Some(stays) } = self.reach(share) else {
+    /// Returns whether the relative gap crossed `fraction`, rose above it again, and then stayed
+    /// below it only for the last 5% of the iterations or less.
+    pub fn ends_in_a_dip(&self, fraction: f64) -> bool {
+        let Reach { touches: Some(first), stays: Some(stays) } = self.reach(fraction) else {
             return false;
         };
         let last = self.samples.last().map_or(0, |last| last.iteration);
@@ -155,19 +160,19 @@ impl Cell {
             && last - stays.iteration <= last / 20
     }
 
-    /// The place of one of the cell's own samples.
+    /// Returns the index of a sample that belongs to this cell.
     pub(crate) fn place_of(&self, sample: &Sample) -> usize {
         self.samples.partition_point(|other| other.iteration < sample.iteration)
     }
 
-    /// A few samples that give the same standing as all of them, for any target. Those around
-    /// `common_cost` are among them.
-    pub(crate) fn milestones(&self, common_cost: Option<(CostUnit, f64)>) -> Vec<Sample> {
+    /// Returns a small subset of the samples that gives the same standing as all of them, for any
+    /// target. It includes the samples on both sides of `common_cost`.
+    pub(crate) fn samples_for_standing(&self, common_cost: Option<(CostUnit, f64)>) -> Vec<Sample> {
         let mut kept = BTreeSet::from([0, self.samples.len().saturating_sub(1)]);
         kept.insert(self.samples_in_budget().len().saturating_sub(1));
         kept.extend(self.move_without_oracle());
-        if let Some(place) = common_cost.and_then(|(unit, cost)| self.place_at(unit, cost)) {
-            kept.extend([place, place + 1]);
+        if let Some(index) = common_cost.and_then(|(unit, cost)| self.place_at(unit, cost)) {
+            kept.extend([index, index + 1]);
         }
 
         let finest = self.record.tolerance.unwrap_or(DEFAULT_TARGET);
@@ -176,12 +181,12 @@ impl Cell {
         for target in powers.take_while(|&power| power > finest.max(1e-300)).chain([finest]) {
             let Reach { touches, stays } = self.reach(target);
             for sample in touches.into_iter().chain(stays) {
-                let place = self.place_of(sample);
-                kept.extend([place.saturating_sub(1), place]);
+                let index = self.place_of(sample);
+                kept.extend([index.saturating_sub(1), index]);
             }
         }
         let mut kept: Vec<_> =
-            kept.iter().filter_map(|&place| self.samples.get(place)).cloned().collect();
+            kept.iter().filter_map(|&index| self.samples.get(index)).cloned().collect();
         kept.shrink_to_fit();
         kept
     }

@@ -1,4 +1,4 @@
-//! The names under which items were released before they were renamed.
+//! Deprecated names of items that were renamed after their release.
 
 use crate::{AlgorithmResults, ProblemResults, Run, TraceSpool};
 

@@ -1,4 +1,4 @@
-//! What can go wrong with a run's folder.
+//! Errors from reading or writing a run's folder.
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -8,32 +8,32 @@ use crate::FORMAT_VERSION;
 /// A folder that cannot be read or written.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// The folder has no manifest of ours.
+    /// The folder has no manifest that bench-host wrote.
     #[error(
         "{} is not a run: it has no manifest.json from bench-host; \
-         name a folder that `bench-host compare` wrote",
+         give the path of a folder that `bench-host compare` wrote",
         .0.display()
     )]
     NotARun(PathBuf),
-    /// Writing there would mix a run with other files.
+    /// The folder contains other files, and writing a run would mix with them.
     #[error(
         "{} already exists and is not a run, so nothing was written; \
-         give `--out` a new or empty folder",
+         choose a new or empty folder with `--out`",
         .0.display()
     )]
     Occupied(PathBuf),
-    /// A later release wrote it.
+    /// The run has a format version that is too new for this release.
     #[error(
         "{} has format version {version}, from bench-host {release}, but this bench-host reads up \
          to version {FORMAT_VERSION}; upgrade bench-host",
         folder.display()
     )]
     Newer {
-        /// The run.
+        /// The run's folder.
         folder: PathBuf,
-        /// Its format version.
+        /// The run's format version.
         version: u64,
-        /// The release that wrote it.
+        /// The release that wrote the run.
         release: String,
     },
     /// A file of the run is missing or damaged.
@@ -41,15 +41,16 @@ pub enum Error {
     Read {
         /// The file.
         path: PathBuf,
-        /// Why.
+        /// The underlying error.
         cause: String,
     },
-    /// The file system refused.
-    #[error("cannot write {}: {cause}; make room or choose another `--out`, and run the command again", path.display())]
+    /// A file or folder could not be written.
+    #[error("cannot write {}: {cause}; free some disk space or choose another folder with \
+         `--out`, and run the command again", path.display())]
     Write {
         /// The file or folder.
         path: PathBuf,
-        /// Why.
+        /// The underlying error.
         cause: String,
     },
 }
@@ -59,7 +60,7 @@ impl Error {
         move |cause| Self::Read { path: path.to_owned(), cause: cause.to_string() }
     }
 
-    /// For `map_err` on an attempt to write `path`.
+    /// Returns a function for `map_err` that converts the cause of a failure to write `path`.
     pub fn writing<E: Display>(path: &Path) -> impl FnOnce(E) -> Self {
         move |cause| Self::Write { path: path.to_owned(), cause: cause.to_string() }
     }

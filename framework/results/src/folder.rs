@@ -1,4 +1,4 @@
-//! A run's folder. Writing to it never destroys anything.
+//! A run's folder. Writing a run never deletes an earlier run or the user's files.
 
 use std::fs;
 use std::io::{self, Write};
@@ -9,9 +9,9 @@ use serde_json::Value;
 
 use crate::{Error, FORMAT_VERSION, Run, TOOL, TraceSpool, tables};
 
-/// The page, inside a run's folder.
+/// The file name of the HTML report in a run's folder.
 pub const REPORT: &str = "report.html";
-/// The folder of pictures, inside a run's folder.
+/// The name of the folder of figures in a run's folder.
 pub const FIGURES: &str = "figures";
 const MANIFEST: &str = "manifest.json";
 const RUNS: &str = "runs.parquet";
@@ -19,17 +19,18 @@ const TRACES: &str = "traces.parquet";
 const STANDINGS: &str = "standings.parquet";
 const SUITE: &str = "suite.toml";
 const EARLIER: &str = "earlier";
-/// Begins the name of whatever is still being written. Such leftovers do not occupy a folder.
+/// The name prefix of files and folders that are still being written. A folder that contains only
+/// such entries counts as empty.
 const PARTIAL: &str = ".bench-host-partial-";
 
-/// A folder that holds a run, or is ready to.
+/// A folder that holds a run, or to which a run can be written.
 #[derive(Debug)]
 pub struct RunFolder {
     path: PathBuf,
 }
 
 impl RunFolder {
-    /// Readies `path` for a run. It must be new, empty or a run already.
+    /// Prepares `path` for a run. The folder must be new, be empty or hold an earlier run.
     pub fn claim(path: &Path) -> Result<Self, Error> {
         let folder = Self { path: path.to_owned() };
         let is_leftover = |entry: io::Result<fs::DirEntry>| {
@@ -43,12 +44,12 @@ impl RunFolder {
             })?;
         }
         fs::create_dir_all(path).map_err(Error::writing(path))?;
-        // Find out now, rather than after the run, whether the folder can be written.
+        // Check that the folder is writable now, so that the error does not come after the run.
         folder.staging()?;
         Ok(folder)
     }
 
-    /// Makes a new folder `name` in `parent`, or `name-2` and so on if that exists.
+    /// Creates the folder `name` in `parent`. If it exists, tries `name-2`, `name-3` and so on.
     pub fn create_in(parent: &Path, name: &str) -> Result<Self, Error> {
         fs::create_dir_all(parent).map_err(Error::writing(parent))?;
         let mut path = parent.join(name);
@@ -76,10 +77,11 @@ impl RunFolder {
         })
     }
 
-    /// Reads the run with the unit of cost of its stored standings, which `report` may have changed.
+    /// Reads the run, and takes the unit of cost from its stored standings. That unit can differ
+    /// from the manifest's, because `report` can change it.
     pub fn read_as_ranked(path: &Path) -> Result<Run, Error> {
         let (mut run, standings) = (Self::read(path)?, path.join(STANDINGS));
-        // The table is derived from the others, so a run is whole without it.
+        // The standings are derived from the other tables, so a run can be read without them.
         for row in tables::read_standings(&standings).unwrap_or_default() {
             run.manifest.costs.insert(row.experiment, row.cost_unit);
         }
@@ -91,25 +93,25 @@ impl RunFolder {
         tables::write_standings(&run.standings_table(), &path.join(STANDINGS))
     }
 
-    /// Whether this is one of the files that a run is made of.
+    /// Returns whether `file` is one of the files that store a run.
     pub fn owns(file: &Path) -> bool {
         [MANIFEST, RUNS, TRACES, STANDINGS, SUITE].iter().any(|name| file.ends_with(name))
             && file.with_file_name(MANIFEST).is_file()
     }
 
-    /// Removes the folder if nothing is in it.
+    /// Removes the folder if it is empty.
     pub fn abandon(&self) {
         let _ = fs::remove_dir(&self.path);
     }
 
-    /// Where it is.
+    /// Returns the folder's path.
     pub fn path(&self) -> &Path {
         &self.path
     }
 
-    /// Stores the run, with those of its samples that are on the spool.
+    /// Writes the run, including the samples that are in the spool.
     ///
-    /// A run that was here moves into `earlier/`, and its new place is returned.
+    /// If the folder holds an earlier run, moves it into `earlier/` and returns its new path.
     pub fn write(&self, run: &Run, spool: &TraceSpool) -> Result<Option<PathBuf>, Error> {
         let staging = self.staging()?;
         let staged = |name| staging.path().join(name);
@@ -121,8 +123,9 @@ impl RunFolder {
         let manifest = manifest.map_err(Error::writing(&staged(MANIFEST)))? + "\n";
         write_atomically(&staged(MANIFEST), manifest.as_bytes())?;
 
-        let earlier = self.set_earlier_run_aside()?;
-        // The manifest goes first, so that the folder is known as ours wherever this is cut short.
+        let earlier = self.move_earlier_run()?;
+        // The manifest is moved first, so that the folder is recognised as a run even if this loop
+        // is interrupted.
         for name in [MANIFEST, SUITE, TRACES, RUNS, STANDINGS] {
             let target = self.path.join(name);
             fs::rename(staged(name), &target).map_err(Error::writing(&target))?;
@@ -130,20 +133,23 @@ impl RunFolder {
         Ok(earlier)
     }
 
-    fn set_earlier_run_aside(&self) -> Result<Option<PathBuf>, Error> {
+    fn move_earlier_run(&self) -> Result<Option<PathBuf>, Error> {
         if ![RUNS, TRACES].iter().any(|name| self.path.join(name).exists()) {
             return Ok(None);
         }
-        let aside = Self::create_in(&self.path.join(EARLIER), "run")?.path;
-        let move_aside = || -> io::Result<()> {
-            fs::copy(self.path.join(MANIFEST), aside.join(MANIFEST))?;
-            [SUITE, RUNS, TRACES, STANDINGS, REPORT, FIGURES]
-                .iter()
-                .filter(|name| self.path.join(name).exists())
-                .try_for_each(|name| fs::rename(self.path.join(name), aside.join(name)))
+        let earlier = Self::create_in(&self.path.join(EARLIER), "run")?.path;
+        let move_files = || -> io::Result<()> {
+            fs::copy(self.path.join(MANIFEST), earlier.join(MANIFEST))?;
+            for name in [SUITE, RUNS, TRACES, STANDINGS, REPORT, FIGURES] {
+                let source = self.path.join(name);
+                if source.exists() {
+                    fs::rename(source, earlier.join(name))?;
+                }
+            }
+            Ok(())
         };
-        move_aside().map_err(Error::writing(&aside))?;
-        Ok(Some(aside))
+        move_files().map_err(Error::writing(&earlier))?;
+        Ok(Some(earlier))
     }
 
     fn staging(&self) -> Result<tempfile::TempDir, Error> {
@@ -151,7 +157,7 @@ impl RunFolder {
         folder.map_err(Error::writing(&self.path))
     }
 
-    /// The manifest, once it is known to be ours and of a format that this release reads.
+    /// Reads the manifest, and checks that bench-host wrote it in a format that this release reads.
     fn manifest_json(&self) -> Result<Value, Error> {
         let path = self.path.join(MANIFEST);
         if !path.is_file() {
@@ -164,14 +170,14 @@ impl RunFolder {
             Some(version) if manifest["tool"] == TOOL => Err(Error::Newer {
                 folder: self.path.clone(),
                 version,
-                release: manifest["version"].as_str().unwrap_or("of a later release").to_owned(),
+                release: manifest["version"].as_str().unwrap_or("(unknown release)").to_owned(),
             }),
             _ => Err(Error::NotARun(self.path.clone())),
         }
     }
 }
 
-/// Writes a file so that a reader sees all of it or none of it.
+/// Writes a file atomically, so that a reader never sees a partly written file.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let write = || -> io::Result<()> {
         let mut file = tempfile::Builder::new()

@@ -1,4 +1,5 @@
-//! The results of a run: their schema, their folder on disk, and what they add up to.
+//! The results of a run: their schema, their folder on disk, and the ranks and statistics that are
+//! computed from them.
 
 mod column;
 mod cost;
@@ -37,10 +38,10 @@ pub use sweep::{Sweep, SweepLine};
 /// Everything that a run's folder stores.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Run {
-    /// Where, when and with what it ran.
+    /// The command, the machine and the plugins of the run.
     pub manifest: Manifest,
-    /// The TOML suite that runs it again.
+    /// The suite that repeats the run, as TOML.
     pub suite: String,
-    /// Its cells, in the order of the plan.
+    /// The cells, in the order of the plan.
     pub cells: Vec<Cell>,
 }

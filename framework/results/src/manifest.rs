@@ -1,4 +1,4 @@
-//! `manifest.json`: where, when and with what a run was made.
+//! `manifest.json`, which records the command, the machine and the plugins of a run.
 
 use std::collections::BTreeMap;
 
@@ -6,13 +6,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::CostUnit;
 
-/// The layout of a run's folder that this release writes.
+/// The version of the folder format that this release writes.
 pub const FORMAT_VERSION: u64 = 1;
 
-/// The value of [`Manifest::tool`], by which a folder is known to be a run.
+/// The value of [`Manifest::tool`], which identifies a folder as a run.
 pub const TOOL: &str = "bench-host";
 
-/// The provenance of a run. A field that a stored manifest lacks takes its default.
+/// The provenance of a run. A field that is missing from a stored manifest gets its default value.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Manifest {
@@ -20,47 +20,48 @@ pub struct Manifest {
     pub tool: String,
     /// The [`FORMAT_VERSION`] of the release that wrote it.
     pub format_version: u64,
-    /// That release.
+    /// The version of bench-host that wrote it.
     pub version: String,
     /// The suite's title.
     pub title: String,
     /// The description of each experiment that has one, by its title.
     pub descriptions: BTreeMap<String, String>,
-    /// The unit of cost of each experiment, by its title. One that is absent is measured in calls.
+    /// The unit of cost of each experiment, by its title. The default is oracle calls.
     pub costs: BTreeMap<String, CostUnit>,
-    /// When the run began, in RFC 3339.
+    /// The time at which the run started, in RFC 3339 format.
     pub created: String,
     /// The command, quoted for a shell.
     pub command: String,
     /// The folder that the command ran in.
     pub working_directory: String,
-    /// The computer.
+    /// The machine that the command ran on.
     pub machine: Machine,
-    /// How many cells ran at a time.
+    /// The number of cells that ran in parallel.
     pub jobs: usize,
-    /// How many threads each of them had.
+    /// The number of threads for each cell.
     pub threads: usize,
     /// The libraries that the run used.
     pub plugins: Vec<LibraryFile>,
-    /// The files that its specs name.
+    /// The data files that the specs refer to.
     pub data: Vec<DataFile>,
-    /// How many cells of the plan are not in the tables, because the run was interrupted.
+    /// The number of planned cells that are missing because the run was interrupted.
     pub unfinished: usize,
-    /// For merged runs, the manifest of each. The fields about one command are then empty.
+    /// The manifests of the original runs, if this run was merged from several. The fields that
+    /// describe a single command are then empty.
     pub sources: Vec<Manifest>,
 }
 
-/// A computer, as far as it bears on timings.
+/// The properties of a machine that affect timings.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Machine {
-    /// Its name.
+    /// The host name.
     pub hostname: String,
     /// The operating system, its release and the architecture.
     pub system: String,
     /// The processor's model.
     pub cpu: String,
-    /// The cores that the run could use.
+    /// The number of cores that the run could use.
     pub cores: usize,
 }
 
@@ -68,11 +69,11 @@ pub struct Machine {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct LibraryFile {
-    /// The plugins of it that ran.
+    /// The names of the library's plugins that the run used.
     pub names: Vec<String>,
-    /// Where it was loaded from.
+    /// The path that the library was loaded from.
     pub path: String,
-    /// Its hash.
+    /// The SHA-256 hash of the library.
     pub sha256: String,
     /// Whether it came with bench-host.
     pub stock: bool,
@@ -84,8 +85,8 @@ pub struct LibraryFile {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct DataFile {
-    /// Where it was read from.
+    /// The path that the file was read from.
     pub path: String,
-    /// Its hash.
+    /// The SHA-256 hash of the file.
     pub sha256: String,
 }

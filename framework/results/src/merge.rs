@@ -1,13 +1,13 @@
-//! Several runs as one.
+//! Merges several runs into one.
 
 use std::collections::{HashMap, HashSet};
 
 use crate::{Cell, CellKey, Manifest, Run};
 
 impl Run {
-    /// Merges runs, each with a name for the reader. A cell that several have with the same outcome
-    /// is kept once. Where outcomes differ, or a spec stands for different problems, each keeps its
-    /// cells and gets its run's name after the spec.
+    /// Merges runs, each given with a display name. A cell that has the same outcome in several
+    /// runs is kept once. If the outcomes differ, or if one spec refers to different problems, the
+    /// cells of all runs are kept and the run's name is appended to the spec.
     pub fn merge(mut runs: Vec<(String, Self)>) -> Self {
         if let [(_, only)] = &mut runs[..] {
             return Self {
@@ -21,12 +21,13 @@ impl Run {
             format!("\n{name}:\n{}", run.suite).replace('\n', "\n# ")
         };
         let suite = format!(
-            "# Merged runs have no one suite. These are theirs.{}\n",
+            "# A merged run has no suite of its own. The original suites follow.{}\n",
             runs.iter().map(commented).collect::<String>()
         );
 
-        tell_apart(&mut runs, problem_of, is_same_problem, |key| &mut key.problem);
-        tell_apart(&mut runs, Clone::clone, is_same_outcome, |key| &mut key.algorithm);
+        label_conflicts(&mut runs, problem_of, is_same_problem, |key| &mut key.problem);
+        label_conflicts(&mut runs, Clone::clone, is_same_outcome, |key| &mut key.algorithm);
+
         let (mut seen, mut order) = (HashSet::new(), HashMap::new());
         let mut cells: Vec<_> = runs
             .into_iter()
@@ -45,7 +46,8 @@ fn problem_of(key: &CellKey) -> CellKey {
     CellKey { algorithm: String::new(), algorithm_name: String::new(), ..key.clone() }
 }
 
-/// A problem that did not load has nothing to differ in.
+/// Returns whether two cells are on the same problem. Values that are missing, for example because
+/// the problem did not load, are not compared.
 fn is_same_problem(a: &Cell, b: &Cell) -> bool {
     let is_near = |a: Option<f64>, b: Option<f64>| {
         a.zip(b).is_none_or(|(a, b)| (a - b).abs() <= 1e-9 * a.abs())
@@ -66,24 +68,28 @@ fn is_same_outcome(a: &Cell, b: &Cell) -> bool {
     a.record.status == b.record.status && path(a) == path(b)
 }
 
-/// Where cells of one `identity` disagree, puts the run's name after the `label` of all their seeds.
-fn tell_apart(
+/// Finds cells that have the same `identity` but do not `agree`, and appends the run's name to
+/// their `label`, for all their seeds.
+fn label_conflicts(
     runs: &mut [(String, Run)],
     identity: fn(&CellKey) -> CellKey,
     agree: fn(&Cell, &Cell) -> bool,
     label: fn(&mut CellKey) -> &mut String,
 ) {
     let over_seeds = |key: &CellKey| CellKey { seed: 0, ..identity(key) };
-    let (mut first, mut disputed) = (HashMap::new(), HashSet::new());
+    let (mut first, mut conflicts) = (HashMap::new(), HashSet::new());
     for cell in runs.iter().flat_map(|(_, run)| &run.cells) {
         let earlier: &mut &Cell = first.entry(identity(&cell.key)).or_insert(cell);
-        disputed.extend((!agree(earlier, cell)).then(|| over_seeds(&cell.key)));
+        if !agree(earlier, cell) {
+            conflicts.insert(over_seeds(&cell.key));
+        }
         if earlier.samples.is_empty() {
             *earlier = cell;
         }
     }
+
     for (name, run) in runs {
-        for cell in run.cells.iter_mut().filter(|cell| disputed.contains(&over_seeds(&cell.key))) {
+        for cell in run.cells.iter_mut().filter(|cell| conflicts.contains(&over_seeds(&cell.key))) {
             label(&mut cell.key).push_str(&format!(" ({name})"));
         }
     }
@@ -99,7 +105,7 @@ fn merged_manifest(runs: &[(String, Run)]) -> Manifest {
         version: env!("CARGO_PKG_VERSION").to_owned(),
         title: titles.join(" + "),
         descriptions: sources.iter().flat_map(|source| source.descriptions.clone()).collect(),
-        // Where the runs differ, the first one decides.
+        // If the runs have different units, the unit of the first run is used.
         costs: sources.iter().rev().flat_map(|source| source.costs.clone()).collect(),
         created: sources.iter().map(|source| source.created.clone()).max().unwrap_or_default(),
         unfinished: sources.iter().map(|source| source.unfinished).sum(),

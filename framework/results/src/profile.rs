@@ -4,40 +4,45 @@ use std::collections::BTreeMap;
 
 use crate::{CostUnit, ProblemResults};
 
-/// What each algorithm paid to stay below one tolerance, on each problem instance.
+/// The cost for each algorithm to stay below one tolerance, on each problem instance.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Costs<'a> {
     /// The unit of the costs.
     pub unit: CostUnit,
-    /// The algorithms whose work this unit measures.
+    /// The algorithms for which this unit is a valid measure of cost.
     pub algorithms: Vec<&'a str>,
-    /// A row for each problem and seed, with each algorithm's cost. `None` is unsolved:
-    /// not reached, skipped, failed or not run.
+    /// A row for each problem and seed, with each algorithm's cost. `None` means unsolved: the cell
+    /// did not reach the tolerance, was skipped, failed or was not run.
     pub instances: Vec<Vec<Option<f64>>>,
 }
 
-/// The corners of a rising staircase: from each x on, this share of the instances is solved.
+/// The corners of an increasing step function. Each is an x value and the fraction of the instances
+/// that are solved from that x on.
 pub type Staircase = Vec<(f64, f64)>;
 
 impl<'a> Costs<'a> {
-    /// Problems without an f*, or whose precision floor hides the tolerance, are left out.
-    pub fn new(contests: &[ProblemResults<'a>], tolerance: f64) -> Self {
-        let unit = contests.first().map(|contest| contest.unit).unwrap_or_default();
-        let entrants = || contests.iter().flat_map(|contest| &contest.algorithms);
+    /// Collects the costs. A problem is excluded if its f* is unknown, or is too inaccurate to
+    /// measure the tolerance.
+    pub fn new(problems: &[ProblemResults<'a>], tolerance: f64) -> Self {
+        let unit = problems.first().map(|problem_results| problem_results.unit).unwrap_or_default();
+        let all_results =
+            || problems.iter().flat_map(|problem_results| &problem_results.algorithms);
         let mut algorithms = Vec::new();
-        for entrant in entrants() {
-            if !algorithms.contains(&entrant.algorithm) {
-                algorithms.push(entrant.algorithm);
+        for results in all_results() {
+            if !algorithms.contains(&results.algorithm) {
+                algorithms.push(results.algorithm);
             }
         }
-        for entrant in entrants().filter(|entrant| !entrant.has_cost()) {
-            algorithms.retain(|algorithm| *algorithm != entrant.algorithm);
+        for results in all_results().filter(|results| !results.has_cost()) {
+            algorithms.retain(|algorithm| *algorithm != results.algorithm);
         }
 
         let mut instances = Vec::new();
-        for contest in contests.iter().filter(|contest| contest.can_measure(tolerance)) {
+        for problem_results in
+            problems.iter().filter(|problem_results| problem_results.can_measure(tolerance))
+        {
             let mut by_seed = BTreeMap::new();
-            for cell in contest.cells() {
+            for cell in problem_results.cells() {
                 let row =
                     by_seed.entry(cell.key.seed).or_insert_with(|| vec![None; algorithms.len()]);
                 if let Some(column) = algorithms.iter().position(|name| *name == cell.key.algorithm)
@@ -45,7 +50,7 @@ impl<'a> Costs<'a> {
                     row[column] = cell.cost_in(unit, tolerance);
                 }
             }
-            for cell in contest.cells().filter(|cell| cell.starts_at_optimum()) {
+            for cell in problem_results.cells().filter(|cell| cell.starts_at_optimum()) {
                 by_seed.remove(&cell.key.seed);
             }
             instances.extend(by_seed.into_values());
@@ -53,17 +58,17 @@ impl<'a> Costs<'a> {
         Self { unit, algorithms, instances }
     }
 
-    /// The share solved within each multiple of the least cost. A cost of zero counts as the
-    /// least cost above zero, so that every ratio exists.
+    /// Returns the fraction of instances solved within each multiple of the best cost. A cost of
+    /// zero is replaced by the smallest positive cost, so that every ratio is defined.
     pub fn performance_profile(&self, algorithm: usize) -> Staircase {
         self.staircase(|row| {
             let best = row.iter().flatten().copied().reduce(f64::min)?;
-            let least = self.unit.resolution();
-            Some(row[algorithm]?.max(least) / best.max(least))
+            let resolution = self.unit.resolution();
+            Some(row[algorithm]?.max(resolution) / best.max(resolution))
         })
     }
 
-    /// The share solved within each cost.
+    /// Returns the fraction of instances solved within each cost.
     pub fn data_profile(&self, algorithm: usize) -> Staircase {
         self.staircase(|row| row[algorithm])
     }

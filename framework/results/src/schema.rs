@@ -1,5 +1,6 @@
-//! The columns of the three tables. Names and meanings are released: add, but never change or drop.
-//! A new column must be an `Option`, so that older runs still open.
+//! The columns of the three tables. Their names and meanings are part of the released format, so a
+//! column may be added but never changed or removed. A new column must be an `Option`, so that
+//! older runs still open.
 
 use bench_host_abi::Call;
 use polars::prelude::{
@@ -14,23 +15,23 @@ type StringChunked = ChunkedArray<StringType>;
 /// One algorithm on one problem instance with one seed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cell {
-    /// Which cell it is.
+    /// The columns that identify the cell.
     pub key: CellKey,
     /// Its row of `runs`.
     pub record: Record,
-    /// Its rows of `traces`, by rising iteration.
+    /// Its rows of `traces`, sorted by iteration.
     pub samples: Vec<Sample>,
 }
 
 row! {
-    /// The columns that both tables begin with.
+    /// The first columns of both `runs` and `traces`.
     #[derive(Eq, Hash)]
     pub struct CellKey {
         /// The experiment's title.
         pub experiment: String,
         /// The algorithm's spec, with the given parameters sorted.
         pub algorithm: String,
-        /// The problem's spec, likewise.
+        /// The problem's spec, with the given parameters sorted.
         pub problem: String,
         /// The algorithm's name.
         pub algorithm_name: String,
@@ -42,31 +43,31 @@ row! {
 }
 
 row! {
-    /// What became of a cell.
+    /// The outcome of a cell.
     pub struct Record {
-        /// How it ended.
+        /// How the cell ended.
         pub status: Status,
-        /// Why, where the status needs a reason.
+        /// The reason for the status, if it needs one.
         pub message: Option<String>,
         /// The iteration of its last sample.
         pub iterations: Option<u64>,
         /// The algorithm's time up to that sample.
         pub seconds: Option<f64>,
-        /// The time to load the problem and find its optimum, which is off the clock.
+        /// The time to load the problem and find its optimum. It is not included in `seconds`.
         pub setup_seconds: Option<f64>,
-        /// The last value.
+        /// The last objective value.
         pub f: Option<f64>,
         /// The last gap.
         pub gap: Option<f64>,
         /// The last gradient norm.
         pub grad_norm: Option<f64>,
-        /// The gradient calls in all.
+        /// The total number of gradient calls.
         pub gradient_calls: Option<u64>,
-        /// The oracle calls in all, weighted as in [`Sample::oracle_calls`].
+        /// The total number of oracle calls, weighted as in [`Sample::oracle_calls`].
         pub oracle_calls: Option<u64>,
         /// The number of variables.
         pub dimension: Option<u64>,
-        /// The problem's least value.
+        /// The problem's minimum value.
         pub f_star: Option<f64>,
         /// A bound on the error of `f_star` and of a small `gap`.
         pub f_star_error: Option<f64>,
@@ -76,35 +77,35 @@ row! {
         pub mu: Option<f64>,
         /// The verdict on the algorithm's theorem.
         pub certificate: Certificate,
-        /// The first checked iteration that broke the theorem.
+        /// The first checked iteration at which the theorem was violated.
         pub violated_at: Option<u64>,
         /// Why the verdict is not `held`.
         pub certificate_message: Option<String>,
-        /// The guarantee, in the algorithm's own words.
+        /// The statement of the theorem, as the algorithm gives it.
         pub theorem: Option<String>,
-        /// The budget of iterations, if there was one.
+        /// The iteration budget, if there was one.
         pub budget: Option<u64>,
         /// The relative gap at which the cell was to stop.
         pub tolerance: Option<f64>,
-        /// What the problem says about itself, one remark a line.
+        /// The problem's notes about itself, one on each line.
         pub problem_notes: Option<String>,
         /// Whether the cell was taken from an earlier run.
         pub cached: bool,
-        /// The machine that timed it: its name and its processor.
+        /// The host name and the processor of the machine that ran the cell.
         pub machine: Option<String>,
-        /// How many cells were running there side by side.
+        /// The number of cells that ran in parallel on that machine.
         pub jobs: Option<u64>,
-        /// The parameters in the algorithm's spec, as a JSON object of texts.
+        /// The parameters in the algorithm's spec, as a JSON object of strings.
         pub algorithm_params: Option<String>,
-        /// Those in the problem's spec, likewise.
+        /// The parameters in the problem's spec, as a JSON object of strings.
         pub problem_params: Option<String>,
         /// The number of iterates after the start at which a claim was compared with the run.
         pub samples_checked: Option<u64>,
-        /// The inequalities that were tested there, one on each line.
+        /// The inequalities that were tested at those iterates, one on each line.
         pub inequalities: Option<String>,
         /// The budget of oracle calls, if there was one.
         pub budget_calls: Option<u64>,
-        /// The budget of the algorithm's own time, if there was one.
+        /// The budget for the algorithm's running time, if there was one.
         pub budget_seconds: Option<f64>,
         /// What ended a `completed` cell.
         pub ended_by: Option<EndedBy>,
@@ -115,15 +116,15 @@ row! {
 macro_rules! define_sample {
     ($($(#[$doc:meta])* $constant:ident = $code:literal $fields:tt $(column: $column:ident)?;)*) => {
         row! {
-            /// One scored iterate.
+            /// The measurements at one iterate.
             pub struct Sample {
-                /// Zero is the start point.
+                /// The iteration number. Iteration 0 is the start point.
                 pub iteration: u64,
-                /// The algorithm's time so far, without scoring.
+                /// The algorithm's running time so far, without the time to measure the samples.
                 pub seconds: f64,
-                /// The time of the continuous model that the iterate stands for.
+                /// The time in the continuous-time model that corresponds to the iterate.
                 pub model_time: Option<f64>,
-                /// The value, with any non-smooth term.
+                /// The objective value, including any non-smooth term.
                 pub f: f64,
                 /// f - f*, never clipped.
                 pub gap: Option<f64>,
@@ -137,17 +138,18 @@ macro_rules! define_sample {
                 pub grad_norm_bound: Option<f64>,
                 /// The problem's lower bound on the `gap` of any first-order method.
                 pub lower_bound: Option<f64>,
-                /// The Lyapunov energy over its first value.
+                /// The Lyapunov energy divided by its first value.
                 pub energy: Option<f64>,
                 $($(
                     #[doc = concat!("The calls so far that count as [`Call::", stringify!($constant), "`].")]
                     pub $column: u64,
                 )?)*
-                /// Calls of f and its derivatives: a Hessian counts as `dimension` calls, any other as one.
+                /// The number of calls of f and its derivatives. A Hessian counts as `dimension`
+                /// calls, and any other call counts as one.
                 pub oracle_calls: u64,
                 /// The first coordinate, on a problem in two dimensions.
                 pub x1: Option<f64>,
-                /// The second coordinate, likewise.
+                /// The second coordinate, on a problem in two dimensions.
                 pub x2: Option<f64>,
             }
         }
@@ -156,7 +158,7 @@ macro_rules! define_sample {
         pub(crate) const CALL_COLUMNS: &[&str] = &[$($(stringify!($column),)?)*];
 
         impl Sample {
-            /// The count in this call's column, or 0 if it has no column.
+            /// Returns the count in this call's column, or 0 if the call has no column.
             pub fn calls(&self, call: Call) -> u64 {
                 match call {
                     $($(Call::$constant => self.$column,)?)*
@@ -178,7 +180,7 @@ macro_rules! define_sample {
 bench_host_abi::with_oracle_calls!(define_sample);
 
 row! {
-    /// The place of one algorithm on one problem. Each number is a median over the seeds.
+    /// The standing of one algorithm on one problem. Each number is a median over the seeds.
     pub struct StandingRecord {
         /// The experiment's title.
         pub experiment: String,
@@ -188,34 +190,34 @@ row! {
         pub algorithm: String,
         /// The name under which the algorithm is shown.
         pub label: String,
-        /// Its place, from 1. Ties share a rank.
+        /// The rank, starting from 1. Tied algorithms have the same rank.
         pub rank: Option<u64>,
         /// The cost after which its gap stayed below the target.
         pub cost: Option<f64>,
         /// The cost at which the algorithms that missed the target are compared.
         pub common_cost: Option<f64>,
-        /// Its gap at that cost.
+        /// The gap at the common cost.
         pub gap_at_common_cost: Option<f64>,
-        /// The variant that stands for a tuned algorithm.
+        /// The variant that was chosen for a tuned algorithm.
         pub chosen: Option<String>,
-        /// What all the variants of a tuned algorithm spent.
+        /// The total cost of all the variants of a tuned algorithm.
         pub tuning_cost: Option<f64>,
         /// The unit of the costs.
         pub cost_unit: CostUnit,
-        /// The target, as a share of the starting gap.
+        /// The target, as a fraction of the starting gap.
         pub target: Option<f64>,
-        /// Its value at the common cost, on a problem with no f*.
+        /// The objective value at the common cost, on a problem with no f*.
         pub f_at_common_cost: Option<f64>,
     }
 }
 
 keyword! {
-    /// What ranks, profiles and the main figures measure.
+    /// The unit of cost for the ranks, the profiles and the main figures.
     pub enum CostUnit {
         /// Oracle calls.
         #[default]
         Calls = "calls",
-        /// The algorithm's own time.
+        /// The algorithm's running time.
         Seconds = "seconds",
         /// Iterations.
         Iterations = "iterations",
@@ -225,14 +227,14 @@ keyword! {
 keyword! {
     /// What ended a `completed` cell.
     pub enum EndedBy {
-        /// Its budget of iterations.
+        /// The iteration budget was used up.
         #[default]
         Iterations = "iterations",
-        /// Its budget of oracle calls.
+        /// The budget of oracle calls was used up.
         Calls = "calls",
-        /// Its budget of time.
+        /// The time budget was used up.
         Seconds = "seconds",
-        /// The algorithm, which had nothing left to do.
+        /// The algorithm stopped by itself.
         Algorithm = "algorithm",
     }
 }
@@ -242,14 +244,14 @@ keyword! {
     pub enum Status {
         /// It reached the tolerance.
         Converged = "converged",
-        /// It used its budget, or the algorithm had nothing left to do.
+        /// It used up its budget, or the algorithm stopped by itself.
         #[default]
         Completed = "completed",
-        /// It ran out of time.
+        /// It exceeded the timeout.
         Timeout = "timeout",
         /// The algorithm does not apply to the problem.
         Skipped = "skipped",
-        /// Its iterates blew up.
+        /// Its iterates diverged.
         Diverged = "diverged",
         /// A plugin reported an error or panicked.
         Failed = "failed",
@@ -259,28 +261,28 @@ keyword! {
 }
 
 impl Status {
-    /// Whether the cell gave no result, which makes the command's status 1.
+    /// Returns whether the cell failed or crashed, which makes the command exit with status 1.
     pub fn is_fault(self) -> bool {
         matches!(self, Self::Failed | Self::Crashed)
     }
 
-    /// Whether the cell's last iterate can be ranked.
+    /// Returns whether the cell's last iterate can be ranked.
     pub fn is_ranked(self) -> bool {
         matches!(self, Self::Converged | Self::Completed | Self::Timeout)
     }
 }
 
 keyword! {
-    /// The verdict on a theorem, from least to most in need of attention.
+    /// The verdict on a theorem, from the least serious to the most serious.
     pub enum Certificate {
         /// There was no theorem, or nothing to check it against.
         #[default]
         None = "none",
-        /// At least one comparison of finite numbers was made, and each one agreed with it.
+        /// At least one comparison of finite numbers was made, and all agreed with the theorem.
         Held = "held",
-        /// It does not cover this problem or these parameters.
+        /// The theorem does not cover this problem or these parameters.
         PremisesUnmet = "premises-unmet",
-        /// A sample broke it by more than rounding explains.
+        /// A sample violated the theorem by more than rounding error can explain.
         Violated = "violated",
     }
 }

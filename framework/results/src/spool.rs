@@ -10,10 +10,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::{Cell, CellKey, Error, Run, Sample};
 
-/// So many samples stay in memory, which is about 50 MB.
+/// The number of samples that are kept in memory. They take about 50 MB.
 const SAMPLES_IN_MEMORY: usize = 200_000;
 
-/// A cell that is put here keeps only the samples that its standing depends on.
+/// Temporary storage for traces. A cell whose trace is stored here keeps in memory only the samples
+/// that its standing depends on.
 #[derive(Default)]
 pub struct TraceSpool(Mutex<Contents>);
 
@@ -22,49 +23,50 @@ struct Contents {
     samples_seen: usize,
     file: Option<File>,
     length: u64,
-    places: HashMap<CellKey, Range<u64>>,
+    byte_ranges: HashMap<CellKey, Range<u64>>,
 }
 
 impl TraceSpool {
-    /// Takes the cell's samples, unless memory has room for them or the disk has none.
+    /// Moves the cell's samples to the temporary file. They stay in memory if the limit on samples
+    /// has not been reached, or if the file cannot be written.
     pub fn put(&self, cell: &mut Cell) {
         let mut contents = self.lock();
         contents.samples_seen += cell.samples.len();
         if contents.samples_seen > SAMPLES_IN_MEMORY
-            && let Ok(place) = contents.append(&cell.samples)
+            && let Ok(byte_range) = contents.append(&cell.samples)
         {
-            contents.places.insert(cell.key.clone(), place);
-            cell.samples = cell.milestones(None);
+            contents.byte_ranges.insert(cell.key.clone(), byte_range);
+            cell.samples = cell.samples_for_standing(None);
         }
     }
 
-    /// Gives each cell back the samples around the common cost, which is known only once every
-    /// cell of its problem has ended. The standings are exact after this.
+    /// Restores each cell's samples on both sides of the common cost, which is known only after
+    /// every cell of the problem has ended. After this call, the standings are exact.
     pub fn restore_common_costs(&self, run: &mut Run) -> Result<(), Error> {
-        if self.lock().places.is_empty() {
+        if self.lock().byte_ranges.is_empty() {
             return Ok(());
         }
         let mut common_costs = HashMap::new();
-        for contest in &run.by_problem() {
-            let (unit, Some(cost)) = (contest.unit, contest.standings().common_cost) else {
-                continue;
-            };
-            for cell in contest.cells().filter(|cell| cell.spent(unit) > cost) {
+        for problem_results in &run.by_problem() {
+            let Some(cost) = problem_results.standings().common_cost else { continue };
+            let unit = problem_results.unit;
+            for cell in problem_results.cells().filter(|cell| cell.spent(unit) > cost) {
                 common_costs.insert(cell.key.clone(), (unit, cost));
             }
         }
+
         for cell in &mut run.cells {
             let Some(&common_cost) = common_costs.get(&cell.key) else { continue };
             let samples = self.samples(cell).map_err(Error::reading(&std::env::temp_dir()))?;
             if let Cow::Owned(samples) = samples {
                 cell.samples = samples;
-                cell.samples = cell.milestones(Some(common_cost));
+                cell.samples = cell.samples_for_standing(Some(common_cost));
             }
         }
         Ok(())
     }
 
-    /// Gives each cell all its samples back.
+    /// Restores all the samples of each cell.
     pub fn restore(self, cells: &mut [Cell]) -> Result<(), Error> {
         for cell in cells {
             let samples = self.samples(cell).map_err(Error::reading(&std::env::temp_dir()))?;
@@ -75,14 +77,16 @@ impl TraceSpool {
         Ok(())
     }
 
-    /// All the samples of a cell, wherever they are.
+    /// Returns all the samples of a cell, from the file or from memory.
     pub(crate) fn samples<'a>(&self, cell: &'a Cell) -> io::Result<Cow<'a, [Sample]>> {
         let contents = self.lock();
-        let Some((file, place)) = contents.file.as_ref().zip(contents.places.get(&cell.key)) else {
+        let Some((file, byte_range)) =
+            contents.file.as_ref().zip(contents.byte_ranges.get(&cell.key))
+        else {
             return Ok(Cow::Borrowed(&cell.samples));
         };
-        let mut bytes = vec![0; (place.end - place.start) as usize];
-        file.read_exact_at(&mut bytes, place.start)?;
+        let mut bytes = vec![0; (byte_range.end - byte_range.start) as usize];
+        file.read_exact_at(&mut bytes, byte_range.start)?;
         postcard::from_bytes(&bytes).map(Cow::Owned).map_err(io::Error::other)
     }
 
@@ -97,7 +101,8 @@ impl Contents {
             Some(file) => file,
             absent => absent.insert(tempfile::tempfile()?),
         };
-        let (bytes, start) = (postcard::to_stdvec(samples).map_err(io::Error::other)?, self.length);
+        let bytes = postcard::to_stdvec(samples).map_err(io::Error::other)?;
+        let start = self.length;
         file.write_all_at(&bytes, start)?;
         self.length += bytes.len() as u64;
         Ok(start..self.length)
@@ -127,7 +132,9 @@ mod tests {
         };
         let (spool, whole) = (TraceSpool::default(), [0, 1, 2, 3].map(cell));
         let mut cells = whole.clone();
-        cells.iter_mut().for_each(|cell| spool.put(cell));
+        for cell in &mut cells {
+            spool.put(cell);
+        }
         assert_eq!(
             cells.each_ref().map(|cell| cell.samples.len() < 60),
             [false, false, true, true]

@@ -1,4 +1,5 @@
-//! The ranks on each problem. Every table, sentence and choice of a best variant comes from here.
+//! Ranks the algorithms on each problem. Every table, finding and choice of a best variant uses
+//! these ranks.
 
 use std::collections::HashMap;
 
@@ -6,21 +7,22 @@ use crate::{
     AlgorithmResults, Cell, CostUnit, ProblemResults, Run, Sample, StandingRecord, Status,
 };
 
-/// The shares of the starting gap that costs are given for.
+/// The relative gaps for which costs are reported.
 pub const TOLERANCES: [f64; 4] = [1e-3, 1e-6, 1e-9, 1e-12];
 
-/// The algorithms on one problem, from first to last.
+/// The algorithms on one problem, sorted by rank.
 ///
-/// Those that stay below the target come first, by their cost. The rest follow by their gap at the
-/// common cost, or by their value there if f* is unknown. Each measure is a median over the seeds,
-/// in which a seed that failed or fell short counts as infinite.
+/// Algorithms that stay below the target come first, in order of cost. The others follow in order
+/// of their gap at the common cost, or of their objective value if f* is unknown. Each measure is a
+/// median over the seeds, in which a seed that failed or did not reach the target counts as
+/// infinite.
 #[derive(Debug)]
 pub struct Standings<'a> {
     /// The problem, and its cells.
     pub problem_results: &'a ProblemResults<'a>,
-    /// The share of the starting gap to reach. There is none if f* is unknown or too inexact.
+    /// The relative gap to reach. It is `None` if f* is unknown or too inaccurate.
     pub target: Option<f64>,
-    /// The least that any algorithm which missed the target was allowed to spend.
+    /// The smallest budget of any algorithm that missed the target.
     pub common_cost: Option<f64>,
     /// Whether the results are gaps. If not, they are values of f.
     pub has_gaps: bool,
@@ -28,23 +30,24 @@ pub struct Standings<'a> {
     pub rows: Vec<Standing<'a>>,
 }
 
-/// One algorithm's place.
+/// The standing of one algorithm.
 #[derive(Debug)]
 pub struct Standing<'a> {
-    /// Whose place it is.
+    /// The algorithm and its cells.
     pub results: &'a AlgorithmResults<'a>,
     /// Renamed to `results`.
     #[deprecated = "use `results`"]
     pub entrant: &'a AlgorithmResults<'a>,
-    /// From 1. Ties share a rank. An algorithm with no result or no cost has none.
+    /// The rank, starting from 1. Tied algorithms have the same rank. It is `None` if the algorithm
+    /// has no result, or no cost in this unit.
     pub rank: Option<usize>,
     /// The cost after which its gap stayed below the target.
     pub cost: Option<f64>,
-    /// Its result at the common cost.
+    /// The gap or objective value at the common cost.
     pub at_common_cost: Option<f64>,
-    /// Its last result.
+    /// The last gap or objective value.
     pub last: Option<f64>,
-    /// Whether the iterates between two of its samples could put it ahead of the row above.
+    /// Whether iterates that were not recorded could put this algorithm ahead of the row above.
     pub could_move_up: bool,
 }
 
@@ -66,9 +69,9 @@ impl<'a> ProblemResults<'a> {
 
         rows.sort_by(|a, b| a.score().partial_cmp(&b.score()).unwrap_or(std::cmp::Ordering::Equal));
         let ranked = rows.iter().take_while(|row| row.can_be_ranked()).count();
-        for place in 0..ranked {
-            rows[place].rank = Some(place + 1);
-            if let [.., above, row] = &mut rows[..=place] {
+        for index in 0..ranked {
+            rows[index].rank = Some(index + 1);
+            if let [.., above, row] = &mut rows[..=index] {
                 if above.ties_with(row) {
                     row.rank = above.rank;
                 }
@@ -79,43 +82,44 @@ impl<'a> ProblemResults<'a> {
     }
 }
 
-/// The least allowance of those that missed the target, or of all if none did.
+/// Returns the smallest allowance of the algorithms that missed the target, or of all algorithms if
+/// none missed it.
 fn common_cost(rows: &[Standing]) -> Option<f64> {
     let mut compared: Vec<_> = rows.iter().filter(|row| row.can_be_ranked()).collect();
     if compared.iter().any(|row| row.cost.is_none()) {
         compared.retain(|row| row.cost.is_none());
     }
-    let least = compared.iter().map(|row| row.results.allowance()).reduce(f64::min)?;
-    if least.is_finite() {
-        return Some(least);
+    let minimum = compared.iter().map(|row| row.results.allowance()).reduce(f64::min)?;
+    if minimum.is_finite() {
+        return Some(minimum);
     }
-    // They all ended by themselves, so the highest of their costs covers every last iterate.
-    let spent = |entrant: &AlgorithmResults| {
-        entrant.cells.iter().map(|cell| cell.spent(entrant.unit)).fold(0.0, f64::max)
+    // They all stopped by themselves, so the highest of their costs includes every last iterate.
+    let spent = |results: &AlgorithmResults| {
+        results.cells.iter().map(|cell| cell.spent(results.unit)).fold(0.0, f64::max)
     };
     compared.iter().map(|row| spent(row.results)).reduce(f64::max)
 }
 
 impl<'a> Standings<'a> {
-    /// The unit of its costs.
+    /// Returns the unit of the costs.
     pub fn unit(&self) -> CostUnit {
         self.problem_results.unit
     }
 
-    /// The rows of rank 1.
+    /// Returns the rows of rank 1.
     pub fn winners(&self) -> impl Iterator<Item = &Standing<'a>> {
         self.rows.iter().take_while(|row| row.rank == Some(1))
     }
 
-    fn unranked_row(&self, entrant: &'a AlgorithmResults<'a>) -> Standing<'a> {
+    fn unranked_row(&self, results: &'a AlgorithmResults<'a>) -> Standing<'a> {
         #[expect(deprecated)]
         Standing {
-            results: entrant,
-            entrant,
+            results,
+            entrant: results,
             rank: None,
-            cost: self.target.and_then(|target| entrant.cost(target)),
+            cost: self.target.and_then(|target| results.cost(target)),
             at_common_cost: None,
-            last: entrant.typical(|cell| self.result(cell.samples_in_budget().last()?)),
+            last: results.median_over_seeds(|cell| self.result(cell.samples_in_budget().last()?)),
             could_move_up: false,
         }
     }
@@ -124,26 +128,31 @@ impl<'a> Standings<'a> {
         if self.has_gaps { sample.gap } else { Some(sample.f) }
     }
 
-    /// An algorithm that reached the target within a smaller allowance has no result there.
-    fn result_at_common_cost(&self, entrant: &AlgorithmResults) -> Option<f64> {
-        let cost = self.common_cost.filter(|&cost| cost <= entrant.allowance())?;
-        entrant.typical(|cell| self.result(&cell.samples[cell.place_at(self.unit(), cost)?]))
+    /// Returns the result at the common cost. It is `None` for an algorithm that reached the target
+    /// and whose allowance is below the common cost.
+    fn result_at_common_cost(&self, results: &AlgorithmResults) -> Option<f64> {
+        let cost = self.common_cost.filter(|&cost| cost <= results.allowance())?;
+        results
+            .median_over_seeds(|cell| self.result(&cell.samples[cell.place_at(self.unit(), cost)?]))
     }
 
-    /// Whether `row` would come before `above` if each iterate that was not recorded were as good
-    /// as the sample after it.
+    /// Returns whether `row` would rank before `above` if each iterate that was not recorded were
+    /// as good as the next sample.
     fn could_move_up(&self, row: &Standing, above: &Standing) -> bool {
         let (best_case, to_beat) = match (row.cost, above.cost) {
-            (Some(_), Some(cost)) => (row.results.typical(|c| self.least_possible_cost(c)), cost),
-            (None, None) => {
-                (row.results.typical(|c| self.best_possible_result(c)), above.score().1)
+            (Some(_), Some(cost)) => {
+                (row.results.median_over_seeds(|cell| self.lowest_possible_cost(cell)), cost)
             }
+            (None, None) => (
+                row.results.median_over_seeds(|cell| self.best_possible_result(cell)),
+                above.score().1,
+            ),
             _ => return false,
         };
         best_case.is_some_and(|best_case| best_case < to_beat - 1e-9 * to_beat.abs())
     }
 
-    fn least_possible_cost(&self, cell: &Cell) -> Option<f64> {
+    fn lowest_possible_cost(&self, cell: &Cell) -> Option<f64> {
         let (unit, stays) = (self.unit(), cell.reach(self.target?).stays?);
         let before = &cell.samples[cell.place_of(stays).saturating_sub(1)];
         // A tolerance is tested at every iterate, so it gives the exact cost.
@@ -154,8 +163,8 @@ impl<'a> Standings<'a> {
 
     fn best_possible_result(&self, cell: &Cell) -> Option<f64> {
         let (unit, cost) = (self.unit(), self.common_cost?);
-        let place = cell.place_at(unit, cost)?;
-        let (sample, next) = (&cell.samples[place], cell.samples_in_budget().get(place + 1));
+        let index = cell.place_at(unit, cost)?;
+        let (sample, next) = (&cell.samples[index], cell.samples_in_budget().get(index + 1));
         let next =
             next.filter(|next| unit.of(sample) < cost && next.iteration > sample.iteration + 1);
         [Some(sample), next].into_iter().filter_map(|sample| self.result(sample?)).reduce(f64::min)
@@ -167,7 +176,7 @@ impl Standing<'_> {
         self.last.is_some() && self.results.has_cost()
     }
 
-    /// Lower is better.
+    /// Returns the key that the rows are sorted by. Lower is better.
     fn score(&self) -> (f64, f64) {
         match self.cost {
             _ if !self.can_be_ranked() => (f64::INFINITY, f64::INFINITY),
@@ -176,22 +185,25 @@ impl Standing<'_> {
         }
     }
 
-    /// Two forms of one method differ by rounding, and should share a rank.
+    /// Returns whether two rows tie. Results may differ by rounding error, so that two equivalent
+    /// forms of a method get the same rank.
     fn ties_with(&self, other: &Self) -> bool {
         let ((cost, result), (other_cost, other_result)) = (self.score(), other.score());
         cost == other_cost && (result - other_result).abs() <= 1e-9 * result.abs()
     }
 }
 
-/// The algorithms on some problems, from the best mean rank to the worst. Having no rank on a
-/// problem counts as coming after everyone. Ties keep the order of the plan.
+/// Returns the algorithms, sorted from the best mean rank on these problems to the worst. An
+/// algorithm with no rank on a problem counts as worse than last there. Ties keep the order of the
+/// plan.
 pub fn by_mean_rank<'a>(standings: &[Standings<'a>]) -> Vec<&'a AlgorithmResults<'a>> {
-    let mut entrants = Vec::new();
-    // For each algorithm: on how many problems it has a rank, and the sum of those ranks.
+    let mut all_results = Vec::new();
+    // This maps each algorithm to the number of problems on which it has a rank, and the sum of
+    // those ranks.
     let mut ranks = HashMap::<&str, (usize, usize)>::new();
-    for entrant in standings.iter().flat_map(|standings| &standings.problem_results.algorithms) {
-        if ranks.insert(entrant.algorithm, (0, 0)).is_none() {
-            entrants.push(entrant);
+    for results in standings.iter().flat_map(|standings| &standings.problem_results.algorithms) {
+        if ranks.insert(results.algorithm, (0, 0)).is_none() {
+            all_results.push(results);
         }
     }
     for row in standings.iter().flat_map(|standings| &standings.rows) {
@@ -200,36 +212,36 @@ pub fn by_mean_rank<'a>(standings: &[Standings<'a>]) -> Vec<&'a AlgorithmResults
             (*count, *sum) = (*count + 1, *sum + rank);
         }
     }
-    let after_everyone = entrants.len() + 1;
-    entrants.sort_by_key(|entrant| {
-        let (count, sum) = ranks[entrant.algorithm];
-        sum + (standings.len() - count) * after_everyone
+    let unranked_penalty = all_results.len() + 1;
+    all_results.sort_by_key(|results| {
+        let (count, sum) = ranks[results.algorithm];
+        sum + (standings.len() - count) * unranked_penalty
     });
-    entrants
+    all_results
 }
 
 impl Run {
-    /// The rows of `standings.parquet`, in the order of the plan.
+    /// Returns the rows of `standings.parquet`, in the order of the plan.
     pub fn standings_table(&self) -> Vec<StandingRecord> {
         let mut table = Vec::new();
-        for contest in &self.by_problem() {
-            let standings = contest.standings();
+        for problem_results in &self.by_problem() {
+            let standings = problem_results.standings();
             let rows: HashMap<_, _> =
                 standings.rows.iter().map(|row| (row.results.algorithm, row)).collect();
-            for entrant in &contest.algorithms {
-                let row = rows[entrant.algorithm];
+            for results in &problem_results.algorithms {
+                let row = rows[results.algorithm];
                 table.push(StandingRecord {
-                    experiment: contest.experiment.to_owned(),
-                    problem: contest.problem.to_owned(),
-                    algorithm: entrant.algorithm.to_owned(),
-                    label: entrant.algorithm.to_owned(),
+                    experiment: problem_results.experiment.to_owned(),
+                    problem: problem_results.problem.to_owned(),
+                    algorithm: results.algorithm.to_owned(),
+                    label: results.algorithm.to_owned(),
                     rank: row.rank.map(|rank| rank as u64),
                     cost: row.cost,
                     common_cost: standings.common_cost,
                     gap_at_common_cost: row.at_common_cost.filter(|_| standings.has_gaps),
                     chosen: None,
                     tuning_cost: None,
-                    cost_unit: contest.unit,
+                    cost_unit: problem_results.unit,
                     target: standings.target,
                     f_at_common_cost: row.at_common_cost.filter(|_| !standings.has_gaps),
                 });
@@ -259,20 +271,20 @@ mod tests {
 
     fn ranks(cells: Vec<Cell>) -> Vec<(String, Option<usize>)> {
         let run = Run { manifest: Manifest::default(), suite: String::new(), cells };
-        let contests = run.by_problem();
-        let rows = contests[0].standings().rows;
+        let problems = run.by_problem();
+        let rows = problems[0].standings().rows;
         rows.iter().map(|row| (row.results.algorithm.to_owned(), row.rank)).collect()
     }
 
     #[test]
-    fn a_dip_below_the_target_is_a_touch_and_no_more() {
+    fn a_temporary_crossing_does_not_count_as_staying_below_the_target() {
         let cell = cell("a", Status::Completed, &[2.0, 1e-4, 0.5, 2e-3, -1e-17]);
         let reach = cell.reach(1e-3);
         assert_eq!((reach.touches.unwrap().iteration, reach.stays.unwrap().iteration), (1, 3));
     }
 
     #[test]
-    fn those_that_reach_the_target_lead_and_those_with_no_result_are_unranked() {
+    fn methods_that_reach_the_target_rank_first_and_those_with_no_result_are_unranked() {
         let ranked = ranks(vec![
             cell("crashed", Status::Crashed, &[1.0, 0.0]),
             cell("far", Status::Completed, &[1.0, 1e-12, 1e-2]),

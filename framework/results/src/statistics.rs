@@ -1,18 +1,18 @@
-//! The few statistics that summaries need.
+//! The statistics that the summaries use.
 
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 const RESAMPLES: usize = 1000;
 
-/// The middle value, or the mean of the middle two.
+/// Returns the middle value, or the mean of the two middle values.
 pub fn median(mut values: Vec<f64>) -> Option<f64> {
     values.sort_by(f64::total_cmp);
     let upper = *values.get(values.len() / 2)?;
     Some(upper.midpoint(values[(values.len() - 1) / 2]))
 }
 
-/// The slope of the least-squares line. `None` unless the points have two different abscissas.
+/// Returns the slope of the least-squares line, or `None` unless at least two x values differ.
 pub fn line_fit(points: &[(f64, f64)]) -> Option<f64> {
     let count = points.len() as f64;
     let (x0, y0) =
@@ -24,7 +24,8 @@ pub fn line_fit(points: &[(f64, f64)]) -> Option<f64> {
     (slope.is_finite() && points.iter().any(|point| point.0 != points[0].0)).then_some(slope)
 }
 
-/// The 95% percentile bootstrap interval of a statistic. Its own seed is fixed, so a report repeats.
+/// Returns the 95% percentile bootstrap interval of a statistic. The random seed is fixed, so that
+/// a report is reproducible.
 pub fn bootstrap(values: &[f64], statistic: impl Fn(&[f64]) -> f64) -> Option<(f64, f64)> {
     if values.iter().all(|value| *value == values[0]) {
         return values.first().map(|_| (statistic(values), statistic(values)));
@@ -62,7 +63,7 @@ mod tests {
     }
 
     #[test]
-    fn a_line_needs_two_abscissas() {
+    fn a_line_fit_needs_two_different_x_values() {
         assert!((line_fit(&[(0.0, 1.0), (1.0, 2.0), (2.0, 6.0)]).unwrap() - 2.5).abs() < 1e-15);
         assert_eq!(line_fit(&[(0.1, 1.0), (0.1, 2.0), (0.1, 4.0)]), None);
     }

@@ -1,4 +1,4 @@
-//! Cost against a parameter that a grid sweeps.
+//! Cost as a function of a parameter that takes several values in a grid.
 
 use std::collections::BTreeMap;
 
@@ -10,32 +10,32 @@ const MIN_VALUES: usize = 3;
 /// Cost against one parameter, with all the others fixed.
 #[derive(Debug)]
 pub struct Sweep<'a> {
-    /// The parameter.
+    /// The name of the parameter.
     pub parameter: String,
-    /// The problem, without that parameter if it is the problem's.
+    /// The problem's spec, without the swept parameter.
     pub problem: String,
     /// The relative gap that the costs are for.
     pub tolerance: f64,
-    /// One for each algorithm.
+    /// One line for each algorithm.
     pub lines: Vec<SweepLine<'a>>,
 }
 
-/// One algorithm along a sweep.
+/// The results of one algorithm in a sweep.
 #[derive(Debug)]
 pub struct SweepLine<'a> {
-    /// The algorithm, without the parameter if it is the algorithm's.
+    /// The algorithm's spec, without the swept parameter.
     pub algorithm: String,
-    /// The parameter's values, rising, and who ran at each.
+    /// The parameter's values in increasing order, each with its results.
     pub points: Vec<(f64, &'a AlgorithmResults<'a>)>,
 }
 
 impl<'a> Sweep<'a> {
-    /// Every sweep in one experiment.
-    pub fn all(contests: &'a [ProblemResults<'a>]) -> Vec<Self> {
-        // By problem and parameter, and then by algorithm in order of first appearance.
+    /// Finds every sweep in one experiment.
+    pub fn all(problems: &'a [ProblemResults<'a>]) -> Vec<Self> {
+        // The key is the problem and the parameter. The lines are in order of first appearance.
         let mut found = BTreeMap::<(String, String), Vec<SweepLine>>::new();
-        for entrant in contests.iter().flat_map(|contest| &contest.algorithms) {
-            let Cell { key, record, .. } = entrant.cells[0];
+        for results in problems.iter().flat_map(|problem_results| &problem_results.algorithms) {
+            let Cell { key, record, .. } = results.cells[0];
             let of_problem = swept(&key.problem_name, record.problem_params.as_deref());
             let of_problem =
                 of_problem.map(|(name, value, rest)| (rest, key.algorithm.clone(), name, value));
@@ -45,32 +45,36 @@ impl<'a> Sweep<'a> {
             for (problem, algorithm, parameter, value) in of_problem.chain(of_algorithm) {
                 let lines = found.entry((problem, parameter)).or_default();
                 match lines.iter_mut().find(|line| line.algorithm == algorithm) {
-                    Some(line) => line.points.push((value, entrant)),
-                    None => lines.push(SweepLine { algorithm, points: vec![(value, entrant)] }),
+                    Some(line) => line.points.push((value, results)),
+                    None => lines.push(SweepLine { algorithm, points: vec![(value, results)] }),
                 }
             }
         }
+
         let sweep = |((problem, parameter), mut lines): ((String, String), Vec<SweepLine<'a>>)| {
-            lines.iter_mut().for_each(|line| line.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+            for line in &mut lines {
+                line.points.sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
             lines.retain(|line| {
                 line.points.len() >= MIN_VALUES && line.points.is_sorted_by(|a, b| a.0 < b.0)
             });
-            Some(Self { tolerance: tolerance(contests, &lines)?, parameter, problem, lines })
+            Some(Self { tolerance: tolerance(problems, &lines)?, parameter, problem, lines })
         };
         found.into_iter().filter_map(sweep).collect()
     }
 }
 
 impl SweepLine<'_> {
-    /// The values at which the tolerance was reached, with the median cost.
+    /// Returns the parameter values at which the tolerance was reached, each with its median cost.
     pub fn costs(&self, tolerance: f64) -> Vec<(f64, f64)> {
         self.points
             .iter()
-            .filter_map(|(value, entrant)| Some((*value, entrant.cost(tolerance)?)))
+            .filter_map(|(value, results)| Some((*value, results.cost(tolerance)?)))
             .collect()
     }
 
-    /// The p of cost ∝ value^p. There is none unless the cost moves in one direction.
+    /// Fits the exponent p in cost ∝ value^p. Returns `None` if there are too few points, or if the
+    /// cost is not approximately monotonic.
     pub fn exponent(&self, tolerance: f64) -> Option<f64> {
         let logs = self.costs(tolerance).into_iter().filter(|&(x, y)| x > 0.0 && y > 0.0);
         let logs: Vec<_> = logs.map(|(x, y)| (x.ln(), y.ln())).collect();
@@ -79,7 +83,7 @@ impl SweepLine<'_> {
     }
 }
 
-/// Each numeric parameter of a spec: its name, its value, and the spec without it.
+/// Returns the name and the value of each numeric parameter of a spec, and the spec without it.
 fn swept(name: &str, params: Option<&str>) -> impl Iterator<Item = (String, f64, String)> + use<> {
     let params: BTreeMap<String, String> =
         params.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
@@ -95,22 +99,25 @@ fn swept(name: &str, params: Option<&str>) -> impl Iterator<Item = (String, f64,
     params.iter().filter_map(split).collect::<Vec<_>>().into_iter()
 }
 
-/// The run's own tolerance, or else the tightest that two thirds of the points reach, or else the
-/// loosest, as long as some point reaches it.
-fn tolerance(contests: &[ProblemResults], lines: &[SweepLine]) -> Option<f64> {
-    let entrants: Vec<_> =
+/// Chooses the tolerance of a sweep. The candidates are the run's own tolerance and then the
+/// standard ones, from the tightest to the loosest. Returns the first measurable candidate that two
+/// thirds of the points reach. Otherwise returns the last measurable one, if any point reaches it.
+fn tolerance(problems: &[ProblemResults], lines: &[SweepLine]) -> Option<f64> {
+    let all_results: Vec<_> =
         lines.iter().flat_map(|line| &line.points).map(|point| point.1).collect();
-    let is_swept = |contest: &&ProblemResults| {
-        entrants.iter().any(|entrant| entrant.cells[0].key.problem == contest.problem)
+    let is_swept = |problem_results: &&ProblemResults| {
+        all_results.iter().any(|results| results.cells[0].key.problem == problem_results.problem)
     };
-    let own = entrants.first()?.cells[0].record.tolerance;
+    let own = all_results.first()?.cells[0].record.tolerance;
     let candidates = own.into_iter().chain(TOLERANCES.into_iter().rev());
     let measurable: Vec<_> = candidates
-        .filter(|&t| contests.iter().filter(is_swept).all(|c| c.can_measure(t)))
+        .filter(|&t| problems.iter().filter(is_swept).all(|c| c.can_measure(t)))
         .collect();
+
     let reached = |tolerance: f64| {
-        entrants.iter().filter(|entrant| entrant.cost(tolerance).is_some()).count()
+        all_results.iter().filter(|results| results.cost(tolerance).is_some()).count()
     };
-    let common = measurable.iter().find(|&&tolerance| 3 * reached(tolerance) >= 2 * entrants.len());
+    let common =
+        measurable.iter().find(|&&tolerance| 3 * reached(tolerance) >= 2 * all_results.len());
     common.or(measurable.last()).copied().filter(|&tolerance| reached(tolerance) > 0)
 }

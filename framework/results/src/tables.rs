@@ -1,4 +1,4 @@
-//! Cells and standings to and from the Parquet files.
+//! Reads and writes the Parquet files of cells and standings.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -14,7 +14,7 @@ use crate::column::Row;
 use crate::schema::CALL_COLUMNS;
 use crate::{Cell, CellKey, Error, Record, Sample, StandingRecord, TraceSpool};
 
-/// Traces are written in groups of about this many rows, which bounds the memory that it takes.
+/// Traces are written in groups of about this many rows, which limits the memory use.
 const ROWS_PER_GROUP: usize = 50_000;
 
 pub(crate) fn write_runs(cells: &[Cell], path: &Path) -> Result<(), Error> {
@@ -69,25 +69,26 @@ fn write<'a, R: Row + Clone + 'a>(
     write().map_err(Error::writing(path))
 }
 
-/// Rows that are yet to be written.
+/// Rows that have not been written yet.
 #[derive(Default)]
 struct Group<'a, R> {
     rows: Vec<R>,
     keys: Vec<&'a CellKey>,
-    /// For each row, the place of its key.
-    owners: Vec<IdxSize>,
+    /// For each row, the index of its key in `keys`.
+    key_indices: Vec<IdxSize>,
 }
 
 impl<'a, R: Row + Clone> Group<'a, R> {
     fn add(&mut self, key: &'a CellKey, rows: &[R]) {
         self.rows.extend_from_slice(rows);
-        self.owners.resize(self.rows.len(), self.keys.len() as IdxSize);
+        self.key_indices.resize(self.rows.len(), self.keys.len() as IdxSize);
         self.keys.push(key);
     }
 
     fn take_frame(&mut self) -> PolarsResult<DataFrame> {
-        let Self { rows, keys, owners } = mem::take(self);
-        let keys = CellKey::to_columns(&keys).into_iter().map(|column| column.take_slice(&owners));
+        let Self { rows, keys, key_indices } = mem::take(self);
+        let keys =
+            CellKey::to_columns(&keys).into_iter().map(|column| column.take_slice(&key_indices));
         let mut columns = keys.collect::<PolarsResult<Vec<_>>>()?;
         columns.extend(R::to_columns(&rows.iter().collect::<Vec<_>>()));
         DataFrame::new(rows.len(), columns)
@@ -104,9 +105,9 @@ pub(crate) fn read_cells(runs: &Path, traces: &Path) -> Result<Vec<Cell>, Error>
     })
 }
 
-/// The samples of each cell, by rising iteration.
+/// Returns the samples of each cell, sorted by iteration.
 fn samples_by_cell(mut traces: DataFrame) -> PolarsResult<HashMap<CellKey, Vec<Sample>>> {
-    // A run that was stored before a kind of call existed made no such call.
+    // A run that was stored before a kind of oracle call existed made no calls of that kind.
     for &name in CALL_COLUMNS {
         if traces.column(name).is_err() {
             traces.with_column(Column::new_scalar(name.into(), 0_i64.into(), traces.height()))?;
@@ -121,7 +122,7 @@ fn samples_by_cell(mut traces: DataFrame) -> PolarsResult<HashMap<CellKey, Vec<S
     for (key, group) in keys.into_iter().zip(cells.get_groups().iter()) {
         let take = |row: IdxSize| mem::take(&mut rows[row as usize]);
         let mut samples: Vec<_> = match group {
-            GroupsIndicator::Idx((_, places)) => places.iter().copied().map(take).collect(),
+            GroupsIndicator::Idx((_, indices)) => indices.iter().copied().map(take).collect(),
             GroupsIndicator::Slice([first, count]) => (first..first + count).map(take).collect(),
         };
         samples.sort_by_key(|sample| sample.iteration);
@@ -135,7 +136,8 @@ fn read<T>(path: &Path, convert: impl FnOnce(DataFrame) -> PolarsResult<T>) -> R
     without_panics(read).map_err(Error::reading(path))
 }
 
-/// polars panics on some damaged files, and a damaged file is bad input like any other.
+/// Calls `read`, and converts a panic into an error. polars panics on some damaged files, which
+/// must be reported like any other invalid input.
 fn without_panics<T>(read: impl FnOnce() -> PolarsResult<T>) -> PolarsResult<T> {
     thread_local!(static IS_READING: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
     static MUTE: Once = Once::new();

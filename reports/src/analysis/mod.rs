@@ -1,4 +1,4 @@
-//! What `analyze` found, as words, JSON and a folder with a page.
+//! The results of `analyze`, as text, as JSON and as a folder with an HTML page.
 
 mod folder;
 mod page;
@@ -12,16 +12,16 @@ pub use folder::AnalysisFolder;
 
 /// The worst cases of some methods under one criterion.
 pub struct Analysis {
-    /// The class of functions and the measure.
+    /// The function class and the performance measure.
     pub criterion: Criterion,
-    /// One for each method. Never empty.
+    /// One study for each method. It is never empty.
     pub studies: Vec<Study>,
-    /// The command that made it.
+    /// The command that produced the analysis.
     pub command: String,
 }
 
 impl Analysis {
-    /// What was asked.
+    /// Returns a title that states the criterion and the number of iterations.
     pub fn title(&self) -> String {
         let steps = counted(self.studies[0].last.iterations, "iteration");
         format!("{}, after {steps}", self.criterion_in_words())
@@ -29,10 +29,10 @@ impl Analysis {
 
     fn criterion_in_words(&self) -> String {
         let ([measured, given], mu) = (self.criterion.words(), number(self.criterion.mu, 15));
-        format!("The worst {measured} for {given}, L = 1 and μ = {mu}")
+        format!("Worst-case {measured} for {given}, L = 1 and μ = {mu}")
     }
 
-    /// A heading, and then a row for each method.
+    /// Returns the row of headings, followed by a row for each method.
     pub fn rows(&self) -> Vec<[String; 6]> {
         let heading = ["algorithm", "worst case", "primal", "dual", "declared bound", "verdict"];
         let row = |Study { algorithm, last, .. }: &Study| {
@@ -51,13 +51,16 @@ impl Analysis {
         std::iter::once(heading.map(str::to_owned)).chain(self.studies.iter().map(row)).collect()
     }
 
-    /// What the table does not show, in sentences. Specs are in backticks.
+    /// Returns sentences about the results that the table does not show. Specs are in backticks.
     pub fn findings(&self) -> Vec<String> {
         let mut sentences = Vec::new();
-        for (place, study) in self.studies.iter().enumerate() {
+        for (index, study) in self.studies.iter().enumerate() {
             let name = &study.algorithm;
             if let Err(cause) = study.last.worst {
-                sentences.push(format!("`{name}` gets no number: {cause}; try fewer iterations."));
+                sentences.push(format!(
+                    "The worst case of `{name}` could not be computed: {cause}. Try fewer \
+                     iterations."
+                ));
             }
             if study.takes_prox {
                 sentences.push(format!(
@@ -66,21 +69,27 @@ impl Analysis {
                      can be higher."
                 ));
             }
-            sentences.extend(study.stages().find(|stage| stage.is_refuted()).map(|stage| {
+            if let Some(stage) = study.stages().find(|stage| stage.is_refuted()) {
                 let [worst, declared] = [stage.worst_case(), stage.declared.ok()]
                     .map(|value| number(value.unwrap_or_default(), 6));
-                format!(
-                    "The bound that `{name}` declares is refuted: at N = {} it is {declared}, and \
-                     some function gives {worst}.",
+                sentences.push(format!(
+                    "The bound that `{name}` declares is refuted: at N = {} the bound is \
+                     {declared}, but the worst case is {worst}.",
                     stage.iterations
-                )
-            }));
-            // One step is its own anti-transpose, which says nothing.
-            for other in self.studies[place + 1..].iter().filter(|_| study.last.h.size() > 1) {
-                let relation = match study.last.h.matches(&other.last.h) {
-                    true => "have the same matrix",
-                    false if study.mirrors(other) => "are anti-transposes",
-                    false => continue,
+                ));
+            }
+
+            // A 1 x 1 matrix always equals its anti-transpose, so it is not compared.
+            if study.last.h.size() <= 1 {
+                continue;
+            }
+            for other in &self.studies[index + 1..] {
+                let relation = if study.last.h.matches(&other.last.h) {
+                    "have the same difference matrix"
+                } else if study.mirrors(other) {
+                    "have difference matrices that are anti-transposes of each other"
+                } else {
+                    continue;
                 };
                 sentences.push(format!("`{name}` and `{}` {relation}.", other.algorithm));
             }
@@ -88,7 +97,7 @@ impl Analysis {
         sentences
     }
 
-    /// An object for one method, and a list of them for several.
+    /// Returns a JSON object for one method, or a list of objects for several methods.
     pub fn json(&self) -> String {
         match &self.studies[..] {
             [only] => self.object(only),
@@ -97,7 +106,8 @@ impl Analysis {
         .to_string()
     }
 
-    /// The file that marks a folder as an analysis, and holds all its numbers.
+    /// Returns the contents of `analysis.json`, which marks a folder as an analysis and holds all
+    /// its results.
     fn record(&self) -> String {
         let studies: Value = self.studies.iter().map(|study| self.object(study)).collect();
         let version = env!("CARGO_PKG_VERSION");

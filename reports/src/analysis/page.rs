@@ -9,9 +9,9 @@ use serde::Serialize;
 
 use super::Analysis;
 use crate::figure::{Axis, Figure, Role, Series, slug};
-use crate::page::{fill, json};
+use crate::page::{json, render_template};
 use crate::palette::Style;
-use crate::{Error, draw, write_figures, write_picture};
+use crate::{Error, draw, write_figures, write_image};
 
 #[derive(Serialize)]
 struct Page<'a> {
@@ -30,20 +30,20 @@ struct Method<'a> {
     algorithm: &'a str,
     stem: String,
     theorem: Option<&'a str>,
-    /// H, and any kernel, as SVG.
+    /// The heat maps of H and of the kernel (if there is one), as SVG.
     heat_maps: String,
-    /// The step, and the formulas of the kernel and the friction.
+    /// The step size, and the formulas of the kernel and the friction.
     model: Option<(String, [&'a str; 2])>,
     /// The figure of the friction, as JSON.
     friction: Option<String>,
 }
 
-/// Begins the names of one method's files.
-pub(super) fn stem(place: usize, study: &Study) -> String {
-    format!("{}-{}", place + 1, slug(&study.family))
+/// Returns the prefix of the names of one method's files.
+pub(super) fn stem(index: usize, study: &Study) -> String {
+    format!("{}-{}", index + 1, slug(&study.family))
 }
 
-/// Writes the pictures into `folder`, and returns the page.
+/// Writes the figures into `folder`, and returns the HTML of the page.
 pub(super) fn draw(analysis: &Analysis, folder: &Path) -> Result<String, Error> {
     let curves = curves(analysis);
     write_figures(&[&curves], folder)?;
@@ -57,18 +57,18 @@ pub(super) fn draw(analysis: &Analysis, folder: &Path) -> Result<String, Error> 
         curves: json(&[curves])?,
         methods: methods.map(|(at, study)| method(at, study, folder)).collect::<Result<_, _>>()?,
     };
-    fill("analysis.html", &page)
+    render_template("analysis.html", &page)
 }
 
 fn curves(analysis: &Analysis) -> Figure {
-    let series = |(place, study): (usize, &Study)| {
+    let series = |(index, study): (usize, &Study)| {
         let line = |role, stages: &[&Stage], value: fn(&Stage) -> Option<f64>| {
             let points = stages.iter().filter_map(|at| Some((at.iterations as f64, value(at)?)));
             let curve =
-                Series::curve(&study.algorithm, &study.family, Style::nth(place), points.collect());
+                Series::curve(&study.algorithm, &study.family, Style::nth(index), points.collect());
             Series { role, has_markers: role == Role::Curve, ..curve }
         };
-        // A bound is not drawn across a budget for which none is declared.
+        // The line of a bound has a break wherever no bound is declared.
         let stages: Vec<_> = study.stages().collect();
         let bounds = stages.split(|stage| stage.declared.is_err());
         let bounds = bounds.map(|stages| line(Role::Bound, stages, |stage| stage.declared.ok()));
@@ -81,21 +81,25 @@ fn curves(analysis: &Analysis) -> Figure {
         name: "worst-case".to_owned(),
         caption: "worst case against N".to_owned(),
         title: analysis.criterion_in_words(),
-        x: Axis::new("budget N", false),
-        y: Axis { range, ..Axis::new(&format!("worst {}", analysis.criterion.words()[0]), true) },
+        x: Axis::new("number of iterations N", false),
+        y: Axis {
+            range,
+            ..Axis::new(&format!("worst-case {}", analysis.criterion.words()[0]), true)
+        },
         series: series.filter(|series| !series.points.is_empty()).collect(),
         floor: None,
     }
 }
 
-fn method<'a>(place: usize, study: &'a Study, folder: &Path) -> Result<Method<'a>, Error> {
-    let (stem, h) = (stem(place, study), &study.last.h);
+fn method<'a>(index: usize, study: &'a Study, folder: &Path) -> Result<Method<'a>, Error> {
+    let (stem, h) = (stem(index, study), &study.last.h);
     let kernel = study.kernel.as_ref();
     let closed_form = kernel.map(|kernel| ("s H(t, τ) in closed form", kernel.matrix.rows()));
-    let maps: Vec<_> = std::iter::once(("H as recovered", h.rows())).chain(closed_form).collect();
+    let maps: Vec<_> =
+        std::iter::once(("H recovered from the plugin", h.rows())).chain(closed_form).collect();
     let heat_maps = draw::heat_maps(&study.algorithm, &maps)?;
-    write_picture(&format!("{stem}-matrix"), &heat_maps, folder)?;
-    let friction = kernel.and_then(|kernel| friction(&stem, place, study, kernel));
+    write_image(&format!("{stem}-matrix"), &heat_maps, folder)?;
+    let friction = kernel.and_then(|kernel| friction(&stem, index, study, kernel));
     write_figures(&Vec::from_iter(&friction), folder)?;
     Ok(Method {
         algorithm: &study.algorithm,
@@ -108,13 +112,13 @@ fn method<'a>(place: usize, study: &'a Study, folder: &Path) -> Result<Method<'a
     })
 }
 
-fn friction(stem: &str, place: usize, study: &Study, kernel: &SampledKernel) -> Option<Figure> {
+fn friction(stem: &str, index: usize, study: &Study, kernel: &SampledKernel) -> Option<Figure> {
     let implied = study.last.h.friction(kernel.step);
     if implied.is_empty() {
         return None;
     }
     let exact = kernel.friction.clone();
-    let implied = Series::curve("implied by H", "matrix", Style::nth(place), implied);
+    let implied = Series::curve("estimated from H", "matrix", Style::nth(index), implied);
     Some(Figure {
         name: format!("{stem}-friction"),
         caption: "friction".to_owned(),

@@ -23,13 +23,14 @@ struct Plot {
 pub(crate) fn svg(figure: &Figure) -> Result<String, Error> {
     let curves = || figure.series.iter().filter(|series| series.role == Role::Curve);
     let points = || curves().flat_map(|curve| &curve.points);
-    // A bound that is one point would be lost if it fell outside.
-    let lone =
+    // A bound with a single point is included in the range, or it might not be visible at all.
+    let single_points =
         figure.series.iter().filter(|series| series.points.len() == 1).map(|s| s.points[0].1);
     let bands = curves().flat_map(|curve| &curve.band).flat_map(|&(_, low, high)| [low, high]);
     let has_zeros = figure.y.log && points().any(|point| point.1 <= 0.0);
     let below_floor = figure.floor.filter(|_| has_zeros).map(|floor| floor / 100.0);
-    let heights = points().map(|point| point.1).chain(lone).chain(bands).chain(below_floor);
+    let heights =
+        points().map(|point| point.1).chain(single_points).chain(bands).chain(below_floor);
     let y = Scale::fit(&figure.y, heights, 0.04);
     let x = Scale::fit(&figure.x, points().map(|point| point.0), 0.015);
 
@@ -44,8 +45,13 @@ pub(crate) fn svg(figure: &Figure) -> Result<String, Error> {
 
     let mut canvas = Canvas::new(WIDTH, legend_top + legend.height() + 10.0);
     canvas.layer(&[], |pen| plot.draw_axes(pen, figure))?;
-    canvas.window(frame, |canvas| {
-        canvas.layer(&[], |pen| curves().try_for_each(|curve| plot.draw_band(pen, curve)))?;
+    canvas.clipped(frame, |canvas| {
+        canvas.layer(&[], |pen| {
+            for curve in curves() {
+                plot.draw_band(pen, curve)?;
+            }
+            Ok(())
+        })?;
         for role in [Role::LowerBound, Role::Bound, Role::Curve] {
             for series in figure.series.iter().filter(|series| series.role == role) {
                 let pixels = plot.pixels(series.points.iter().copied());
@@ -54,14 +60,19 @@ pub(crate) fn svg(figure: &Figure) -> Result<String, Error> {
         }
         Ok(())
     })?;
-    canvas.layer(&[], |pen| curves().try_for_each(|curve| plot.draw_marks(pen, curve)))?;
+    canvas.layer(&[], |pen| {
+        for curve in curves() {
+            plot.draw_marks(pen, curve)?;
+        }
+        Ok(())
+    })?;
     legend.draw(&mut canvas, frame.left, legend_top)?;
     Ok(canvas.finish())
 }
 
 impl Plot {
     fn pixels(&self, points: impl Iterator<Item = Point>) -> Vec<Point> {
-        let shown = points.filter(|&(x, _)| !self.x.lacks(x));
+        let shown = points.filter(|&(x, _)| !self.x.cannot_show(x));
         shown.map(|(x, y)| (self.x.pixel(x), self.y.pixel(y))).collect()
     }
 
@@ -101,11 +112,18 @@ impl Plot {
     }
 
     fn draw_marks(&self, pen: &Pen, curve: &Series) -> Result<(), Error> {
-        for point in self.pixels(curve.points.iter().copied().filter(|_| curve.has_markers)) {
-            pen.dot(point, curve.style.colour, 3.5)?;
+        if curve.has_markers {
+            for point in self.pixels(curve.points.iter().copied()) {
+                pen.dot(point, curve.style.colour, 3.5)?;
+            }
         }
-        let mut tips = self.pixels(curve.points.iter().copied().filter(|&(_, y)| self.y.lacks(y)));
+
+        let mut tips =
+            self.pixels(curve.points.iter().copied().filter(|&(_, y)| self.y.cannot_show(y)));
         tips.dedup_by(|next, kept| (next.0 - kept.0).abs() < 9.0);
-        tips.into_iter().try_for_each(|tip| pen.fill(&zero_mark(tip), curve.style.colour, 1.0))
+        for tip in tips {
+            pen.fill(&zero_mark(tip), curve.style.colour, 1.0)?;
+        }
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! SVG to PNG and PDF.
+//! Converts SVG to PNG and PDF.
 
 use std::sync::{Arc, LazyLock};
 
@@ -8,7 +8,7 @@ use resvg::usvg::{self, fontdb};
 use super::FONT_FAMILY;
 use crate::Error;
 
-/// Dots of the PNG for each pixel of the SVG.
+/// The number of PNG pixels for each SVG pixel, in each direction.
 const DENSITY: f32 = 2.0;
 
 static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
@@ -18,7 +18,7 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
     Arc::new(fonts)
 });
 
-/// The PNG and the PDF.
+/// Returns the PNG and the PDF, in that order.
 pub(crate) fn convert(svg: &str) -> Result<[Vec<u8>; 2], Error> {
     let options = usvg::Options { fontdb: Arc::clone(&FONTS), ..usvg::Options::default() };
     let tree = usvg::Tree::from_str(svg, &options).map_err(Error::drawing)?;
@@ -29,12 +29,13 @@ pub(crate) fn convert(svg: &str) -> Result<[Vec<u8>; 2], Error> {
 fn png(tree: &usvg::Tree) -> Result<Vec<u8>, Error> {
     let [width, height] =
         [tree.size().width(), tree.size().height()].map(|px| (px * DENSITY) as u32);
-    let mut pixmap = Pixmap::new(width, height).ok_or_else(|| Error::drawing("an empty figure"))?;
+    let mut pixmap =
+        Pixmap::new(width, height).ok_or_else(|| Error::drawing("the figure is empty"))?;
     resvg::render(tree, Transform::from_scale(DENSITY, DENSITY), &mut pixmap.as_mut());
 
     let mut file = Vec::new();
     let mut encoder = png::Encoder::new(&mut file, width, height);
-    // The background is opaque, so premultiplied colours are the colours themselves.
+    // The background is opaque, so premultiplied alpha does not change the colours.
     encoder.set_color(png::ColorType::Rgba);
     encoder.set_compression(png::Compression::Fast);
     let mut writer = encoder.write_header().map_err(Error::drawing)?;

@@ -1,4 +1,4 @@
-//! Lower triangular matrices as heat maps, side by side on one scale of colours.
+//! Draws lower triangular matrices as heat maps, side by side and with one colour scale.
 
 use bench_host_text::number;
 
@@ -14,22 +14,24 @@ const KEY_STEPS: u32 = 70;
 /// The colours of the most negative entry, of zero and of the most positive one.
 const RAMP: [Rgb; 3] = [[0xB3, 0x3C, 0x00], [0xF4, 0xF4, 0xF4], [0x00, 0x3F, 0x7F]];
 
-/// Each map is a caption and the rows of a square matrix.
+/// Returns the heat maps as SVG. Each map is given as a caption and the rows of a square matrix.
 pub(crate) fn heat_maps(title: &str, maps: &[(&str, &[Vec<f64>])]) -> Result<String, Error> {
     let entries = || maps.iter().flat_map(|(_, rows)| rows.iter().flatten()).copied();
     let (low, high) = (entries().fold(0.0, f64::min), entries().fold(0.0, f64::max));
-    let frame = |place: usize| {
-        let left = MARGIN + place as f64 * (SIDE + MARGIN);
+    let frame = |index: usize| {
+        let left = MARGIN + index as f64 * (SIDE + MARGIN);
         Frame { left, top: TOP, right: left + SIDE, bottom: TOP + SIDE }
     };
     let (key, largest) = (frame(maps.len()).left - MARGIN + 20.0, high.max(-low));
+
     let mut canvas = Canvas::new(key + KEY_WIDTH, TOP + SIDE + 48.0);
     canvas.layer(&[], |pen| {
         let width = key + KEY_WIDTH;
         pen.text(&fitted(title, 14.0, width - 20.0), (width / 2.0, 18.0), 14.0, Align::Centre)?;
-        for (place, (caption, rows)) in maps.iter().enumerate() {
-            draw_map(pen, frame(place), caption, rows, largest)?;
+        for (index, (caption, rows)) in maps.iter().enumerate() {
+            draw_map(pen, frame(index), caption, rows, largest)?;
         }
+
         let height = |value: f64| TOP + SIDE * (high - value) / (high - low);
         for step in 0..KEY_STEPS {
             let value = high - (high - low) * f64::from(step) / f64::from(KEY_STEPS);
@@ -37,10 +39,11 @@ pub(crate) fn heat_maps(title: &str, maps: &[(&str, &[Vec<f64>])]) -> Result<Str
                 Frame { left: key, top: height(value), right: key + 14.0, bottom: TOP + SIDE };
             pen.fill(&band.corners(), colour(value / largest), 1.0)?;
         }
-        [low, low.midpoint(high), high].into_iter().try_for_each(|value| {
+        for value in [low, low.midpoint(high), high] {
             let label = number(value, 3).replace('-', "−");
-            pen.text(&label, (key + 20.0, height(value)), 12.0, Align::Left)
-        })
+            pen.text(&label, (key + 20.0, height(value)), 12.0, Align::Left)?;
+        }
+        Ok(())
     })?;
     Ok(canvas.finish())
 }
@@ -56,7 +59,7 @@ fn draw_map(
     for (i, row) in rows.iter().enumerate() {
         let offset = i as f64 * size;
         for (j, value) in row[..=i].iter().enumerate() {
-            // Each square reaches under the next ones, so that no seam shows between them.
+            // Each square extends under its neighbours, so that no gap is visible between them.
             let (left, top) = (left + j as f64 * size, top + offset);
             let right = left + size + if j < i { 1.0 } else { 0.0 };
             let square = Frame { left, top, right, bottom: (top + size + 1.0).min(bottom) };
@@ -74,9 +77,10 @@ fn draw_map(
     pen.text("step i", (left - 36.0, top.midpoint(bottom)), 13.0, Align::Upright)
 }
 
-/// For a share from -1 to 1.
-fn colour(share: f64) -> Rgb {
-    let (zero, end) = (RAMP[1], if share < 0.0 { RAMP[0] } else { RAMP[2] });
-    let mix = |from: u8, to: u8| f64::from(from) + share.abs() * (f64::from(to) - f64::from(from));
+/// Returns the colour for a value from -1 to 1.
+fn colour(fraction: f64) -> Rgb {
+    let (zero, end) = (RAMP[1], if fraction < 0.0 { RAMP[0] } else { RAMP[2] });
+    let mix =
+        |from: u8, to: u8| f64::from(from) + fraction.abs() * (f64::from(to) - f64::from(from));
     [0, 1, 2].map(|channel| mix(zero[channel], end[channel]).round() as u8)
 }

@@ -31,24 +31,23 @@ impl Legend {
         let of_role = |role| figure.series.iter().filter(move |series| series.role == role);
         let neutral = |role| Symbol::Lines(vec![Stroke::new(role, Style::NEUTRAL)]);
         let mut entries = curve_entries(&of_role(Role::Curve).collect::<Vec<_>>());
-        let mut add = |wanted: bool, symbol, label: &str| {
-            entries.extend(wanted.then(|| (symbol, label.to_owned())));
-        };
-        add(
-            of_role(Role::Bound).any(|s| s.points.len() > 1),
-            neutral(Role::Bound),
-            "theorem's bound",
-        );
-        add(
-            of_role(Role::Bound).any(|s| s.points.len() == 1),
-            Symbol::Dot,
-            "bound at the last step",
-        );
-        add(of_role(Role::LowerBound).count() > 0, neutral(Role::LowerBound), "lower bound");
-        add(has_zeros, Symbol::Zero, "zero or below");
+        if of_role(Role::Bound).any(|series| series.points.len() > 1) {
+            entries.push((neutral(Role::Bound), "theorem's bound".to_owned()));
+        }
+        if of_role(Role::Bound).any(|series| series.points.len() == 1) {
+            entries.push((Symbol::Dot, "bound at the last step".to_owned()));
+        }
+        if of_role(Role::LowerBound).next().is_some() {
+            entries.push((neutral(Role::LowerBound), "lower bound".to_owned()));
+        }
+        if has_zeros {
+            entries.push((Symbol::Zero, "zero or negative".to_owned()));
+        }
 
-        let room = width - SAMPLE_WIDTH - 3.0 * SPACING;
-        entries.iter_mut().for_each(|(_, label)| *label = fitted(label, TEXT_SIZE, room));
+        let max_width = width - SAMPLE_WIDTH - 3.0 * SPACING;
+        for (_, label) in &mut entries {
+            *label = fitted(label, TEXT_SIZE, max_width);
+        }
         let widest =
             entries.iter().map(|(_, label)| text_width(label, TEXT_SIZE)).fold(0.0, f64::max);
         let column_width = widest + SAMPLE_WIDTH + 3.0 * SPACING;
@@ -74,8 +73,8 @@ impl Legend {
             })?;
             let Symbol::Lines(strokes) = symbol else { continue };
             let length = SAMPLE_WIDTH / strokes.len() as f64;
-            for (place, stroke) in strokes.iter().enumerate() {
-                let from = x + place as f64 * length;
+            for (index, stroke) in strokes.iter().enumerate() {
+                let from = x + index as f64 * length;
                 stroke.draw(canvas, &[(from, y), (from + length, y)])?;
             }
         }
@@ -86,15 +85,18 @@ impl Legend {
 fn curve_entries(curves: &[&Series]) -> Vec<(Symbol, String)> {
     let stroke = |curve: &Series| Stroke::new(Role::Curve, curve.style);
     let mut entries = Vec::new();
-    for (place, curve) in curves.iter().enumerate() {
+    for (index, curve) in curves.iter().enumerate() {
         let family: Vec<_> = curves.iter().filter(|other| other.family == curve.family).collect();
         match family[..] {
             [first, _, .., last] if curves.len() > MAX_ENTRIES => {
-                if curves[..place].iter().all(|earlier| earlier.family != curve.family) {
+                if curves[..index].iter().all(|earlier| earlier.family != curve.family) {
                     let ramp = [first, family[family.len() / 2], last].map(|curve| stroke(curve));
                     let to = last.label.strip_prefix(&last.family).unwrap_or(&last.label);
-                    let label =
-                        format!("{} … {to}, {} from light to dark", first.label, family.len());
+                    let label = format!(
+                        "{} … {to} ({} variants, light to dark)",
+                        first.label,
+                        family.len()
+                    );
                     entries.push((Symbol::Lines(ramp.into()), label));
                 }
             }

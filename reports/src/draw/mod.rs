@@ -1,5 +1,5 @@
-//! Figures to pictures. plotters draws the SVG, and the PNG and the PDF are made from it, since
-//! plotters' own bitmaps have no anti-aliasing for thick lines.
+//! Draws figures. plotters draws the SVG. The PNG and the PDF are converted from the SVG, because
+//! the bitmap backend of plotters has no anti-aliasing for thick lines.
 
 mod canvas;
 mod chart;

@@ -1,4 +1,4 @@
-//! An axis with its range, its ticks and its place on the page.
+//! An axis with its range, its ticks and its position on the page.
 
 use bench_host_text::number;
 
@@ -9,13 +9,13 @@ const MAX_DECADES: f64 = 32.0;
 
 pub(super) struct Scale {
     log: bool,
-    /// The ends, as logarithms on a log axis.
+    /// The limits of the axis. On a log axis, these are base-10 logarithms.
     range: (f64, f64),
     pixels: (f64, f64),
 }
 
 impl Scale {
-    /// A scale that holds the values, with `margin` of their extent to spare at each end.
+    /// Returns a scale that covers the values, and adds `margin` times their range at each end.
     pub fn fit(axis: &Axis, values: impl Iterator<Item = f64>, margin: f64) -> Self {
         let cap = axis.cap.filter(|&cap| !axis.log || cap > 0.0).unwrap_or(1e300);
         let spanned = axis.range.into_iter().flat_map(<[f64; 2]>::from);
@@ -33,31 +33,34 @@ impl Scale {
         if axis.log {
             low = low.max(high - MAX_DECADES);
         }
-        let spare = margin * (high - low);
-        Self { log: axis.log, range: (low - spare, high + spare), pixels: (0.0, 1.0) }
+        let padding = margin * (high - low);
+        Self { log: axis.log, range: (low - padding, high + padding), pixels: (0.0, 1.0) }
     }
 
     pub fn placed(self, from: f64, to: f64) -> Self {
         Self { pixels: (from, to), ..self }
     }
 
-    /// Whether a log axis has no place for the value.
-    pub fn lacks(&self, value: f64) -> bool {
+    /// Returns whether this is a log axis and the value is zero or negative.
+    pub fn cannot_show(&self, value: f64) -> bool {
         self.log && value <= 0.0
     }
 
-    /// Where the value is. One that a log axis lacks is put at the low end.
+    /// Returns the position of the value. A value that a log axis cannot show is put at its low
+    /// end.
     pub fn pixel(&self, value: f64) -> f64 {
         let ((low, high), (from, to)) = (self.range, self.pixels);
-        let position = match (self.log, self.lacks(value)) {
-            (_, true) => low,
-            (true, _) => value.log10(),
-            (false, _) => value,
+        let position = if self.cannot_show(value) {
+            low
+        } else if self.log {
+            value.log10()
+        } else {
+            value
         };
         from + (position - low) / (high - low) * (to - from)
     }
 
-    /// Round values in the range, with their labels.
+    /// Returns the ticks, which are round values in the range, with their labels.
     pub fn ticks(&self) -> Vec<(f64, String)> {
         let (low, high) = self.range;
         let plain = |value: f64| (value, number(value, 12).replace('-', "−"));
@@ -84,13 +87,13 @@ fn multiples(low: f64, high: f64, step: f64) -> impl Iterator<Item = f64> {
     (first..=last).take(20).map(move |multiple| multiple as f64 * step)
 }
 
-/// The least of 1, 2 and 5 times a power of ten that is no smaller.
-fn round_step(least: f64) -> f64 {
-    let decade = 10_f64.powf(least.log10().floor());
+/// Returns the smallest number that is 1, 2 or 5 times a power of ten and is at least `minimum`.
+fn round_step(minimum: f64) -> f64 {
+    let decade = 10_f64.powf(minimum.log10().floor());
     [1.0, 2.0, 5.0]
         .map(|m| m * decade)
         .into_iter()
-        .find(|&step| step >= least)
+        .find(|&step| step >= minimum)
         .unwrap_or(10.0 * decade)
 }
 

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::figure::{Point, Role};
 use crate::palette::Style;
 
-/// The look of a line.
+/// The style and the width of a line.
 #[derive(Clone, Copy)]
 pub(super) struct Stroke {
     style: Style,
@@ -29,7 +29,7 @@ impl Stroke {
     }
 }
 
-/// The triangle that stands for a value which a log axis lacks, with its tip at `(x, y)`.
+/// Returns the triangle that marks a zero or negative value on a log axis. Its tip is at `(x, y)`.
 pub(super) fn zero_mark((x, y): Point) -> [Point; 3] {
     [(x, y), (x - 3.5, y - 6.0), (x + 3.5, y - 6.0)]
 }

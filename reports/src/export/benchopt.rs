@@ -1,14 +1,15 @@
-//! A folder that `benchopt plot` draws.
+//! Exports a run as a folder that `benchopt plot` can draw.
 
 use std::path::Path;
 
 use bench_host_results::{Cell, Run, Sample};
 use serde::Serialize;
 
-use super::data::{inert, rows_to_csv};
-use crate::{Error, is_vacant};
+use super::data::{escape_formula, rows_to_csv};
+use crate::{Error, is_new_or_empty};
 
-/// No text of the user's is in it. Its first line also marks the folder as an export.
+/// The contents of `objective.py`. It contains no text from the user. Its first line also marks the
+/// folder as an export.
 const OBJECTIVE: &str = r#""""Results that bench-host exported, for `benchopt plot`. There is nothing to run here."""
 
 from benchopt import BaseObjective
@@ -45,13 +46,16 @@ struct Row {
     objective_oracle_calls: u64,
 }
 
-/// The files of the folder, by their paths in it.
+/// Returns the files of the export, each as a relative path and its contents.
 pub fn benchopt(run: &Run) -> Result<[(&'static str, String); 2], Error> {
     let row = |Cell { key, .. }: &Cell, sample: &Sample| {
-        // benchopt puts these into the names of files, so a slash becomes its look-alike.
+        // benchopt uses these names in file names, so each slash is replaced by U+2215, which looks
+        // the same.
         let mut names =
             [&key.experiment, &key.problem, &key.algorithm].map(|name| name.replace('/', "∕"));
-        names.iter_mut().for_each(inert);
+        for name in &mut names {
+            escape_formula(name);
+        }
         let [objective_name, dataset_name, solver_name] = names;
         Row {
             objective_name,
@@ -76,8 +80,9 @@ pub fn benchopt(run: &Run) -> Result<[(&'static str, String); 2], Error> {
     ])
 }
 
-/// Whether the folder is new, empty or an earlier export, and so nobody's own benchmark.
+/// Returns whether the folder is new, empty or an earlier export. Any other folder could be the
+/// user's own benchmark, which must not be overwritten.
 pub fn may_hold_benchopt(folder: &Path) -> bool {
     let objective = std::fs::read_to_string(folder.join("objective.py")).unwrap_or_default();
-    is_vacant(folder) || objective.lines().next() == OBJECTIVE.lines().next()
+    is_new_or_empty(folder) || objective.lines().next() == OBJECTIVE.lines().next()
 }

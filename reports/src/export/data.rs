@@ -1,4 +1,4 @@
-//! The tables as CSV and JSON.
+//! Exports the tables as CSV and JSON.
 
 use bench_host_results::{CellKey, Record, Run, Sample, StandingRecord};
 use serde::Serialize;
@@ -16,12 +16,12 @@ pub enum Table {
     Standings,
 }
 
-/// The table with the columns of its Parquet file. Null is an empty cell.
+/// Returns the table as CSV, with the same columns as its Parquet file. A null is an empty field.
 pub fn csv(run: &Run, table: Table) -> Result<String, Error> {
-    let cells = run.cells.iter().map(|cell| (inert_key(&cell.key), cell));
+    let cells = run.cells.iter().map(|cell| (escaped_key(&cell.key), cell));
     match table {
         Table::Runs => rows_to_csv(
-            cells.map(|(key, cell)| (key, inert_record(&cell.record))),
+            cells.map(|(key, cell)| (key, escaped_record(&cell.record))),
             Default::default(),
         ),
         Table::Traces => {
@@ -31,60 +31,68 @@ pub fn csv(run: &Run, table: Table) -> Result<String, Error> {
             rows_to_csv(rows, (CellKey::default(), &Sample::default()))
         }
         Table::Standings => {
-            rows_to_csv(run.standings_table().into_iter().map(inert_standing), Default::default())
+            rows_to_csv(run.standings_table().into_iter().map(escaped_standing), Default::default())
         }
     }
 }
 
-/// `example` gives the header of a table without rows.
+/// Serialises rows as CSV. If there are no rows, the header is taken from `example`.
 pub(super) fn rows_to_csv<R: Serialize>(
     rows: impl Iterator<Item = R>,
     example: R,
 ) -> Result<String, Error> {
-    let (mut writer, mut rows) = (csv::Writer::from_writer(Vec::new()), rows.peekable());
-    let is_empty = rows.peek().is_none();
-    rows.chain(is_empty.then_some(example))
-        .try_for_each(|row| writer.serialize(row))
-        .map_err(Error::drawing)?;
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    let mut is_empty = true;
+    for row in rows {
+        writer.serialize(row).map_err(Error::drawing)?;
+        is_empty = false;
+    }
+    if is_empty {
+        writer.serialize(example).map_err(Error::drawing)?;
+    }
+
     let text =
         String::from_utf8(writer.into_inner().map_err(Error::drawing)?).map_err(Error::drawing)?;
     Ok(if is_empty { text.split_inclusive('\n').take(1).collect() } else { text })
 }
 
-/// A spreadsheet takes a cell that begins like this for a formula, unless an apostrophe comes first.
-pub(super) fn inert(text: &mut String) {
+/// Puts an apostrophe before text that a spreadsheet would otherwise interpret as a formula.
+pub(super) fn escape_formula(text: &mut String) {
     if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) {
         text.insert(0, '\'');
     }
 }
 
-fn inert_key(key: &CellKey) -> CellKey {
+fn escaped_key(key: &CellKey) -> CellKey {
     let mut key = key.clone();
     let CellKey { experiment, algorithm, problem, algorithm_name, problem_name, seed: _ } =
         &mut key;
-    [experiment, algorithm, problem, algorithm_name, problem_name].into_iter().for_each(inert);
+    for text in [experiment, algorithm, problem, algorithm_name, problem_name] {
+        escape_formula(text);
+    }
     key
 }
 
-fn inert_record(record: &Record) -> Record {
+fn escaped_record(record: &Record) -> Record {
     let mut record = record.clone();
     let Record { message, certificate_message, theorem, problem_notes, machine, .. } = &mut record;
-    [message, certificate_message, theorem, problem_notes, machine]
-        .into_iter()
-        .flatten()
-        .for_each(inert);
+    let texts = [message, certificate_message, theorem, problem_notes, machine];
+    for text in texts.into_iter().flatten() {
+        escape_formula(text);
+    }
     record
 }
 
-fn inert_standing(mut row: StandingRecord) -> StandingRecord {
+fn escaped_standing(mut row: StandingRecord) -> StandingRecord {
     let StandingRecord { experiment, problem, algorithm, label, chosen, .. } = &mut row;
     for text in [experiment, problem, algorithm, label].into_iter().chain(chosen) {
-        inert(text);
+        escape_formula(text);
     }
     row
 }
 
-/// An object with `manifest`, `runs`, `traces` and `standings`. What is unknown or not finite is null.
+/// Returns a JSON object with `manifest`, `runs`, `traces` and `standings`. A value that is unknown
+/// or not finite is null.
 pub fn json(run: &Run) -> Result<String, Error> {
     #[derive(Serialize)]
     struct Row<'a, T> {
@@ -94,19 +102,20 @@ pub fn json(run: &Run) -> Result<String, Error> {
         rest: &'a T,
     }
     #[derive(Serialize)]
-    struct Whole<'a> {
+    struct Document<'a> {
         manifest: &'a bench_host_results::Manifest,
         runs: Vec<Row<'a, Record>>,
         traces: Vec<Row<'a, Sample>>,
         standings: Vec<StandingRecord>,
     }
+
     let runs = run.cells.iter().map(|cell| Row { key: &cell.key, rest: &cell.record }).collect();
     let traces = run
         .cells
         .iter()
         .flat_map(|cell| cell.samples.iter().map(|rest| Row { key: &cell.key, rest }))
         .collect();
-    Ok(serde_json::to_string(&Whole {
+    Ok(serde_json::to_string(&Document {
         manifest: &run.manifest,
         runs,
         traces,

@@ -1,4 +1,4 @@
-//! The standings as Markdown and LaTeX.
+//! Exports the standings as Markdown and LaTeX.
 
 use bench_host_results::{ProblemResults, Run};
 
@@ -11,23 +11,23 @@ fn remarks(table: &StandingsTable) -> Vec<String> {
     table.rows.iter().flat_map(of_row).collect()
 }
 
-/// One mark for each column: the first for text, and the second for numbers.
+/// Returns the alignment marker of each column, which is either `text` or `number`.
 fn alignments(table: &StandingsTable, [text, number]: [&'static str; 2]) -> Vec<&'static str> {
     let numeric = table.numeric_columns();
     let mark = |column| if numeric.contains(&column) { number } else { text };
     (0..table.lines()[0].len()).map(mark).collect()
 }
 
-fn heading(run: &Run, contest: &ProblemResults) -> String {
-    let is_titled = contest.experiment != run.manifest.title;
+fn heading(run: &Run, problem_results: &ProblemResults) -> String {
+    let is_titled = problem_results.experiment != run.manifest.title;
     if is_titled {
-        format!("{}: {}", contest.experiment, contest.problem)
+        format!("{}: {}", problem_results.experiment, problem_results.problem)
     } else {
-        contest.problem.to_owned()
+        problem_results.problem.to_owned()
     }
 }
 
-/// A section for each problem.
+/// Returns the standings as Markdown, with a section for each problem.
 pub fn markdown(run: &Run) -> String {
     let escaped = |text: &str| -> String {
         let one = |c: char| match c {
@@ -39,21 +39,25 @@ pub fn markdown(run: &Run) -> String {
         };
         text.chars().map(one).collect()
     };
+
     let mut text = format!("# {}\n", escaped(&run.manifest.title));
-    for contest in run.by_problem() {
-        let table = StandingsTable::new(&contest.standings());
+    for problem_results in run.by_problem() {
+        let table = StandingsTable::new(&problem_results.standings());
         let line = |cells: Vec<&str>| {
             format!("| {} |\n", cells.into_iter().map(escaped).collect::<Vec<_>>().join(" | "))
         };
         let mut lines: Vec<_> = table.lines().into_iter().map(line).collect();
         lines.insert(1, format!("|{}|\n", alignments(&table, ["---", "--:"]).join("|")));
-        text += &format!("\n## {}\n\n{}", escaped(&heading(run, &contest)), lines.concat());
-        text.extend(remarks(&table).iter().map(|remark| format!("\n- {}\n", escaped(remark))));
+        text += &format!("\n## {}\n\n{}", escaped(&heading(run, &problem_results)), lines.concat());
+        for remark in remarks(&table) {
+            text += &format!("\n- {}\n", escaped(&remark));
+        }
     }
     text
 }
 
-/// A `tabular` for each problem, to `\input`, with its remarks as comments. It needs no package.
+/// Returns a LaTeX `tabular` for each problem, for use with `\input`. The remarks become LaTeX
+/// comments. The output needs no package.
 pub fn latex(run: &Run) -> String {
     let escaped = |text: &str| -> String {
         let one = |c: char| match c {
@@ -71,8 +75,9 @@ pub fn latex(run: &Run) -> String {
         };
         text.chars().map(one).collect()
     };
-    let tabular = |contest: &ProblemResults| {
-        let table = StandingsTable::new(&contest.standings());
+
+    let tabular = |problem_results: &ProblemResults| {
+        let table = StandingsTable::new(&problem_results.standings());
         let line = |cells: Vec<&str>| {
             format!("{} \\\\\n", cells.into_iter().map(escaped).collect::<Vec<_>>().join(" & "))
         };
@@ -82,7 +87,7 @@ pub fn latex(run: &Run) -> String {
         let title = format!(
             "\\multicolumn{{{}}}{{l}}{{{}}} \\\\\n",
             columns.len(),
-            escaped(&heading(run, contest))
+            escaped(&heading(run, problem_results))
         );
         let note = |remark: &String| format!("% {}\n", escaped(remark));
         let notes: String = remarks(&table).iter().map(note).collect();

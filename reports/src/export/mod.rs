@@ -1,4 +1,5 @@
-//! A run in other formats. In each, users' text stays text.
+//! Exports a run in other formats. Each format escapes the user's text, so that it is never
+//! interpreted as markup or as a formula.
 
 mod benchopt;
 mod data;

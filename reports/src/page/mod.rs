@@ -1,4 +1,5 @@
-//! The HTML page. The template escapes every value, and the charts' data is JSON without a `<`.
+//! The HTML page of a run. The template escapes every value, and the JSON data of the charts
+//! contains no `<`.
 
 mod overview;
 mod problem;
@@ -9,10 +10,10 @@ use minijinja::value::{Serde, Value};
 use minijinja::{Environment, HtmlEscape};
 use serde::Serialize;
 
-use self::overview::{Matrix, Trouble};
+use self::overview::{Incident, Matrix};
 use self::problem::Problem;
-use crate::across::Across;
-use crate::{Error, Part};
+use crate::across::CrossProblemFigures;
+use crate::{Error, ExperimentReport};
 
 const TEMPLATES: [(&str, &str); 5] = [
     ("analysis.html", include_str!("../../templates/analysis.html")),
@@ -32,7 +33,7 @@ struct Page<'a> {
     manifest: &'a Manifest,
     cells: usize,
     findings: Vec<String>,
-    trouble: Vec<Trouble>,
+    incidents: Vec<Incident>,
     experiments: Vec<Experiment<'a>>,
 }
 
@@ -41,22 +42,23 @@ struct Experiment<'a> {
     title: &'a str,
     description: Option<&'a String>,
     matrix: Matrix<'a>,
-    across: &'a Across,
-    /// The figures of `across`, as JSON.
+    across: &'a CrossProblemFigures,
+    /// The performance profiles and data profiles, as JSON.
     profiles: String,
     sweeps: Vec<String>,
     problems: Vec<Problem<'a>>,
 }
 
-pub(crate) fn render(run: &Run, parts: &[Part]) -> Result<String, Error> {
+pub(crate) fn render(run: &Run, parts: &[ExperimentReport]) -> Result<String, Error> {
     let (mut experiments, mut number) = (Vec::new(), 0);
-    for Part { contests, standings, panels, across } in parts {
+    for ExperimentReport { problems: problem_results, standings, panels, across } in parts {
         let mut problems = Vec::new();
         for (standings, (panel, figures)) in standings.iter().zip(panels) {
             number += 1;
             problems.push(Problem::new(number, standings, json(panel)?, figures));
         }
-        let title = contests[0].experiment;
+
+        let title = problem_results[0].experiment;
         experiments.push(Experiment {
             title,
             description: run.manifest.descriptions.get(title),
@@ -71,15 +73,17 @@ pub(crate) fn render(run: &Run, parts: &[Part]) -> Result<String, Error> {
             problems,
         });
     }
-    let (findings, trouble) = (sentences::findings(run, parts), overview::trouble(parts));
-    fill(
+
+    let findings = sentences::findings(run, parts);
+    let incidents = overview::incidents(parts);
+    render_template(
         "report.html",
-        &Page { manifest: &run.manifest, cells: run.cells.len(), findings, trouble, experiments },
+        &Page { manifest: &run.manifest, cells: run.cells.len(), findings, incidents, experiments },
     )
 }
 
 /// Renders one of the templates.
-pub(crate) fn fill(template: &str, context: &impl Serialize) -> Result<String, Error> {
+pub(crate) fn render_template(template: &str, context: &impl Serialize) -> Result<String, Error> {
     let mut environment = Environment::new();
     for (name, source) in TEMPLATES {
         environment.add_template(name, source).map_err(Error::drawing)?;
@@ -95,11 +99,11 @@ pub(crate) fn fill(template: &str, context: &impl Serialize) -> Result<String, E
         .map_err(Error::drawing)
 }
 
-/// Escapes a message, and sets what it has in backticks as code.
+/// Escapes a message, and formats the text between backticks as code.
 fn prose(text: &str) -> Value {
     let pieces: Vec<_> = text.split('`').map(|piece| HtmlEscape(piece).to_string()).collect();
-    let wrap = |(place, piece): (usize, &String)| {
-        if place % 2 == 1 { format!("<code>{piece}</code>") } else { piece.clone() }
+    let wrap = |(index, piece): (usize, &String)| {
+        if index % 2 == 1 { format!("<code>{piece}</code>") } else { piece.clone() }
     };
     Value::from_safe_string(if pieces.len() % 2 == 1 {
         pieces.iter().enumerate().map(wrap).collect()
@@ -108,13 +112,13 @@ fn prose(text: &str) -> Value {
     })
 }
 
-/// Escapes a spec, and lets a line break after each of its parts.
+/// Escapes a spec, and allows a line break after each of its parts.
 fn breakable(spec: &str) -> Value {
     let parts = spec.split_inclusive([',', '[', '/']).map(|part| HtmlEscape(part).to_string());
     Value::from_safe_string(parts.collect::<Vec<_>>().join("<wbr>"))
 }
 
-/// JSON that is safe inside a `script` element.
+/// Serialises a value as JSON that is safe inside a `script` element.
 pub(crate) fn json(value: &impl Serialize) -> Result<String, Error> {
     Ok(serde_json::to_string(value).map_err(Error::drawing)?.replace('<', "\\u003c"))
 }

@@ -1,61 +1,65 @@
-//! The top of the page: the ranked matrix, and what went wrong.
+//! The tables at the top of the page: the ranks, and the cells that need attention.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use bench_host_results::{Certificate, Standing, Standings, Status};
 use serde::Serialize;
 
 use crate::standings::{result, result_name};
-use crate::{Part, units};
+use crate::{ExperimentReport, units};
 
 /// With more algorithms than this, the matrix has a row for each family.
 const MAX_ROWS: usize = 16;
 
-/// Ranks, with a row for each algorithm and a column for each problem.
+/// A table of ranks, with a row for each algorithm and a column for each problem.
 #[derive(Serialize)]
 pub(super) struct Matrix<'a> {
     is_by_family: bool,
-    /// From the best mean rank to the worst.
-    rows: Vec<(&'a str, Vec<Option<Place>>)>,
+    /// The rows, sorted from the best mean rank to the worst.
+    rows: Vec<(&'a str, Vec<Option<RankEntry>>)>,
 }
 
 #[derive(Clone, Serialize)]
-struct Place {
+struct RankEntry {
     rank: Option<usize>,
-    /// The cost, or the gap at the common cost, or why there is no rank.
+    /// The cost to reach the target, the gap at the common cost, or the reason for having no rank.
     detail: String,
-    /// The variant, where the row is a family.
+    /// The parameters of the best variant, if the row is a whole family.
     variant: String,
     class: &'static str,
 }
 
 impl<'a> Matrix<'a> {
     pub fn new(standings: &[Standings<'a>]) -> Self {
-        let entrants =
+        let all_results =
             || standings.iter().flat_map(|standings| &standings.problem_results.algorithms);
-        let all: BTreeSet<_> = entrants().map(|entrant| entrant.algorithm).collect();
+        let all: BTreeSet<_> = all_results().map(|results| results.algorithm).collect();
         let is_by_family = all.len() > MAX_ROWS
-            && entrants().any(|entrant| entrant.algorithm != entrant.cells[0].key.algorithm_name);
-        let mut rows = BTreeMap::<&str, Vec<Option<Place>>>::new();
+            && all_results()
+                .any(|results| results.algorithm != results.cells[0].key.algorithm_name);
+
+        let mut rows = BTreeMap::<&str, Vec<Option<RankEntry>>>::new();
         for (column, of_problem) in standings.iter().enumerate() {
             for row in &of_problem.rows {
                 let (algorithm, family) =
                     (row.results.algorithm, row.results.cells[0].key.algorithm_name.as_str());
                 let variant = algorithm.strip_prefix(family).filter(|_| is_by_family);
-                let places = rows
+                let entries = rows
                     .entry(if is_by_family { family } else { algorithm })
                     .or_insert_with(|| vec![None; standings.len()]);
-                // The rows come by rank, so the first of a family is its best.
-                places[column].get_or_insert(Place::new(
+                // The rows are sorted by rank, so the first row of a family is its best variant.
+                entries[column].get_or_insert(RankEntry::new(
                     row,
                     of_problem,
                     variant.unwrap_or_default(),
                 ));
             }
         }
+
         let mut rows: Vec<_> = rows.into_iter().collect();
-        rows.sort_by_key(|(_, places)| {
-            places
+        rows.sort_by_key(|(_, entries)| {
+            entries
                 .iter()
                 .map(|p| p.as_ref().and_then(|p| p.rank).unwrap_or(all.len() + 1))
                 .sum::<usize>()
@@ -64,7 +68,7 @@ impl<'a> Matrix<'a> {
     }
 }
 
-impl Place {
+impl RankEntry {
     fn new(row: &Standing, standings: &Standings, variant: &str) -> Self {
         let (unit, status) = (standings.unit(), row.results.status());
         let detail = match (row.rank, row.cost) {
@@ -88,49 +92,48 @@ impl Place {
     }
 }
 
-/// Entrants with one and the same complaint.
+/// The algorithms that had the same outcome on one problem, for the same reason.
 #[derive(Serialize)]
-pub(super) struct Trouble {
+pub(super) struct Incident {
     word: &'static str,
     problem: String,
     algorithms: Vec<String>,
     reason: String,
 }
 
-/// Failed, crashed, diverged, timed-out, skipped and violated entrants, the gravest first.
-pub(super) fn trouble(parts: &[Part]) -> Vec<Trouble> {
+/// Lists the algorithms that violated their theorem, crashed, failed, diverged, were skipped or
+/// timed out, with the most serious outcome first.
+pub(super) fn incidents(experiments: &[ExperimentReport]) -> Vec<Incident> {
     let mut found = BTreeMap::<_, Vec<String>>::new();
-    for (place, contest) in parts.iter().flat_map(|part| part.contests).enumerate() {
-        for cell in contest.cells() {
+    for (index, problem_results) in
+        experiments.iter().flat_map(|experiment| experiment.problems).enumerate()
+    {
+        for cell in problem_results.cells() {
             let record = &cell.record;
-            let by_status = (record.status > Status::Completed).then_some((
-                Some(record.status),
-                record.status.as_str(),
-                &record.message,
-            ));
-            let by_verdict = (record.certificate == Certificate::Violated).then_some((
-                None,
-                "violated",
-                &record.certificate_message,
-            ));
-            for (status, word, reason) in by_status.into_iter().chain(by_verdict) {
-                let gravity = status.map(std::cmp::Reverse);
-                let algorithms = found
-                    .entry((
-                        gravity,
-                        place,
-                        word,
-                        contest.problem,
-                        reason.clone().unwrap_or_default(),
-                    ))
-                    .or_default();
-                algorithms.extend(
-                    (!algorithms.contains(&cell.key.algorithm)).then(|| cell.key.algorithm.clone()),
+            let mut add = |status: Option<Status>, word, reason: &Option<String>| {
+                let severity = status.map(Reverse);
+                let key = (
+                    severity,
+                    index,
+                    word,
+                    problem_results.problem,
+                    reason.clone().unwrap_or_default(),
                 );
+                let algorithms = found.entry(key).or_default();
+                if !algorithms.contains(&cell.key.algorithm) {
+                    algorithms.push(cell.key.algorithm.clone());
+                }
+            };
+            if record.status > Status::Completed {
+                add(Some(record.status), record.status.as_str(), &record.message);
+            }
+            if record.certificate == Certificate::Violated {
+                add(None, "violated", &record.certificate_message);
             }
         }
     }
-    let row = |((_, _, word, problem, reason), algorithms): ((_, _, _, &str, _), _)| Trouble {
+
+    let row = |((_, _, word, problem, reason), algorithms): ((_, _, _, &str, _), _)| Incident {
         word,
         problem: problem.to_owned(),
         algorithms,

@@ -16,17 +16,17 @@ pub(super) struct Problem<'a> {
     spec: &'a str,
     facts: Vec<(&'static str, String)>,
     notes: Vec<&'a str>,
-    /// The headings of the columns of costs.
+    /// The headings of the cost columns.
     tolerances: Vec<String>,
     table: StandingsTable,
-    /// For each row of the table, the cost to each tolerance.
+    /// For each row of the table, the cost to reach each tolerance.
     costs: Vec<Vec<Cost>>,
-    /// For each family with several variants, the best one.
+    /// The best variant of each family that has several.
     best_variants: Vec<&'a str>,
     theorems: Vec<CheckedTheorem<'a>>,
     /// The curves, as JSON.
     panel: String,
-    /// The caption and the stem of each file.
+    /// The caption of each figure, and its file name without the extension.
     files: Vec<(&'a str, &'a str)>,
 }
 
@@ -36,41 +36,44 @@ struct CheckedTheorem<'a> {
     algorithm: &'a str,
     statement: &'a str,
     inequalities: Vec<&'a str>,
-    /// Over all seeds. A run that was stored without this column has none.
+    /// The total over all seeds. It is `None` for a run that was stored without this column.
     samples_checked: Option<u64>,
     verdict: &'static str,
 }
 
-/// The cost to one tolerance.
+/// The cost to reach one tolerance.
 #[derive(Serialize)]
 struct Cost {
+    /// The cost after which the gap stayed below the tolerance.
     stays: Option<String>,
-    /// Where it is earlier.
+    /// The cost at the first crossing of the tolerance, if it differs from `stays`.
     touches: Option<String>,
-    /// Over the seeds, where they differ.
+    /// The bootstrap interval of `stays`, if the seeds differ.
     interval: Option<String>,
 }
 
 impl<'a> Problem<'a> {
     pub fn new(
-        place: usize,
+        position: usize,
         standings: &Standings<'a>,
         panel: String,
         figures: &'a [Figure],
     ) -> Self {
-        let (contest, record) = (standings.problem_results, standings.problem_results.facts());
+        let (problem_results, record) =
+            (standings.problem_results, standings.problem_results.facts());
         let mut tolerances: Vec<f64> = TOLERANCES
             .into_iter()
-            .filter(|&t| contest.can_measure(t))
+            .filter(|&t| problem_results.can_measure(t))
             .chain(standings.target)
             .collect();
         tolerances.sort_by(|a, b| b.total_cmp(a));
         tolerances.dedup();
-        let costs = |entrant| tolerances.iter().map(|&share| Cost::new(entrant, share)).collect();
+        let costs =
+            |results| tolerances.iter().map(|&fraction| Cost::new(results, fraction)).collect();
         Self {
-            id: format!("problem-{place}"),
-            spec: contest.problem,
-            facts: record.map(|record| facts(contest, record)).unwrap_or_default(),
+            id: format!("problem-{position}"),
+            spec: problem_results.problem,
+            facts: record.map(|record| facts(problem_results, record)).unwrap_or_default(),
             notes: record
                 .and_then(|r| r.problem_notes.as_deref())
                 .unwrap_or_default()
@@ -80,7 +83,7 @@ impl<'a> Problem<'a> {
             costs: standings.rows.iter().map(|row| costs(row.results)).collect(),
             tolerances: tolerances.iter().map(|tolerance| format!("{tolerance:e}")).collect(),
             best_variants: best_of_families(standings),
-            theorems: contest.algorithms.iter().filter_map(CheckedTheorem::of).collect(),
+            theorems: problem_results.algorithms.iter().filter_map(CheckedTheorem::of).collect(),
             panel,
             files: figures
                 .iter()
@@ -91,11 +94,11 @@ impl<'a> Problem<'a> {
 }
 
 impl<'a> CheckedTheorem<'a> {
-    fn of(entrant: &AlgorithmResults<'a>) -> Option<Self> {
+    fn of(results: &AlgorithmResults<'a>) -> Option<Self> {
         let is_checked = |record: &&Record| {
             matches!(record.certificate, Certificate::Held | Certificate::Violated)
         };
-        let records = || entrant.cells.iter().map(|&cell| &cell.record).filter(is_checked);
+        let records = || results.cells.iter().map(|&cell| &cell.record).filter(is_checked);
         let mut inequalities = Vec::new();
         for line in
             records().filter_map(|record| record.inequalities.as_deref()).flat_map(str::lines)
@@ -105,7 +108,7 @@ impl<'a> CheckedTheorem<'a> {
             }
         }
         Some(Self {
-            algorithm: entrant.algorithm,
+            algorithm: results.algorithm,
             statement: records().next()?.theorem.as_deref()?,
             inequalities,
             samples_checked: records().map(|record| record.samples_checked).sum(),
@@ -115,14 +118,14 @@ impl<'a> CheckedTheorem<'a> {
 }
 
 impl Cost {
-    fn new(entrant: &AlgorithmResults, tolerance: f64) -> Self {
+    fn new(results: &AlgorithmResults, tolerance: f64) -> Self {
         let shown = |cost: f64| match cost {
             f64::INFINITY => "∞".to_owned(),
-            _ => units::amount(cost, entrant.unit),
+            _ => units::amount(cost, results.unit),
         };
-        let (stays, touches) = (entrant.cost(tolerance), entrant.first_touch(tolerance));
+        let (stays, touches) = (results.cost(tolerance), results.first_touch(tolerance));
         let interval =
-            entrant.cost_interval(tolerance).filter(|(low, high)| low < high && stays.is_some());
+            results.cost_interval(tolerance).filter(|(low, high)| low < high && stays.is_some());
         Self {
             stays: stays.map(shown),
             touches: touches.filter(|&first| Some(first) != stays).map(shown),
@@ -131,21 +134,23 @@ impl Cost {
     }
 }
 
-/// The best variant of each family that has several, if it has a rank.
+/// Returns the best variant of each family that has several variants, at least one of them ranked.
 fn best_of_families<'a>(standings: &Standings<'a>) -> Vec<&'a str> {
-    let family = |entrant: &AlgorithmResults<'a>| &entrant.cells[0].key.algorithm_name;
-    let is_worth_naming = |best: &&AlgorithmResults<'a>| {
+    let family = |results: &AlgorithmResults<'a>| &results.cells[0].key.algorithm_name;
+    let has_ranked_variants = |best: &&AlgorithmResults<'a>| {
         let variants = || standings.rows.iter().filter(|row| family(row.results) == family(best));
         variants().count() > 1 && variants().any(|row| row.rank.is_some())
     };
     let best = best_variants(std::slice::from_ref(standings));
-    best.into_iter().filter(is_worth_naming).map(|entrant| entrant.algorithm).collect()
+    best.into_iter().filter(has_ranked_variants).map(|results| results.algorithm).collect()
 }
 
-fn facts(contest: &ProblemResults, record: &Record) -> Vec<(&'static str, String)> {
-    let seeds = contest.algorithms.iter().map(|entrant| entrant.cells.len()).max().unwrap_or(1);
-    let varies =
-        contest.cells().any(|cell| cell.record.f_star.is_some_and(|f| Some(f) != record.f_star));
+fn facts(problem_results: &ProblemResults, record: &Record) -> Vec<(&'static str, String)> {
+    let seeds =
+        problem_results.algorithms.iter().map(|results| results.cells.len()).max().unwrap_or(1);
+    let varies = problem_results
+        .cells()
+        .any(|cell| cell.record.f_star.is_some_and(|f| Some(f) != record.f_star));
     let optimum = record.f_star.zip(record.f_star_error).map(|(value, error)| match error {
         0.0 => number(value, 15),
         _ => format!("{} ± {}", number(value, 15), number(error, 1)),
@@ -153,7 +158,9 @@ fn facts(contest: &ProblemResults, record: &Record) -> Vec<(&'static str, String
     let condition =
         record.smoothness.zip(record.mu).map(|(l, mu)| l / mu).filter(|c| c.is_finite());
     let seeds = (seeds > 1).then(|| match varies {
-        true => format!("{seeds}, each with its own instance; the constants are the first one's"),
+        true => {
+            format!("{seeds} (each has its own instance, and these constants are for the first)")
+        }
         false => seeds.to_string(),
     });
     let facts = [
