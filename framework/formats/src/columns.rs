@@ -1,8 +1,8 @@
-//! Picks columns by name or by number.
+//! Selects columns by name or by number.
 
-use crate::csr::Csr;
 use bench_host_text::{counted, excerpt, suggestion};
 
+use crate::csr::Csr;
 use crate::fault::{Read, refuse};
 
 /// The columns of a file. Without a header, `names` is empty.
@@ -12,33 +12,37 @@ pub(crate) struct Columns<'a> {
 }
 
 impl Columns<'_> {
-    /// The column that `option=word` means, from 0. A name comes before a number.
+    /// Returns the index, counted from 0, of the column that `option=word` selects. If `word` is
+    /// both a name and a number, it is treated as a name.
     pub fn find(&self, option: &str, word: &str) -> Read<usize> {
         let (word, shown) = (word.trim(), excerpt(word.trim()));
         let named: Vec<_> = (0..self.names.len()).filter(|&at| self.names[at] == word).collect();
-        match (&named[..], word.parse::<usize>()) {
-            ([column], _) => Ok(*column),
-            ([first, second, ..], _) => refuse!(
-                "columns {} and {} are both named `{shown}`; give `{option}` a number",
+        match named[..] {
+            [] => {}
+            [column] => return Ok(column),
+            [first, second, ..] => refuse!(
+                "columns {} and {} are both named `{shown}`; set `{option}` to a column number",
                 first + 1,
                 second + 1
             ),
-            ([], Ok(number)) if (1..=self.count).contains(&number) => Ok(number - 1),
-            ([], Err(_)) if !self.names.is_empty() => {
-                refuse!(
-                    "`{option}={shown}` is none of its columns; {}",
-                    suggestion(word, self.names)
-                )
-            }
-            ([], _) => refuse!(
-                "`{option}={shown}` is none of its {}; give a number from 1 to {}",
+        }
+
+        match word.parse::<usize>() {
+            Ok(number) if (1..=self.count).contains(&number) => Ok(number - 1),
+            Err(_) if !self.names.is_empty() => refuse!(
+                "`{option}={shown}` does not match any column; {}",
+                suggestion(word, self.names)
+            ),
+            _ => refuse!(
+                "`{option}={shown}` does not match any column; the file has {}, so give a number \
+                 from 1 to {}",
                 counted(self.count, "column"),
                 self.count
             ),
         }
     }
 
-    /// The columns that `drop` means, in order.
+    /// Returns the columns that the option `drop` selects, in increasing order.
     pub fn dropped(&self, words: Option<&str>) -> Read<Vec<usize>> {
         let words = match words {
             Some(whole) if self.names.iter().any(|name| name == whole) => vec![whole],
@@ -51,7 +55,7 @@ impl Columns<'_> {
         Ok(columns)
     }
 
-    /// How a message refers to a column.
+    /// Returns the words that a message uses for a column: its number, and its name if it has one.
     pub fn describe(&self, column: usize) -> String {
         match self.names.get(column).filter(|name| !name.is_empty()) {
             Some(name) => format!("column {} (`{}`)", column + 1, excerpt(name)),
@@ -59,8 +63,9 @@ impl Columns<'_> {
         }
     }
 
-    /// What to write after `drop=` for a column.
-    pub fn handle(&self, column: usize) -> String {
+    /// Returns the text that selects a column after `drop=` or `target=`. This is the name if it is
+    /// simple and unique, and otherwise the number.
+    pub fn selector(&self, column: usize) -> String {
         let is_plain = |name: &&String| {
             name.chars().all(|c| c.is_alphanumeric() || c == '_')
                 && self.find("drop", name).is_ok_and(|found| found == column)
@@ -70,7 +75,7 @@ impl Columns<'_> {
     }
 }
 
-/// Takes these columns, which are in order, out of the rows.
+/// Removes the given columns from the rows. `columns` must be in increasing order.
 pub(crate) fn remove(rows: &mut Csr, columns: &[usize]) {
     if !columns.is_empty() {
         rows.renumber(|column| {

@@ -1,4 +1,4 @@
-//! What every reader returns.
+//! The result that every reader returns.
 
 use bench_host_text::counted;
 
@@ -15,11 +15,11 @@ pub struct Contents {
     pub columns: usize,
     /// One label for each row, unless no target was asked for.
     pub labels: Labels,
-    /// What the report should say about how the file was read.
+    /// Notes and warnings for the report about how the file was read.
     pub remarks: Remarks,
 }
 
-/// The size of a matrix in words, such as "3 rows, 2 columns, 5 non-zeros".
+/// Describes the size of a matrix in words, such as "3 rows, 2 columns, 5 non-zeros".
 pub fn describe_size(rows: usize, columns: usize, nonzeros: usize) -> String {
     let (rows, columns) = (counted(rows, "row"), counted(columns, "column"));
     format!("{rows}, {columns}, {}", counted(nonzeros, "non-zero"))

@@ -1,11 +1,11 @@
-//! Sparse rows, as a reader builds them.
+//! A matrix in compressed sparse row (CSR) form, which a reader builds one row at a time.
 
-/// Rows of (column, value) pairs with rising columns and no zeros.
+/// Rows of (column, value) pairs. The columns of a row are increasing, and zeros are not stored.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Csr {
     starts: Vec<usize>,
     indices: Vec<u32>,
-    /// Empty for as long as every value is one.
+    /// The values of the entries. This is empty if every value is one.
     values: Vec<f64>,
 }
 
@@ -16,7 +16,7 @@ impl Default for Csr {
 }
 
 impl Csr {
-    /// Adds a row, whose columns must rise. Zeros are left out.
+    /// Adds a row, whose columns must be in increasing order. Zeros are left out.
     pub fn push_row(&mut self, entries: impl IntoIterator<Item = (u32, f64)>) {
         for (column, value) in entries.into_iter().filter(|&(_, value)| value != 0.0) {
             if !self.is_pattern() {
@@ -29,36 +29,38 @@ impl Csr {
         self.starts.push(self.indices.len());
     }
 
-    /// The number of rows.
+    /// Returns the number of rows.
     pub fn rows(&self) -> usize {
         self.starts.len() - 1
     }
 
-    /// The number of entries.
+    /// Returns the number of stored entries.
     pub fn nonzeros(&self) -> usize {
         self.indices.len()
     }
 
-    /// Whether every entry is one.
+    /// Returns whether every stored entry is one.
     pub fn is_pattern(&self) -> bool {
         self.values.is_empty()
     }
 
-    /// The entries of one row.
+    /// Returns the (column, value) pairs of one row.
     #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (u32, f64)> + Clone + '_ {
         let (indices, values) = self.parts(row);
         indices.iter().enumerate().map(|(at, &column)| (column, *values.get(at).unwrap_or(&1.0)))
     }
 
-    /// A row's columns, and its values unless all are one.
+    /// Returns the columns and the values of one row. The slice of values is empty if every stored
+    /// entry of the matrix is one.
     #[inline]
     pub fn parts(&self, row: usize) -> (&[u32], &[f64]) {
         let span = self.starts[row]..self.starts[row + 1];
         (&self.indices[span.clone()], self.values.get(span).unwrap_or_default())
     }
 
-    /// Renumbers the columns in place, without changing their order. `None` drops a column.
+    /// Renumbers the columns in place. `new_column` must keep their order, and it returns `None`
+    /// for a column that is to be removed.
     pub fn renumber(&mut self, new_column: impl Fn(u32) -> Option<u32>) {
         let (mut kept, mut from) = (0, 0);
         for end in &mut self.starts[1..] {
@@ -75,7 +77,7 @@ impl Csr {
         }
         self.indices.truncate(kept);
         self.values.truncate(kept);
-        // The storage must follow from the entries alone, since it decides the order of sums.
+        // The storage determines the order of summation, so it must depend only on the entries.
         if self.values.iter().all(|&value| value == 1.0) {
             self.values = Vec::new();
         }
@@ -87,7 +89,7 @@ mod tests {
     use super::Csr;
 
     #[test]
-    fn ones_take_no_room_until_another_value_comes_or_after_it_goes() {
+    fn values_are_stored_only_while_some_value_is_not_one() {
         let mut rows = Csr::default();
         rows.push_row([(0, 1.0), (1, 0.0), (2, 1.0)]);
         assert!(rows.is_pattern());

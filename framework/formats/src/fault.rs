@@ -1,13 +1,13 @@
-//! What is wrong with a file, and where.
+//! The error type of the readers, which says what is wrong with a file and on which line.
 
 use std::path::Path;
 
 use bench_host_text::excerpt;
 
-/// The result of reading.
+/// The result of reading a file.
 pub type Read<T> = Result<T, Fault>;
 
-/// What is wrong with the data.
+/// An error in the data.
 #[derive(Debug, PartialEq)]
 pub struct Fault {
     /// The line of the file, counted from 1.
@@ -17,12 +17,12 @@ pub struct Fault {
 }
 
 impl Fault {
-    /// A fault that belongs to no single line.
+    /// Creates a fault that does not refer to a particular line.
     pub fn new(message: String) -> Self {
         Self { line: None, message }
     }
 
-    /// The error to show, with the name of the file.
+    /// Converts the fault to an error whose message begins with the path of the file.
     pub fn in_file(self, path: &Path) -> bench_host_sdk::Error {
         let line = self.line.map(|line| format!(", line {line}")).unwrap_or_default();
         bench_host_sdk::Error::failed(format!("{}{line}: {}", path.display(), self.message))
@@ -33,7 +33,10 @@ impl From<std::io::Error> for Fault {
     fn from(error: std::io::Error) -> Self {
         let message = match error.kind() {
             std::io::ErrorKind::FileTooLarge => error.to_string(),
-            _ => format!("cannot read it ({error}); if it is damaged or cut short, fetch it again"),
+            _ => format!(
+                "the file cannot be read ({error}); if it is damaged or truncated, download or \
+                 copy it again"
+            ),
         };
         Self { line: None, message }
     }
@@ -50,13 +53,13 @@ macro_rules! refuse {
 }
 pub(crate) use refuse;
 
-/// A token of a file, fit for a message.
+/// Decodes and shortens a token of a file, so that a message can quote it.
 pub(crate) fn shown(token: impl AsRef<[u8]>) -> String {
     let token = token.as_ref();
     excerpt(&bench_host_text::decode(&token[..token.len().min(1000)]))
 }
 
-/// A finite number in the usual notation.
+/// Parses a number with a decimal point. Returns `None` unless the token is a finite number.
 #[inline]
 pub(crate) fn finite(token: impl AsRef<[u8]>) -> Option<f64> {
     fast_float2::parse(token).ok().filter(|value: &f64| value.is_finite())

@@ -1,4 +1,4 @@
-//! Labels as a file has them, and the targets that a problem makes of them.
+//! The labels of a file, and their conversion to the targets of a problem.
 
 use std::collections::BTreeMap;
 
@@ -9,7 +9,7 @@ use crate::remarks::Remarks;
 
 const MAX_CLASSES_SHOWN: usize = 12;
 
-/// A label that is a number, or the id of one that is a word.
+/// A label, which is either a number or the id of a word.
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Label {
     Number(f64),
@@ -21,8 +21,9 @@ enum Label {
 pub struct Labels {
     rows: Vec<(Label, usize)>,
     ids: BTreeMap<String, usize>,
-    /// How to take the labels from somewhere else, where the format allows it.
-    pub(crate) elsewhere: &'static str,
+    /// Advice on how to read the labels from another column, which is appended to error messages.
+    /// It is empty if the format has no such option.
+    pub(crate) target_advice: &'static str,
 }
 
 impl Labels {
@@ -40,32 +41,34 @@ impl Labels {
         self.rows.push((Label::Word(id), line));
     }
 
-    /// The labels as numbers to fit.
+    /// Returns the labels as regression targets. Fails if a label is not a number.
     pub fn values(&self) -> Read<Vec<f64>> {
         let value = |&(label, line): &(Label, usize)| match label {
             Label::Number(value) => Ok(value),
             Label::Word(_) => refuse!(
                 line line,
-                "the target `{}` is not a finite number; correct it{}, or use `logistic` for classes",
+                "the target `{}` is not a finite number; correct it{}, or use `logistic` if the \
+                 labels are classes",
                 self.name(label),
-                self.elsewhere
+                self.target_advice
             ),
         };
         self.rows.iter().map(value).collect()
     }
 
-    /// 1 for the positive class and 0 for any other.
+    /// Returns the labels as classification targets: 1 for the positive class and 0 for all others.
     pub fn classes(&self, positive: Option<&str>, remarks: &mut Remarks) -> Read<Vec<f64>> {
-        self.refuse_strays()?;
+        self.refuse_mixed_labels()?;
         let classes = self.distinct();
         let names = || classes.iter().take(1000).map(|&label| self.name(label)).collect::<Vec<_>>();
-        let one = match positive {
+
+        let positive_class = match positive {
             Some(word) => {
                 let as_word = self.ids.get(word).map(|&id| Label::Word(id));
                 let label = as_word.or(finite(word).map(Label::Number));
                 let Some(label) = label.filter(|label| classes.contains(label)) else {
                     refuse!(
-                        "`positive={}` is none of its labels; {}",
+                        "`positive={}` does not match any label in the file; {}",
                         excerpt(word),
                         suggestion(word, &names())
                     );
@@ -75,56 +78,75 @@ impl Labels {
             None if classes.len() > 2 => return self.refuse_third_class(classes.len(), &names()),
             None => classes[classes.len() - 1],
         };
+
         let targets: Vec<f64> =
-            self.rows.iter().map(|&(label, _)| f64::from(label == one)).collect();
+            self.rows.iter().map(|&(label, _)| f64::from(label == positive_class)).collect();
+
         let ones = targets.iter().filter(|&&y| y == 1.0).count();
-        let (name, rest) = (self.name(one), counted(targets.len() - ones, "row"));
+        let (name, rest) = (self.name(positive_class), counted(targets.len() - ones, "row"));
         let mapped = format!("Label `{name}` is y = 1 ({})", counted(ones, "row"));
-        match classes.iter().filter(|&&label| label != one).collect::<Vec<_>>()[..] {
+        match classes.iter().filter(|&&label| label != positive_class).collect::<Vec<_>>()[..] {
             [] => remarks.warn(format!("{mapped}, and there is no other class.")),
             [other] => {
                 remarks.note(format!("{mapped}, and `{}` is y = 0 ({rest}).", self.name(*other)));
             }
-            ref others => remarks
-                .note(format!("{mapped}, and the other {} are y = 0 ({rest}).", others.len())),
+            ref others => remarks.note(format!(
+                "{mapped}, and the other {} classes are y = 0 ({rest}).",
+                others.len()
+            )),
         }
         Ok(targets)
     }
 
-    /// A word among numbers, or a number among words, is more likely a slip than a class.
-    fn refuse_strays(&self) -> Read<()> {
+    /// Fails if some labels are numbers and others are words. A label of the rarer kind is more
+    /// likely to be a typing error than a class.
+    fn refuse_mixed_labels(&self) -> Read<()> {
         let is_word = |row: &&(Label, usize)| matches!(row.0, Label::Word(_));
         let words = self.rows.iter().filter(is_word).count();
         let words_are_rare = 2 * words <= self.rows.len();
         match self.rows.iter().find(|row| is_word(row) == words_are_rare) {
             Some(&(label, line)) => {
                 let others = if words_are_rare { "finite numbers" } else { "words" };
-                refuse!(line line, "the label `{}` is unlike the others, which are {others}; correct it", self.name(label))
+                refuse!(
+                    line line,
+                    "the label `{}` differs in kind from most labels, which are {others}; \
+                     correct it",
+                    self.name(label)
+                )
             }
             None => Ok(()),
         }
     }
 
+    /// Returns an error that points to the first row of the third class.
     fn refuse_third_class<T>(&self, count: usize, names: &[String]) -> Read<T> {
         let mut seen = Vec::new();
-        let third = self.rows.iter().find(|(label, _)| {
-            seen.extend(Some(*label).filter(|label| !seen.contains(label)));
-            seen.len() > 2
-        });
-        let &(label, line) = third.unwrap_or(&self.rows[0]);
+        let mut third = self.rows[0];
+        for &(label, line) in &self.rows {
+            if !seen.contains(&label) {
+                seen.push(label);
+            }
+            if seen.len() > 2 {
+                third = (label, line);
+                break;
+            }
+        }
+
+        let (label, line) = third;
         let more = if count > MAX_CLASSES_SHOWN { ", …" } else { "" };
         refuse!(
             line line,
-            "`{}` is a third class, of {count} in all ({}{more}); \
-             set one against the rest with `positive={}`{}",
+            "`{}` is a third class, and there are {count} classes in total ({}{more}); \
+             compare one class with all others by setting `positive={}`{}",
             self.name(label),
             list(&names[..count.min(MAX_CLASSES_SHOWN)]),
             names[0],
-            self.elsewhere
+            self.target_advice
         )
     }
 
-    /// Numbers by size, then words by their bytes.
+    /// Returns the distinct labels: first the numbers in increasing order, then the words in the
+    /// order of their bytes.
     fn distinct(&self) -> Vec<Label> {
         let number =
             |row: &(Label, usize)| if let Label::Number(x) = row.0 { Some(x) } else { None };

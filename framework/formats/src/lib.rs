@@ -1,7 +1,7 @@
-//! Reads data files as people save them: LIBSVM, Matrix Market and tables, plain or compressed.
+//! Reads LIBSVM files, Matrix Market files and tables, which may be compressed.
 //!
-//! The format is recognised by the content. Input that is ambiguous gives an error with the line
-//! and how to fix it.
+//! The format is recognised from the content. Ambiguous input causes an error that gives the line
+//! and says how to fix it.
 //!
 //! To add a format, write a module with a function `read`, and add the format to `read.rs`.
 

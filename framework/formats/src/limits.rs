@@ -1,25 +1,27 @@
-//! Limits that keep a typo or a hostile file from exhausting the machine.
+//! Limits that prevent a typing error or a malicious file from using all of the machine's memory.
 
-/// The most columns.
+/// The maximum number of columns.
 pub const MAX_COLUMNS: usize = 20_000_000;
-/// Beyond this many columns, a file needs one entry for each hundred of them, or else `features`.
+/// A file with more columns than this needs at least one entry per hundred columns, unless the
+/// option `features` confirms the number.
 pub const PLAUSIBLE_COLUMNS: usize = 1_000_000;
-/// The most rows of a Matrix Market file, or of generated data.
+/// The maximum number of rows of a Matrix Market file or of generated data.
 pub const MAX_ROWS: usize = 100_000_000;
-/// The most entries that are generated or stored densely (4 GB).
+/// The maximum number of entries that are generated or stored densely (4 GB).
 pub const MAX_DENSE_ENTRIES: usize = 500_000_000;
-/// `standardize` fills in every zero, so it takes a sparse matrix only up to this many entries.
+/// The maximum size m n of a sparse matrix for `standardize`, which fills in every zero.
 pub const MAX_FILLED_ENTRIES: usize = 50_000_000;
-/// The most bytes of text in a file.
+/// The maximum number of bytes of text in a file.
 pub const MAX_TEXT_BYTES: u64 = 16 << 30;
-/// A compressed file may grow to this many times its size, or else to [`ANY_RATIO_BYTES`].
+/// A compressed file may expand to this many times its size, or to [`ANY_RATIO_BYTES`] if that is
+/// larger.
 pub const MAX_COMPRESSION_RATIO: u64 = 200;
-/// Up to this size, any ratio of compression is taken.
+/// Up to this decompressed size, any compression ratio is accepted.
 pub const ANY_RATIO_BYTES: u64 = 256 << 20;
-/// The most bytes in one line.
+/// The maximum number of bytes in one line.
 pub const MAX_LINE_BYTES: usize = 256 << 20;
 
-/// Whether so few entries could be meant to have so many rows or columns.
+/// Returns whether `size` is a plausible number of rows or columns for this number of entries.
 pub(crate) fn is_plausible(size: usize, entries: usize) -> bool {
     size <= PLAUSIBLE_COLUMNS.max(entries.saturating_mul(100))
 }

@@ -1,4 +1,4 @@
-//! What the user can say about how to read a file.
+//! The options that control how a file is read.
 
 /// Which column holds the labels.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,6 +25,6 @@ pub struct ReadOptions {
     pub header: Option<bool>,
     /// The decimal mark of a table.
     pub decimal_mark: Option<char>,
-    /// The least number of columns. A narrower matrix is padded with zeros.
+    /// The minimum number of columns. A narrower matrix is padded with zeros.
     pub features: Option<usize>,
 }

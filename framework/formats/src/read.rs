@@ -23,7 +23,8 @@ pub fn read_file(path: &Path, options: &ReadOptions) -> Read<Contents> {
     read(file, size, options)
 }
 
-/// Reads the bytes of a data file. `size` is their number, which limits how far they may expand.
+/// Reads a data file from a stream of `size` bytes. The size determines how far compressed data may
+/// expand.
 pub fn read(bytes: impl io::Read, size: u64, options: &ReadOptions) -> Read<Contents> {
     let source = Source::open(bytes, size)?;
     let format = Format::of(source.head());
@@ -35,9 +36,9 @@ pub fn read(bytes: impl io::Read, size: u64, options: &ReadOptions) -> Read<Cont
 
     contents.columns = contents.columns.max(options.features.unwrap_or(0));
     if contents.rows.rows() == 0 || contents.columns == 0 {
-        let lacking = if contents.columns == 0 { "feature" } else { "row" };
+        let missing = if contents.columns == 0 { "feature" } else { "row" };
         refuse!(
-            "read as {}, it leaves no {lacking} to work with; check the file and the options",
+            "the file was read as {}, and no {missing} remains; check the file and the options",
             format.name()
         );
     }
@@ -55,6 +56,7 @@ enum Format {
 }
 
 impl Format {
+    /// Recognises the format from the first bytes of the text.
     fn of(head: &[u8]) -> Self {
         let head = String::from_utf8_lossy(head);
         let mut lines =
@@ -64,6 +66,7 @@ impl Format {
         if lines.peek().is_some_and(is_banner) {
             return Self::Market;
         }
+
         let (mut with_pairs, mut without) = (0, 0);
         for line in lines.filter_map(|line| line.split('#').next()).take(1000) {
             let words: Vec<_> = line.split_whitespace().take(4).collect();
@@ -85,7 +88,7 @@ impl Format {
     }
 }
 
-/// `index:value`, and not a time of day.
+/// Returns whether the word has the form `index:value` and is not a time of day.
 fn is_pair(word: &str) -> bool {
     word.split_once(':').is_some_and(|(index, value)| {
         (index == "qid" || index.parse::<f64>().is_ok())

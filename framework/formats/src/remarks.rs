@@ -1,4 +1,4 @@
-//! What the report should say about how the data was read.
+//! Notes and warnings for the report about how the data was read.
 
 use bench_host_sdk::Instance;
 
@@ -28,7 +28,7 @@ impl Remarks {
         self.0.push(Remark::Warning(text));
     }
 
-    /// The warnings, in the order in which they were added.
+    /// Returns the warnings, in the order in which they were added.
     pub fn warnings(&self) -> impl Iterator<Item = &str> {
         self.0.iter().filter_map(|remark| match remark {
             Remark::Note(_) => None,

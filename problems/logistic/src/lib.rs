@@ -11,9 +11,10 @@ struct Logistic;
 impl Problem for Logistic {
     fn info() -> Info {
         let info = Info::new("logistic", "Logistic regression, on a file or on generated data").details(
-            "f(x) = (sum of log(1 + exp(a_i.x)) - y_i a_i.x, + lambda |x|^2) / m, from 0. y is 1 for \
-             the label that sorts last, or for `positive`. Generated rows are standard normal, with \
-             labels drawn from a logistic model whose weights have variance 1/100.",
+            "f(x) = (sum of (log(1 + exp(a_i.x)) - y_i a_i.x) + lambda |x|^2) / m, starting from 0. \
+             y is 1 for the label given by `positive`, which by default is the label that sorts \
+             last. Generated rows are standard normal, and their labels are drawn from a logistic \
+             model whose weights have variance 1/100.",
         );
         Dataset::declare(Penalty::declare(info), Goal::Classify)
     }

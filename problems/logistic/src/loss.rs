@@ -1,24 +1,24 @@
-//! The logistic loss, accurate at any margin.
+//! The logistic loss, computed accurately for any margin.
 
 use bench_host_sdk::prelude::*;
 use bench_linear_model::{LinearModel, Loss};
 use bench_matrix::elementary::{Quotient, exp_nonpositive};
 
-const SEPARABLE: &str = "a hyperplane separates the classes, wholly or in part, so f falls for ever \
-                         along it and has no minimiser; set `lambda` above 0";
+const SEPARABLE: &str = "a hyperplane separates the classes, completely or partly, so f keeps \
+                         decreasing in one direction and has no minimiser; set `lambda` above 0";
 
-/// ln(1 + exp(t)) - y t, for y = 0 or 1. With s = 1 - 2y it is ln(1 + exp(s t)), in which nothing
-/// cancels, and exp(-|t|) cannot overflow.
+/// The loss ln(1 + exp(t)) - y t, for y = 0 or 1. With s = 1 - 2y it equals ln(1 + exp(s t)), which
+/// has no cancellation. It is computed from exp(-|t|), which cannot overflow.
 pub(crate) struct Logit;
 
 impl Loss for Logit {
-    /// 1/4, 1/(6 √3) and 1/8.
+    /// The bounds are 1/4, 1/(6 √3) and 1/8.
     const BOUNDS: [f64; 3] = [0.25, 0.096_225_044_864_937_64, 0.125];
 
     #[inline(always)]
     fn value(&self, t: f64, y: f64) -> f64 {
-        let wrongness = (1.0 - 2.0 * y) * t;
-        exp_nonpositive(-t.abs()).ln_1p() + if wrongness > 0.0 { wrongness } else { 0.0 }
+        let signed_margin = (1.0 - 2.0 * y) * t;
+        exp_nonpositive(-t.abs()).ln_1p() + if signed_margin > 0.0 { signed_margin } else { 0.0 }
     }
 
     #[inline(always)]
@@ -44,14 +44,17 @@ impl Loss for Logit {
         model.newton()
     }
 
-    /// If Newton's step changes every margin by less than 1, the probabilities that it predicts are
-    /// a dual solution inside (0, 1), and so a minimiser exists. On separable data it never does.
+    /// Reports separable data if the Newton step changes a margin by a large amount. If the step
+    /// changes every margin by less than 1, the probabilities that it predicts are a dual solution
+    /// inside (0, 1), so a minimiser exists. This never happens on separable data.
     fn escape(&self, margin_change: f64) -> Option<String> {
         (margin_change > 0.5).then(|| SEPARABLE.to_owned())
     }
 }
 
-/// Whether some feature speaks for one class only. This settles most wide data sets at once.
+/// Returns whether some feature always favours the same class, so that changing its weight in one
+/// direction never increases any loss. This quickly detects separability in most data sets that
+/// have many columns.
 fn has_one_sided_column(model: &LinearModel<Logit>) -> bool {
     let mut sides = vec![[false; 2]; model.matrix.columns()];
     for (row, y) in model.targets.iter().enumerate() {
@@ -59,7 +62,7 @@ fn has_one_sided_column(model: &LinearModel<Logit>) -> bool {
             sides[column][usize::from(value * (y - 0.5) > 0.0)] |= value != 0.0;
         });
     }
-    sides.iter().any(|[against, speaks_for]| against != speaks_for)
+    sides.iter().any(|[favours_zero, favours_one]| favours_zero != favours_one)
 }
 
 #[cfg(test)]
@@ -71,7 +74,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn extreme_margins_keep_their_digits() {
+    fn the_loss_is_accurate_at_extreme_margins() {
         let close = |found: f64, expected: f64| (found - expected).abs() <= 1e-15 * expected.abs();
         let tiny = (-700.0_f64).exp();
         assert!(close(Logit.value(700.0, 1.0), tiny) && close(Logit.slope(700.0, 1.0), -tiny));
@@ -83,7 +86,7 @@ mod tests {
     }
 
     #[test]
-    fn the_vector_path_has_the_bits_of_the_portable_one() {
+    fn vectorised_and_portable_results_are_identical() {
         for (m, n, size) in
             [(1, 1, 1.0), (67, 5, 1.0), (259, 13, 1e3), (1001, 3, 1e-9), (31, 7, 1e200)]
         {

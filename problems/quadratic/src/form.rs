@@ -1,28 +1,28 @@
-//! f(x) = x·Qx/2 - b·x, for a known minimiser.
+//! The objective f(x) = x·Qx/2 - b·x, whose minimiser is known.
 
 use bench_host_sdk::prelude::*;
 use bench_matrix::{Matrix, Sum};
 
-pub(crate) struct Form {
+pub(crate) struct QuadraticForm {
     q: Matrix,
     b: Vector,
     minimiser: Vector,
     minimum: f64,
-    /// The problem's lower bound, by the number of gradient calls.
+    /// The lower bound on the gap, as a function of the number of gradient calls.
     pub lower_bound: Option<Box<dyn Fn(u64) -> f64>>,
     error: Vector,
     image: Vector,
 }
 
-impl Form {
-    /// `minimiser` solves Q x = b, to rounding.
+impl QuadraticForm {
+    /// Creates the objective. `minimiser` must solve Q x = b up to rounding error.
     pub fn new(q: Matrix, b: Vector, minimiser: Vector) -> Self {
         let minimum = -b.iter().zip(&minimiser).map(|(b, x)| b * x).collect::<Sum>().total() / 2.0;
         let (error, image) = (b.clone(), b.clone());
         Self { q, b, minimiser, minimum, lower_bound: None, error, image }
     }
 
-    /// The problem that starts at zero.
+    /// Converts the objective to a problem instance that starts at zero.
     pub fn into_instance(self, mu: f64, l: f64) -> Instance {
         let start = vec![0.0; self.b.len()];
         let instance = Instance::new(self, start).strongly_convex(mu).smooth(l);
@@ -31,15 +31,17 @@ impl Form {
     }
 }
 
-impl Objective for Form {
-    /// As f* + e·Qe/2 with e = x - x*, since the two terms of the definition cancel near x*.
+impl Objective for QuadraticForm {
+    /// Computes the value as f* + e·Qe/2 with e = x - x*, because the two terms of the definition
+    /// cancel near x*.
     fn value(&mut self, x: &[f64]) -> Result<f64> {
         self.error.assign_axpy(x, -1.0, &self.minimiser);
         self.q.multiply(&self.error, &mut self.image);
         Ok(self.minimum + self.error.dot(&self.image) / 2.0)
     }
 
-    /// As Qx - b, which keeps exact zeros where a chain has not been reached.
+    /// Computes the gradient as Qx - b. In Nesterov's functions, this keeps exact zeros in the
+    /// coordinates that the method has not reached yet.
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<()> {
         self.q.multiply(x, out);
         out.axpy(-1.0, &self.b);
@@ -71,7 +73,7 @@ impl Objective for Form {
     }
 
     fn lower_bound(&self, gradient_calls: u64) -> Option<f64> {
-        let has_end_ahead = gradient_calls < self.b.len() as u64;
-        self.lower_bound.as_ref().filter(|_| has_end_ahead).map(|bound| bound(gradient_calls))
+        let is_below_dimension = gradient_calls < self.b.len() as u64;
+        self.lower_bound.as_ref().filter(|_| is_below_dimension).map(|bound| bound(gradient_calls))
     }
 }

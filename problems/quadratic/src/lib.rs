@@ -1,4 +1,5 @@
-//! Quadratics: of a given matrix, of a chosen spectrum, and Nesterov's worst cases.
+//! Quadratic problems with a given matrix or a chosen spectrum, and Nesterov's worst-case
+//! functions.
 
 mod chain;
 mod form;

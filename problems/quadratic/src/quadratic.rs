@@ -7,7 +7,7 @@ use bench_linalg::{Mat, orthonormal_columns, product, square};
 use bench_matrix::random::{generator, normals};
 use bench_matrix::{Csr, Matrix, Storage, Sum};
 
-use crate::form::Form;
+use crate::form::QuadraticForm;
 use crate::given;
 
 const MATRIX: Param<PathBuf> =
@@ -19,12 +19,13 @@ pub(crate) const COND: Param<f64> =
     Param::real("cond", "The condition number L/mu").at_least(1.0).at_most(1e16).or("1000");
 const SPECTRUM: Param<String> = Param::choice(
     "spectrum",
-    "How the eigenvalues lie from 1/cond to 1: evenly in their logarithm, evenly, or in a tight cluster at each end",
+    "How the eigenvalues are spaced from 1/cond to 1: evenly on a logarithmic scale, evenly on a \
+     linear scale, or in a tight cluster at each end",
     &["log", "linear", "clustered"],
 );
 const ROTATE: Param<bool> = Param::flag(
     "rotate",
-    "Turn the diagonal Q by a rotation drawn from the seed, which makes it dense",
+    "Apply a random rotation, drawn from the seed, to the diagonal Q. This makes Q dense",
 );
 const GENERATED_DIM: Param<usize> = DIM.or("100");
 const MAX_ROTATED: usize = 4000;
@@ -33,13 +34,12 @@ pub(crate) struct Quadratic;
 
 impl Problem for Quadratic {
     fn info() -> Info {
-        let info = Info::new(
-            "quadratic",
-            "A quadratic, from a matrix file or with a chosen spectrum",
-        )
-        .details(
-            "f(x) = x.Qx / 2 - b.x with b = Q 1, from 0. A generated Q has L = 1 and mu = 1/cond.",
-        );
+        let info =
+            Info::new("quadratic", "A quadratic, from a matrix file or with a chosen spectrum")
+                .details(
+                    "f(x) = x.Qx / 2 - b.x with b = Q 1, starting from 0. A generated Q has \
+             L = 1 and mu = 1/cond.",
+                );
         info.param(&MATRIX).param(&GENERATED_DIM).param(&COND).param(&SPECTRUM).param(&ROTATE)
     }
 
@@ -49,19 +49,26 @@ impl Problem for Quadratic {
             let bounds = given::bounds(&q)
                 .map_err(|fault| Error::failed(format!("{}: {fault}", path.display())))?;
             let instance = remarks.attach(form(q).into_instance(bounds.mu, bounds.l));
-            return Ok(bounds.warning.into_iter().fold(instance, Instance::warn));
+            return Ok(match bounds.warning {
+                Some(warning) => instance.warn(warning),
+                None => instance,
+            });
         }
+
         let values =
             eigenvalues(setup.get(&GENERATED_DIM)?, setup.get(&COND)?, &setup.get(&SPECTRUM)?);
         let (n, mu) = (values.len(), values[values.len() - 1]);
         if !setup.get(&ROTATE)? {
             let mut rows = Csr::default();
-            (0..).zip(values).for_each(|entry| rows.push_row([entry]));
+            for entry in (0..).zip(values) {
+                rows.push_row([entry]);
+            }
             return Ok(form(Matrix::from_rows(rows, n, Storage::Sparse)).into_instance(mu, 1.0));
         }
+
         if n > MAX_ROTATED {
             return Err(Error::failed(format!(
-                "`rotate` takes up to {MAX_ROTATED} variables; lower `dim`"
+                "`rotate` supports at most {MAX_ROTATED} variables; lower `dim`"
             )));
         }
         let rotation = orthonormal_columns(square(&normals(&mut generator(setup.seed()), n * n)));
@@ -77,7 +84,7 @@ impl Problem for Quadratic {
     }
 }
 
-/// From 1 down to 1/cond.
+/// Returns n eigenvalues in decreasing order, from 1 to 1/cond.
 fn eigenvalues(n: usize, cond: f64, spectrum: &str) -> Vector {
     let (mu, cluster_width) = (cond.recip(), cond.sqrt().min(1.01));
     let at = |t: f64| match spectrum {
@@ -89,12 +96,13 @@ fn eigenvalues(n: usize, cond: f64, spectrum: &str) -> Vector {
     (0..n).map(|i| at(i as f64 / (n - 1).max(1) as f64)).collect()
 }
 
-fn form(q: Matrix) -> Form {
+/// Returns the quadratic with matrix Q whose minimiser is the vector of ones.
+fn form(q: Matrix) -> QuadraticForm {
     let row_sum = |row| {
         let mut sum = Sum::default();
         q.for_each_in_row(row, |_, value| sum.add(value));
         sum.total()
     };
     let (b, ones) = ((0..q.rows()).map(row_sum).collect(), vec![1.0; q.rows()]);
-    Form::new(q, b, ones)
+    QuadraticForm::new(q, b, ones)
 }

@@ -1,5 +1,5 @@
-//! Least squares through the R of A = QR. The normal equations would square the condition number,
-//! and lose the optimum of data such as Longley's.
+//! Solves least squares with the factor R of A = QR. The normal equations would square the
+//! condition number, and give an inaccurate optimum for data such as Longley's.
 
 use bench_host_sdk::prelude::*;
 use bench_linalg::{Mat, apply, eigenvalues, product, shortened, singular, triangular_factor};
@@ -7,9 +7,10 @@ use bench_linear_model::{LinearModel, Loss};
 use bench_matrix::{Matrix, Sum};
 
 const MAX_COLUMNS: usize = 1500;
-/// The most m n², which is about the work.
-const MAX_WORK: f64 = 1e11;
-/// With the columns scaled to one, a singular value below this share of the largest is a zero.
+/// The maximum of m n², which approximates the cost of the factorisation.
+const MAX_COST: f64 = 1e11;
+/// After the columns are scaled to unit length, a singular value below this fraction of the largest
+/// is treated as zero.
 const RANK_TOLERANCE: f64 = 1e-13;
 const REFINEMENTS: usize = 6;
 
@@ -17,12 +18,13 @@ const REFINEMENTS: usize = 6;
 pub(crate) struct Factor(Mat);
 
 impl Factor {
-    /// `None` for a matrix that is too large. It takes the rows a panel at a time.
+    /// Factorises the matrix, one panel of rows at a time. Returns `None` if it is too large.
     pub fn new(matrix: &Matrix) -> Option<Self> {
         let (m, n) = (matrix.rows(), matrix.columns());
-        if n > MAX_COLUMNS || m as f64 * (n * n) as f64 > MAX_WORK {
+        if n > MAX_COLUMNS || m as f64 * (n * n) as f64 > MAX_COST {
             return None;
         }
+
         let (mut r, panel_rows, scale) = (Mat::zeros(n, n), (4 * n).max(1000), (m as f64).sqrt());
         for first in (0..m).step_by(panel_rows) {
             let count = panel_rows.min(m - first);
@@ -41,12 +43,15 @@ impl Factor {
         (0..self.0.ncols()).map(|j| self.0.col_as_slice(j).to_vec()).collect()
     }
 
-    /// A lower bound on the least eigenvalue of AᵀA / m.
+    /// Returns a lower bound on the smallest eigenvalue of AᵀA / m.
     ///
-    /// Each column of R is right to the rounding of its own length, so the bound loses only the
-    /// condition number of the scaled columns. It is one over the norm of the inverse.
+    /// The bound is the reciprocal of the norm of the inverse. The rounding error of each column of
+    /// R is relative to that column's norm, so the accuracy of the bound depends only on the
+    /// condition number of the scaled columns.
     pub fn convexity(&self) -> f64 {
-        let Some(Scaled { lengths, values, vectors }) = Scaled::new(&self.0) else { return 0.0 };
+        let Some(ScaledSvd { lengths, values, vectors }) = ScaledSvd::new(&self.0) else {
+            return 0.0;
+        };
         let n = values.len();
         let rounding = 16.0 * f64::EPSILON * (n as f64).sqrt() * values[0];
         if values[n - 1] <= rounding {
@@ -58,18 +63,22 @@ impl Factor {
         (1.0 - rounding / values[n - 1]).powi(2) / inverse_values[n - 1] * (1.0 - 1e-9)
     }
 
-    /// The shortest minimiser, by iterative refinement with residuals in twice the precision.
+    /// Computes the minimiser of minimum norm, by iterative refinement with residuals in twice the
+    /// working precision.
     pub fn minimum(self, model: &mut LinearModel<impl Loss>) -> Result<Minimum> {
-        let inverse = Inverse::new(self.0, model.penalty.mu)?;
+        let inverse = PseudoInverse::new(self.0, model.penalty.mu)?;
         let mut x = vec![0.0; model.matrix.columns()];
         for _ in 0..REFINEMENTS {
             let step = inverse.apply(&exact_value_gradient(model, &[&x]).1);
             x.axpy(-1.0, &step);
         }
+
         let (value, gradient) = exact_value_gradient(model, &[&x]);
         let step = inverse.apply(&gradient);
         let value_error = model.rounding(&x)? + step.dot(&gradient).abs();
-        // The oracle's own gradient is less exact, and a method settles where that one vanishes.
+
+        // The oracle's gradient is less accurate, and a method converges to the point where that
+        // gradient is zero. The error bound must include the distance to that point.
         let mut rounded = gradient.clone();
         model.gradient(&x, &mut rounded)?;
         let point_error =
@@ -78,14 +87,15 @@ impl Factor {
     }
 }
 
-/// The singular values and right singular vectors of a square matrix with its columns scaled to one.
-struct Scaled {
+/// The singular values and right singular vectors of a square matrix whose columns are scaled to
+/// unit length.
+struct ScaledSvd {
     lengths: Vector,
     values: Vector,
     vectors: Mat,
 }
 
-impl Scaled {
+impl ScaledSvd {
     fn new(r: &Mat) -> Option<Self> {
         let n = r.ncols();
         let lengths = (0..n).map(|j| r.col_as_slice(j).norm());
@@ -98,16 +108,17 @@ impl Scaled {
 }
 
 /// The pseudo-inverse of RᵀR + mu.
-struct Inverse {
-    /// Its square root: the singular vectors in the units of x, over their singular values.
+struct PseudoInverse {
+    /// A square root of the pseudo-inverse. Its columns are the singular vectors, in the units of
+    /// x, divided by their singular values.
     root: Mat,
 }
 
-impl Inverse {
+impl PseudoInverse {
     fn new(mut r: Mat, mu: f64) -> Result<Self> {
         let n = r.ncols();
         r.resize_with(2 * n, n, |i, j| if i == n + j { mu.sqrt() } else { 0.0 });
-        let Scaled { lengths, values, vectors } = Scaled::new(&triangular_factor(r.as_ref()))
+        let ScaledSvd { lengths, values, vectors } = ScaledSvd::new(&triangular_factor(r.as_ref()))
             .ok_or_else(|| Error::failed("the numbers in the data are too large; rescale them"))?;
         let rank = values.iter().take_while(|&&value| value > RANK_TOLERANCE * values[0]).count();
         let root = Mat::from_fn(n, rank, |i, k| vectors[(i, k)] / (lengths[i] * values[k]));
@@ -120,8 +131,8 @@ impl Inverse {
     }
 }
 
-/// The smooth part's value and gradient, with compensated sums. The point is the sum of `parts`, of
-/// which all but the first are small.
+/// Returns the value and the gradient of the smooth part, computed with compensated sums. The point
+/// is the sum of `parts`, and all parts except the first must be small.
 pub(crate) fn exact_value_gradient(
     model: &LinearModel<impl Loss>,
     parts: &[&[f64]],
@@ -141,6 +152,7 @@ pub(crate) fn exact_value_gradient(
             .matrix
             .for_each_in_row(row, |column, value| sums[column].add_product(value, residual));
     }
+
     let rows = model.targets.len() as f64;
     let mut gradient: Vector = sums.into_iter().map(|sum| sum.total() / rows).collect();
     model.penalty.add_gradient(x, &mut gradient);

@@ -5,16 +5,16 @@ use bench_host_sdk::prelude::*;
 use bench_linear_model::{LinearModel, Loss, Penalty, Reference};
 
 const DELTA: Param<f64> =
-    Param::real("delta", "The residual at which the loss turns linear").above(0.0).or("1");
+    Param::real("delta", "The absolute residual above which the loss is linear").above(0.0).or("1");
 
 pub(crate) struct HuberRegression;
 
 impl Problem for HuberRegression {
     fn info() -> Info {
         let info = Info::new("huber", "Regression with Huber's loss").details(
-            "f(x) = (sum of H(a_i.x - y_i) + lambda |x|^2) / m, from 0, where H(r) = r^2 / 2 up to \
-             |r| = delta, and delta (|r| - delta/2) beyond. Its Hessian jumps, so it has no L_2 and no \
-             third derivative.",
+            "f(x) = (sum of H(a_i.x - y_i) + lambda |x|^2) / m, starting from 0, where \
+             H(r) = r^2 / 2 for |r| <= delta, and delta (|r| - delta/2) otherwise. The Hessian is \
+             discontinuous, so the problem has no L_2 and no third derivative.",
         );
         Dataset::declare(
             Penalty::declare(info.details(crate::square::GENERATED).param(&DELTA)),
@@ -32,8 +32,9 @@ impl Problem for HuberRegression {
 
 struct Huber {
     delta: f64,
-    /// The share of the majorising parabola's curvature that the linear parts report. It is zero
-    /// except during the reference solve, which needs a Hessian that sees every row.
+    /// The curvature that is reported where the loss is linear, as a fraction of the curvature of
+    /// the majorising parabola. It is zero except during the reference solve, which needs every row
+    /// to contribute to the Hessian.
     blend: f64,
 }
 
@@ -61,7 +62,8 @@ impl Loss for Huber {
         0.0
     }
 
-    /// From reweighted least squares to Newton's method, by stages.
+    /// Computes the minimum in stages. Decreasing `blend` changes the method gradually from
+    /// iteratively reweighted least squares to Newton's method.
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
         let mut reference = Reference::new(model);
         let mut x = reference.origin();

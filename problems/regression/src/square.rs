@@ -8,15 +8,15 @@ use bench_linear_model::{LAMBDA, LinearModel, Loss, Penalty};
 use crate::factor::Factor;
 use crate::lasso;
 
-pub(crate) const GENERATED: &str = "Generated rows and true weights are standard normal, and the targets \
-                                    have noise of deviation 0.1.";
+pub(crate) const GENERATED: &str = "Generated rows and true weights are standard normal. The \
+                                    noise in the targets has standard deviation 0.1.";
 
 pub(crate) struct LeastSquares;
 
 impl Problem for LeastSquares {
     fn info() -> Info {
         let info = Info::new("least-squares", "Least squares with a ridge penalty")
-            .details("f(x) = (|Ax - y|^2 / 2 + lambda |x|^2) / m, from 0.");
+            .details("f(x) = (|Ax - y|^2 / 2 + lambda |x|^2) / m, starting from 0.");
         Dataset::declare(Penalty::declare(info.details(GENERATED)), Goal::Regress)
     }
 
@@ -31,10 +31,13 @@ pub(crate) struct Lasso;
 
 impl Problem for Lasso {
     fn info() -> Info {
-        let info = Info::new("lasso", "Least squares with an l1 penalty; needs a method with a prox").details(
-            "F(x) = (|Ax - y|^2 / 2 + lambda |x|_1) / m, from 0. L and mu are those of the smooth part, \
-             and `grad_norm` is the norm of the gradient mapping with step 1/L.",
-        );
+        let info =
+            Info::new("lasso", "Least squares with an l1 penalty; needs a method with a prox")
+                .details(
+                    "F(x) = (|Ax - y|^2 / 2 + lambda |x|_1) / m, starting from 0. L and mu are the \
+             constants of the smooth part, and `grad_norm` is the norm of the gradient mapping \
+             with step size 1/L.",
+                );
         Dataset::declare(info.details(GENERATED).param(&LAMBDA), Goal::Regress)
     }
 
@@ -46,7 +49,8 @@ impl Problem for Lasso {
         if lambda < largest {
             return Ok(instance);
         }
-        let remedy = if largest > 0.0 { "set `lambda` below that" } else { "check `target`" };
+
+        let remedy = if largest > 0.0 { "set `lambda` below that value" } else { "check `target`" };
         Ok(instance.warn(format!(
             "The start x = 0 is already optimal, since lambda = {} is at least lambda_max = {}; \
              {remedy}.",
@@ -56,11 +60,12 @@ impl Problem for Lasso {
     }
 }
 
-/// The least `lambda` at which zero minimises the lasso: the largest entry of |Aᵀy|.
+/// Returns the smallest `lambda` for which zero minimises the lasso. This is the largest entry of
+/// |Aᵀy|.
 fn lambda_max(dataset: &Dataset) -> f64 {
     let mut correlations = vec![0.0; dataset.matrix.columns()];
     dataset.matrix.multiply_transposed(&dataset.targets, &mut correlations);
-    correlations.iter().fold(0.0, |most, entry| most.max(entry.abs()))
+    correlations.iter().fold(0.0, |largest, entry| largest.max(entry.abs()))
 }
 
 fn instance(dataset: Dataset, penalty: Penalty, sparsity: Option<f64>) -> Result<Instance> {
@@ -68,18 +73,19 @@ fn instance(dataset: Dataset, penalty: Penalty, sparsity: Option<f64>) -> Result
     let factor = Factor::new(&matrix);
     let is_wide = matrix.rows() < matrix.columns();
     let mu = penalty.mu + factor.as_ref().map_or(0.0, Factor::convexity);
-    let is_loose = factor.is_none() && !is_wide;
+    let has_loose_mu = factor.is_none() && !is_wide;
+
     let mut model = LinearModel::new(matrix, targets, Square { factor, mu }, penalty);
     model.sparsity = sparsity;
     let instance = remarks.attach(model.into_instance()?.strongly_convex(mu));
-    let remark = "The matrix is too large to factor, so mu counts only the penalty.";
-    Ok(if is_loose { instance.note(remark) } else { instance })
+    let remark = "The matrix is too large to factorise, so mu comes from the penalty only.";
+    Ok(if has_loose_mu { instance.note(remark) } else { instance })
 }
 
-/// (t - y)² / 2.
+/// The squared loss (t - y)² / 2.
 pub(crate) struct Square {
     factor: Option<Factor>,
-    /// The strong convexity of the whole model.
+    /// The strong convexity constant of the whole model.
     mu: f64,
 }
 
@@ -105,10 +111,13 @@ impl Loss for Square {
     }
 
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
-        match (model.sparsity.filter(|&weight| weight > 0.0), model.loss.factor.take()) {
-            (Some(weight), factor) => lasso::minimum(model, weight, model.loss.mu, factor),
-            (None, Some(factor)) if model.penalty.power.is_none() => factor.minimum(model),
-            (None, _) => model.newton(),
+        let factor = model.loss.factor.take();
+        if let Some(weight) = model.sparsity.filter(|&weight| weight > 0.0) {
+            return lasso::minimum(model, weight, model.loss.mu, factor);
+        }
+        match factor {
+            Some(factor) if model.penalty.power.is_none() => factor.minimum(model),
+            _ => model.newton(),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! A line on a half-line, which is the worst case of many projected gradient methods.
+//! A linear function on x ≥ 0, which is the worst case of many projected gradient methods.
 
 use bench_host_sdk::prelude::*;
 
@@ -14,9 +14,9 @@ impl Problem for Ramp {
     fn info() -> Info {
         Info::new("ramp", "A linear function of one variable on x >= 0; needs a method with a prox")
             .details(
-                "f(x) = slope x + mu/2 x^2 on x >= 0, from 1. Its minimum is 0, and it states L = 1. \
-                 With slope = 1/(2N), N projected gradient steps leave a gap of 1/(4N), which is their \
-                 worst case.",
+                "f(x) = slope x + mu/2 x^2 on x >= 0, starting from 1. Its minimum is 0, and it \
+                 declares L = 1. With slope = 1/(2N), the gap after N projected gradient steps is \
+                 1/(4N), which is the worst case of that method.",
             )
             .param(&SLOPE)
             .param(&MU)

@@ -1,4 +1,4 @@
-//! Rosenbrock's valley, the one stock problem that is not convex.
+//! The Rosenbrock function, which is the only stock problem that is not convex.
 
 use bench_host_sdk::prelude::*;
 
@@ -11,11 +11,12 @@ pub(crate) struct Rosenbrock {
 
 impl Problem for Rosenbrock {
     fn info() -> Info {
-        Info::new("rosenbrock", "Rosenbrock's curved valley; not convex, so no theorem is checked")
+        Info::new("rosenbrock", "The Rosenbrock function; not convex, so no theorem is checked")
             .details(
-                "f(x) = sum of 100 (x_(i+1) - x_i^2)^2 + (1 - x_i)^2, from (-1.2, 1, -1.2, ...). Its least \
-                 value is 0, at 1; from 4 variables on it also has a local minimum. It has no L, so a \
-                 method with a fixed step needs `step`.",
+                "f(x) = sum of 100 (x_(i+1) - x_i^2)^2 + (1 - x_i)^2, starting from \
+                 (-1.2, 1, -1.2, ...). Its minimum is 0, at (1, ..., 1). With 4 or more variables, \
+                 it also has a local minimum. It has no smoothness constant L, so a method with a \
+                 fixed step size needs `step`.",
             )
             .param(&DIM)
     }
@@ -28,7 +29,8 @@ impl Problem for Rosenbrock {
     }
 }
 
-/// Sums, over each pair (a, b) of neighbours, what `term` gives for the two of them.
+/// Sets `out` to a sum over all pairs (a, b) of neighbouring coordinates. `term` returns the
+/// contributions of a pair to its two coordinates.
 fn over_pairs(x: &[f64], out: &mut [f64], term: impl Fn(usize, f64, f64) -> [f64; 2]) {
     out.fill(0.0);
     for (i, pair) in x.windows(2).enumerate() {
@@ -38,7 +40,7 @@ fn over_pairs(x: &[f64], out: &mut [f64], term: impl Fn(usize, f64, f64) -> [f64
     }
 }
 
-/// The entries aa, ab and bb of one pair's Hessian.
+/// Returns the entries aa, ab and bb of the Hessian of one pair's term.
 fn curvatures(a: f64, b: f64) -> [f64; 3] {
     [1200.0 * a * a - 400.0 * b + 2.0, -400.0 * a, 200.0]
 }

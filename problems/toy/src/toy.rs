@@ -12,7 +12,7 @@ pub(crate) struct Toy {
 impl Problem for Toy {
     fn info() -> Info {
         Info::new("toy", "A quadratic in two variables, with one adjustable curvature")
-            .details("f(x, y) = mu/2 x^2 + 0.005 y^2, from (1, 1). Its minimum is 0.")
+            .details("f(x, y) = mu/2 x^2 + 0.005 y^2, starting from (1, 1). Its minimum is 0.")
             .param(&MU)
     }
 
@@ -56,7 +56,8 @@ impl Objective for Toy {
         Ok(())
     }
 
-    /// With mu = 0 every point of the x axis is a minimiser, and this is the nearest to the start.
+    /// With mu = 0, every point of the x axis is a minimiser. This returns the one nearest to the
+    /// start.
     fn minimum(&mut self) -> Result<Minimum> {
         Ok(Optimum::exact(0.0, vec![f64::from(self.curvatures[0] == 0.0), 0.0]).into())
     }

@@ -1,22 +1,23 @@
-//! What one cell says: a number in some notation, a missing value, or text.
+//! Interprets one cell as a number, a missing value or text.
 
 use crate::fault::finite;
 
-/// Marks that part thousands, besides the point or the comma.
-const SPACES: [char; 5] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\''];
+/// The thousands separators other than the point and the comma.
+const GROUP_SEPARATORS: [char; 5] = [' ', '\u{A0}', '\u{202F}', '\u{2009}', '\''];
 
 pub(super) fn is_missing(cell: &str) -> bool {
     is_missing_label(cell) || ["-", ".", "none"].iter().any(|mark| cell.eq_ignore_ascii_case(mark))
 }
 
-/// Among words, `-` and `none` may well be classes.
+/// Returns whether a cell in a column of text labels is missing. Unlike [`is_missing`], it treats
+/// `-`, `.` and `none` as labels, because they can be the names of classes.
 pub(super) fn is_missing_label(cell: &str) -> bool {
     const MARKS: [&str; 8] = ["", "?", "na", "n/a", "#n/a", "<na>", "nan", "null"];
     cell.len() <= 4 && MARKS.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
 }
 
-/// `True` and `FALSE`, as pandas and R write a column of flags.
-pub(super) fn flag(cell: &str) -> Option<f64> {
+/// Converts `true` to 1 and `false` to 0, ignoring case. This is how pandas and R write booleans.
+pub(super) fn parse_boolean(cell: &str) -> Option<f64> {
     [("false", 0.0), ("true", 1.0)]
         .into_iter()
         .find_map(|(word, value)| cell.eq_ignore_ascii_case(word).then_some(value))
@@ -26,16 +27,17 @@ pub(super) fn flag(cell: &str) -> Option<f64> {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Notation {
     decimal_mark: char,
-    /// Whether the other mark is known to part thousands. If not, `1,234` is refused.
+    /// Whether the other mark (comma or point) is known to be a thousands separator. If it is not,
+    /// a cell such as `1,234` is rejected in a table with decimal points.
     has_groups: bool,
-    /// Whether `1.234` is refused too.
-    doubts_points: bool,
+    /// Whether `1.234` is also rejected, because the point could be a thousands separator.
+    rejects_points: bool,
 }
 
 impl Notation {
-    /// The notation of a table whose decimal mark the user has named.
+    /// Returns the notation of a table whose decimal mark the user has specified.
     pub fn with_mark(decimal_mark: char) -> Self {
-        Self { decimal_mark, has_groups: true, doubts_points: false }
+        Self { decimal_mark, has_groups: true, rejects_points: false }
     }
 
     pub fn has_decimal_comma(self) -> bool {
@@ -45,16 +47,16 @@ impl Notation {
     #[inline]
     pub fn parse(self, cell: &str) -> Option<f64> {
         parse(cell, self.decimal_mark, self.has_groups)
-            .filter(|_| !(self.doubts_points && cell.contains('.')))
+            .filter(|_| !(self.rejects_points && cell.contains('.')))
     }
 
-    /// Whether the cell is a number in any notation.
+    /// Returns whether the cell is a number in at least one notation.
     pub fn is_number(cell: &str) -> bool {
         ['.', ','].into_iter().any(|mark| parse(cell, mark, true).is_some())
     }
 }
 
-/// What the cells seen so far show about the notation of a table.
+/// The evidence about the notation of a table, collected from its cells.
 #[derive(Default)]
 pub(super) struct NotationEvidence {
     point: MarkEvidence,
@@ -65,7 +67,7 @@ pub(super) struct NotationEvidence {
 struct MarkEvidence {
     /// The number of cells that can be read only with this decimal mark.
     cells: usize,
-    /// Whether one of them has a thousands separator.
+    /// Whether one of these cells has a thousands separator.
     has_groups: bool,
 }
 
@@ -80,36 +82,41 @@ impl NotationEvidence {
         evidence.has_groups |= parse(cell, mark, false).is_none();
     }
 
-    /// The notation that most cells support. `expects_comma` says whether the delimiter is one that
-    /// usually goes with a decimal comma.
+    /// Returns the notation that most cells support. `expects_comma` says whether the table's
+    /// delimiter is usually used together with a decimal comma.
     pub fn conclude(self, expects_comma: bool) -> Notation {
         let (decimal_mark, MarkEvidence { cells, has_groups }) =
             if self.comma.cells > self.point.cells { (',', self.comma) } else { ('.', self.point) };
-        Notation { decimal_mark, has_groups, doubts_points: expects_comma && cells == 0 }
+        Notation { decimal_mark, has_groups, rejects_points: expects_comma && cells == 0 }
     }
 }
 
+/// Parses a number with this decimal mark. If `has_groups` is true, the other mark may separate
+/// thousands.
 fn parse(cell: &str, decimal_mark: char, has_groups: bool) -> Option<f64> {
     if let Some(value) = finite(cell).filter(|_| decimal_mark == '.' || !cell.contains('.')) {
         return Some(value);
     }
+
     let cell = cell.replace('−', "-");
     let digits = cell.trim_start_matches(['+', '-']);
     let (whole, fraction) = digits.split_once(decimal_mark).unwrap_or((digits, "0"));
     let other_mark = if decimal_mark == '.' { ',' } else { '.' };
     let groups: Vec<_> =
-        whole.split(|c| SPACES.contains(&c) || (has_groups && c == other_mark)).collect();
+        whole.split(|c| GROUP_SEPARATORS.contains(&c) || (has_groups && c == other_mark)).collect();
+
     let is_grouped_well = (1..=3).contains(&groups[0].len())
         && !groups[0].starts_with('0')
         && groups[1..].iter().all(|group| group.len() == 3);
-    let is_sound = (groups.len() == 1 || is_grouped_well)
+    let is_well_formed = (groups.len() == 1 || is_grouped_well)
         && groups.iter().all(|group| group.bytes().all(|byte| byte.is_ascii_digit()))
         && fraction.starts_with(|c: char| c.is_ascii_digit())
         && !digits.is_empty();
+
     let sign = &cell[..cell.len() - digits.len()];
     let rewritten =
-        if is_sound { format!("{sign}{}.{fraction}", groups.concat()) } else { cell.clone() };
-    finite(rewritten).filter(|_| is_sound || decimal_mark == '.' || !cell.contains('.'))
+        if is_well_formed { format!("{sign}{}.{fraction}", groups.concat()) } else { cell.clone() };
+    finite(rewritten).filter(|_| is_well_formed || decimal_mark == '.' || !cell.contains('.'))
 }
 
 #[cfg(test)]

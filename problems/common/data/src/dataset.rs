@@ -1,4 +1,4 @@
-//! From a file or a seed to a matrix and its targets, with a record of what was done.
+//! Builds a matrix and its targets from a file or a seed, and records each step for the report.
 
 use std::path::Path;
 
@@ -12,13 +12,13 @@ use crate::options::{DATA, DENSITY, Goal, Options, SAMPLES};
 
 const GENERATED_FEATURES: usize = 20;
 
-/// Rows to learn from.
+/// The data of a classification or regression problem.
 pub struct Dataset {
-    /// A.
+    /// The data matrix A, with one row for each sample.
     pub matrix: Matrix,
-    /// y.
+    /// The targets y, one for each row.
     pub targets: Vec<f64>,
-    /// What the report should say of them.
+    /// Notes and warnings about the data, for the report.
     pub remarks: Remarks,
 }
 
@@ -28,7 +28,7 @@ impl Dataset {
         Options::declare(info, goal)
     }
 
-    /// Reads the spec's file, or else generates data from the seed.
+    /// Reads the file that the spec names. If it names none, generates data from the seed.
     pub fn new(setup: &Setup, goal: Goal) -> Result<Self> {
         let options = Options::new(setup, goal)?;
         let mut dataset = match setup.optional(&DATA)? {
@@ -41,7 +41,7 @@ impl Dataset {
                 let targets = generate::targets(generator, &matrix, goal);
                 let mut remarks = Remarks::default();
                 remarks.note(format!("Generated from the seed: {}.", size(&matrix)));
-                let dataset = Self { matrix, targets, remarks }.shaped(&options);
+                let dataset = Self { matrix, targets, remarks }.preprocessed(&options);
                 dataset.map_err(|fault| Error::failed(fault.message))?
             }
         };
@@ -67,29 +67,33 @@ impl Dataset {
             Goal::Classify => labels.classes(options.positive.as_deref(), &mut remarks)?,
             Goal::Regress => labels.values()?,
         };
-        Self { matrix, targets, remarks }.shaped(options)
+        Self { matrix, targets, remarks }.preprocessed(options)
     }
 
     /// Applies `standardize`, `intercept` and `storage`.
-    fn shaped(self, options: &Options) -> Read<Self> {
+    fn preprocessed(self, options: &Options) -> Read<Self> {
         let Self { mut matrix, targets, mut remarks } = self;
         let (n, entries) = (matrix.columns(), matrix.rows().saturating_mul(matrix.columns()));
         if options.storage == Storage::Dense && entries > MAX_DENSE_ENTRIES {
             return Err(Fault::new(format!(
-                "{} are beyond the limit of {MAX_DENSE_ENTRIES} dense entries; remove `storage`",
+                "the matrix ({}) exceeds the limit of {MAX_DENSE_ENTRIES} entries for dense \
+                 storage; remove `storage`",
                 size(&matrix)
             )));
         }
+
         if options.standardize {
             if entries > MAX_FILLED_ENTRIES.max(4 * matrix.nonzeros()) {
                 return Err(Fault::new(format!(
-                    "`standardize` would fill in every zero of {}; remove it, and scale the file",
+                    "`standardize` would fill in every zero of a large sparse matrix ({}); remove \
+                     `standardize`, and scale the data in the file instead",
                     size(&matrix)
                 )));
             }
             matrix = standardized(&matrix.stored_as(Storage::Dense));
-            remarks.note("Each column was standardised; a constant one became zero.".to_owned());
+            remarks.note("Each column was standardised. Constant columns became zero.".to_owned());
         }
+
         if options.intercept {
             matrix = matrix.rebuilt(n + 1, matrix.is_dense(), |row| row.push((n as u32, 1.0)));
             remarks.note("A last column of ones was added.".to_owned());
@@ -98,7 +102,7 @@ impl Dataset {
     }
 }
 
-/// Reads a file that is a matrix and has no labels.
+/// Reads a file that contains a matrix without labels.
 pub fn read_matrix(path: &Path) -> Result<(Matrix, Remarks)> {
     let Contents { rows, columns, remarks, .. } = bench_formats::read_matrix(path)?;
     let matrix = Matrix::from_rows(rows, columns, Storage::Sparse);
@@ -109,7 +113,8 @@ fn size(matrix: &Matrix) -> String {
     describe_size(matrix.rows(), matrix.columns(), matrix.nonzeros())
 }
 
-/// For a dense matrix.
+/// Returns a copy of a dense matrix in which each column has mean 0 and population standard
+/// deviation 1. A constant column becomes zero.
 fn standardized(matrix: &Matrix) -> Matrix {
     let mean_of = |term: &dyn Fn(usize, f64) -> f64| -> Vec<f64> {
         let mut sums = vec![Sum::default(); matrix.columns()];
@@ -118,20 +123,26 @@ fn standardized(matrix: &Matrix) -> Matrix {
         }
         sums.into_iter().map(|sum| sum.total() / matrix.rows() as f64).collect()
     };
-    // In units of its largest entry's power of two, a column's squares neither overflow nor vanish.
-    let mut units = vec![f64::MIN_POSITIVE; matrix.columns()];
+
+    // Each column is divided by a power of two near its largest entry, so that its squares neither
+    // overflow nor underflow.
+    let mut scales = vec![f64::MIN_POSITIVE; matrix.columns()];
     for row in 0..matrix.rows() {
-        matrix.for_each_in_row(row, |column, value| units[column] = units[column].max(value.abs()));
+        matrix
+            .for_each_in_row(row, |column, value| scales[column] = scales[column].max(value.abs()));
     }
-    units.iter_mut().for_each(|unit| *unit = unit.log2().floor().min(1023.0).exp2());
-    let means = mean_of(&|column, value| value / units[column]);
-    let variances = mean_of(&|column, value| (value / units[column] - means[column]).powi(2));
+    for scale in &mut scales {
+        *scale = scale.log2().floor().min(1023.0).exp2();
+    }
+
+    let means = mean_of(&|column, value| value / scales[column]);
+    let variances = mean_of(&|column, value| (value / scales[column] - means[column]).powi(2));
     matrix.rebuilt(matrix.columns(), true, |row| {
-        for (((entry, unit), mean), variance) in
-            row.iter_mut().zip(&units).zip(&means).zip(&variances)
+        for (((entry, scale), mean), variance) in
+            row.iter_mut().zip(&scales).zip(&means).zip(&variances)
         {
             let is_constant = variance.sqrt() <= 4.0 * f64::EPSILON * mean.abs();
-            entry.1 = if is_constant { 0.0 } else { (entry.1 / unit - mean) / variance.sqrt() };
+            entry.1 = if is_constant { 0.0 } else { (entry.1 / scale - mean) / variance.sqrt() };
         }
     })
 }

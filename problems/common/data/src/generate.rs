@@ -1,15 +1,16 @@
-//! Data from a seed: standard normal rows, and targets from a linear model.
+//! Generates data from a seed. The rows are standard normal, and the targets come from a linear
+//! model.
 
+use bench_formats::limits::MAX_DENSE_ENTRIES;
 use bench_host_sdk::prelude::*;
 use bench_matrix::random::{Generator, normal, normals, uniform};
 use bench_matrix::{Csr, Matrix, Storage};
 
 use crate::options::Goal;
-use bench_formats::limits::MAX_DENSE_ENTRIES;
 
-/// The deviation of the true weights of a classifier, as in Kim and Yang's experiment.
+/// The standard deviation of the true weights of a classifier, as in Kim and Yang's experiment.
 const CLASSIFIER_WEIGHT: f64 = 0.1;
-/// The deviation of the noise on a regression's targets.
+/// The standard deviation of the noise in regression targets.
 const NOISE: f64 = 0.1;
 
 pub(crate) fn matrix(
@@ -20,16 +21,18 @@ pub(crate) fn matrix(
 ) -> Result<Matrix> {
     if m as f64 * n as f64 * density > MAX_DENSE_ENTRIES as f64 {
         return Err(Error::failed(format!(
-            "{m} x {n} is beyond the limit of {MAX_DENSE_ENTRIES} entries; \
+            "a {m} x {n} matrix exceeds the limit of {MAX_DENSE_ENTRIES} entries; \
              lower `samples`, `features` or `density`"
         )));
     }
     if density == 1.0 {
         return Ok(Matrix::from_dense(n, normals(generator, m * n)));
     }
+
     let mut rows = Csr::default();
     for _ in 0..m {
-        // The gap to the next entry is geometric, so the work goes by the entries and not by n.
+        // The distance to the next non-zero has a geometric distribution. Sampling it directly
+        // makes the cost proportional to the number of non-zeros instead of n.
         let mut column = -1.0;
         rows.push_row(std::iter::from_fn(|| {
             column += 1.0 + ((-uniform(generator)).ln_1p() / (-density).ln_1p()).floor();

@@ -2,45 +2,49 @@
 
 use std::path::PathBuf;
 
-use bench_host_sdk::prelude::*;
-use bench_matrix::Storage;
-
 use bench_formats::limits::{MAX_COLUMNS, MAX_ROWS};
 use bench_formats::{ReadOptions, Target};
+use bench_host_sdk::prelude::*;
+use bench_matrix::Storage;
 
 const FILE: &[&str] = &["data"];
 
 pub(crate) const DATA: Param<PathBuf> = Param::file(
     "data",
-    "A LIBSVM, CSV, TSV, space-separated or Matrix Market file, plain or in gz, bz2 or xz. \
-     Without it, data is generated from the seed",
+    "A LIBSVM, CSV, TSV, space-separated or Matrix Market file, which may be compressed with gz, \
+     bz2 or xz. Without a file, data is generated from the seed",
 );
-pub(crate) const SAMPLES: Param<usize> = Param::count("samples", "The rows to generate")
+pub(crate) const SAMPLES: Param<usize> = Param::count("samples", "The number of rows to generate")
     .at_least(1.0)
     .at_most(MAX_ROWS as f64)
     .or("100")
     .excludes(FILE);
 pub(crate) const DENSITY: Param<f64> =
-    Param::real("density", "The share of generated entries that are not zero")
+    Param::real("density", "The fraction of generated entries that are not zero")
         .above(0.0)
         .at_most(1.0)
         .or("1")
         .excludes(FILE);
 const FEATURES: Param<usize> = Param::count(
     "features",
-    "The columns to generate (20), or with a file the least number of columns",
+    "The number of columns to generate (20 by default). With a file, the minimum number of columns",
 )
 .at_least(1.0)
 .at_most(MAX_COLUMNS as f64);
-const TARGET: Param<String> =
-    Param::text("target", "The column to predict, by name or by number from 1 (the last)")
-        .requires(FILE);
-const DROP: Param<String> =
-    Param::text("drop", "Columns to leave out, by name or number. Quote several: drop=\"id,3\"")
-        .requires(FILE);
+const TARGET: Param<String> = Param::text(
+    "target",
+    "The column to predict, by name or by number from 1. The default is the last column",
+)
+.requires(FILE);
+const DROP: Param<String> = Param::text(
+    "drop",
+    "The columns to leave out, by name or number. Put several in quotes, as in \
+     drop=\"id,3\"",
+)
+.requires(FILE);
 const MISSING: Param<String> = Param::choice(
     "missing",
-    "Whether a missing cell is an error, or drops its row",
+    "Whether a missing cell causes an error, or its row is left out",
     &["error", "drop"],
 )
 .requires(FILE);
@@ -51,25 +55,32 @@ const HEADER: Param<String> = Param::choice(
 )
 .requires(FILE);
 const DECIMAL: Param<String> =
-    Param::choice("decimal", "A table's decimal mark", &["auto", "point", "comma"]).requires(FILE);
+    Param::choice("decimal", "The decimal mark of a table", &["auto", "point", "comma"])
+        .requires(FILE);
 const POSITIVE: Param<String> =
-    Param::text("positive", "The label that is y = 1; every other is y = 0").requires(FILE);
-const STANDARDIZE: Param<bool> =
-    Param::flag("standardize", "Give each column mean 0 and population deviation 1");
-const INTERCEPT: Param<bool> =
-    Param::flag("intercept", "Add a last column of ones, which is penalised like the rest");
+    Param::text("positive", "The label that becomes y = 1. All other labels become y = 0")
+        .requires(FILE);
+const STANDARDIZE: Param<bool> = Param::flag(
+    "standardize",
+    "Transform each column to mean 0 and population standard deviation 1",
+);
+const INTERCEPT: Param<bool> = Param::flag(
+    "intercept",
+    "Append a column of ones. Its weight is penalised like the other weights",
+);
 const STORAGE: Param<String> = Param::choice(
     "storage",
-    "How to hold the matrix; `auto` goes by its share of zeros. It changes only speed and rounding",
+    "How to store the matrix. `auto` chooses by the fraction of non-zeros. The choice affects only \
+     speed and rounding",
     &["auto", "dense", "sparse"],
 );
 
-/// What the targets are for.
+/// The kind of problem that the targets are used for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Goal {
-    /// They are 0 or 1.
+    /// Classification, in which each target is 0 or 1.
     Classify,
-    /// They are any numbers.
+    /// Regression, in which a target can be any number.
     Regress,
 }
 

@@ -1,11 +1,12 @@
-//! The constants of a linear model, each a true bound.
+//! The smoothness and convexity constants of a linear model. Each is a valid bound.
 
 use bench_host_sdk::prelude::*;
 
 use crate::{LinearModel, Loss};
 
 impl<L: Loss> LinearModel<L> {
-    /// The model as a problem that starts at zero, with its constants and abilities.
+    /// Converts the model to a problem instance that starts at zero, with its constants and
+    /// abilities.
     pub fn into_instance(self) -> Result<Instance> {
         let (penalty, has_prox) = (self.penalty, self.sparsity.is_some());
         let constants = self.smoothness()?;
@@ -23,19 +24,20 @@ impl<L: Loss> LinearModel<L> {
         Ok(instance.offers(Ability::Hessian).offers(Ability::HessianVector))
     }
 
-    /// The Lipschitz constants of the first three derivatives.
+    /// Returns upper bounds on the Lipschitz constants of the first three derivatives.
     ///
-    /// Along a unit d, the loss adds at most its bound times the mean of |a_i · d|^(order + 1).
-    /// That mean is at most the mean of |a_i|^(order + 1), and also at most the largest
-    /// |a_i|^(order - 1) times the mean of (a_i · d)², which |A|²/m bounds.
+    /// Along a unit vector d, the loss contributes at most its entry of `BOUNDS` times the mean of
+    /// |a_i · d|^(order + 1). That mean is at most the mean of |a_i|^(order + 1). It is also at
+    /// most the largest |a_i|^(order - 1) times the mean of (a_i · d)², which is at most |A|²/m.
     fn smoothness(&self) -> Result<[f64; 3]> {
         let rows = self.matrix.rows() as f64;
-        let spread = self.matrix.squared_norm()? / rows;
+        let mean_square_bound = self.matrix.squared_norm()? / rows;
         let norms: Vec<f64> = self.matrix.row_norms().collect();
-        let longest = norms.iter().copied().fold(0.0, f64::max);
+        let max_row_norm = norms.iter().copied().fold(0.0, f64::max);
         Ok([1, 2, 3].map(|order| {
             let mean = norms.iter().map(|norm| norm.powi(order + 1)).sum::<f64>() / rows;
-            let moment = (mean * (1.0 + 1e-9)).min(longest.powi(order - 1) * spread);
+            let moment =
+                (mean * (1.0 + 1e-9)).min(max_row_norm.powi(order - 1) * mean_square_bound);
             let bound = L::BOUNDS[order as usize - 1];
             let of_loss = if bound == 0.0 || bound.is_infinite() { bound } else { bound * moment };
             of_loss + self.penalty.lipschitz(order as u32)

@@ -1,5 +1,6 @@
-//! f(x) = mean of loss(a_i · x, y_i), plus penalties. A problem brings its loss, and gets every
-//! derivative, its constants and its reference solve.
+//! Linear models, whose objective is f(x) = mean of loss(a_i · x, y_i), plus penalties. A problem
+//! defines its loss, and this crate provides the derivatives, the constants and the reference
+//! solve.
 
 mod basis;
 mod constants;

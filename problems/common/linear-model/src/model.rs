@@ -5,22 +5,23 @@ use bench_matrix::{Matrix, Sum, lane_sum};
 
 use crate::Penalty;
 
-/// A convex function of one margin t, for a target y. To vectorise, `value` and `slope` must be
-/// inlined and have no call.
+/// A convex function of one margin t, for a target y. `value` and `slope` must be inlined and must
+/// contain no function calls, so that loops over them can be vectorised.
 pub trait Loss: Sync + 'static {
-    /// The largest size of its second, third and fourth derivatives. Infinite where one is unbounded.
+    /// Upper bounds on the absolute values of the second, third and fourth derivatives. An entry is
+    /// infinite if that derivative is unbounded.
     const BOUNDS: [f64; 3];
 
-    /// The loss.
+    /// Returns the loss.
     fn value(&self, t: f64, y: f64) -> f64;
-    /// Its first derivative in t.
+    /// Returns the first derivative of the loss with respect to t.
     fn slope(&self, t: f64, y: f64) -> f64;
-    /// Its second.
+    /// Returns the second derivative of the loss with respect to t.
     fn curvature(&self, t: f64, y: f64) -> f64;
-    /// Its third.
+    /// Returns the third derivative of the loss with respect to t.
     fn third(&self, t: f64, y: f64) -> f64;
 
-    /// The minimum of a model with this loss.
+    /// Computes the minimum of a model with this loss.
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum>
     where
         Self: Sized,
@@ -28,8 +29,9 @@ pub trait Loss: Sync + 'static {
         model.newton()
     }
 
-    /// Why an unpenalised model has no minimiser, given the most that a Newton step of negligible
-    /// decrease changes any margin.
+    /// Returns the reason why an unpenalised model has no minimiser, or `None` if there is no sign
+    /// of that. The argument is the largest change of any margin in a Newton step that decreases
+    /// the objective by a negligible amount.
     fn escape(&self, _margin_change: f64) -> Option<String> {
         None
     }
@@ -37,9 +39,9 @@ pub trait Loss: Sync + 'static {
 
 /// The mean loss over the rows of a matrix, plus a penalty.
 pub struct LinearModel<L> {
-    /// A.
+    /// The data matrix A.
     pub matrix: Matrix,
-    /// y.
+    /// The targets y, one for each row.
     pub targets: Vec<f64>,
     /// The loss of each row.
     pub loss: L,
@@ -51,7 +53,8 @@ pub struct LinearModel<L> {
     thirds: RowWeights,
 }
 
-/// A derivative of the loss in every row. Products with a Hessian come in runs at one point.
+/// A cache of one derivative of the loss for every row. It saves time because methods compute many
+/// Hessian-vector products at the same point.
 #[derive(Default)]
 struct RowWeights {
     point: Vec<f64>,
@@ -59,50 +62,54 @@ struct RowWeights {
 }
 
 impl RowWeights {
+    /// Returns `derivative` at x for every row, divided by the number of rows.
     fn at(
         &mut self,
         x: &[f64],
         matrix: &Matrix,
         targets: &[f64],
-        of: impl Fn(f64, f64) -> f64,
+        derivative: impl Fn(f64, f64) -> f64,
     ) -> &[f64] {
         if self.point != x {
             x.clone_into(&mut self.point);
             self.weights.resize(targets.len(), 0.0);
             matrix.multiply(x, &mut self.weights);
             let mean = (targets.len() as f64).recip();
-            self.weights.iter_mut().zip(targets).for_each(|(t, &y)| *t = mean * of(*t, y));
+            for (t, &y) in self.weights.iter_mut().zip(targets) {
+                *t = mean * derivative(*t, y);
+            }
         }
         &self.weights
     }
 }
 
 impl<L: Loss> LinearModel<L> {
-    /// A model with one target for each row.
+    /// Creates a model. `targets` has one entry for each row of the matrix.
     pub fn new(matrix: Matrix, targets: Vec<f64>, loss: L, penalty: Penalty) -> Self {
         let (curvatures, thirds) = Default::default();
         Self { matrix, targets, loss, penalty, sparsity: None, curvatures, thirds }
     }
 
-    /// The loss, for a change that makes the remembered derivatives stale.
+    /// Returns the loss for modification, and clears the cached derivatives.
     pub fn change_loss(&mut self) -> &mut L {
         (self.curvatures, self.thirds) = Default::default();
         &mut self.loss
     }
 
-    /// Exchanges the matrix for another with as many rows.
+    /// Swaps the matrix with another one that has the same number of rows.
     pub(crate) fn swap_matrix(&mut self, matrix: &mut Matrix) {
         (self.curvatures, self.thirds) = Default::default();
         std::mem::swap(&mut self.matrix, matrix);
     }
 
-    /// The matrix, and each row's weight in the Hessian at x.
+    /// Returns the matrix and the weight of each row in the Hessian at x.
     pub(crate) fn curvatures(&mut self, x: &[f64]) -> (&Matrix, &[f64]) {
-        let of = |t, y| self.loss.curvature(t, y);
-        (&self.matrix, self.curvatures.at(x, &self.matrix, &self.targets, of))
+        let derivative = |t, y| self.loss.curvature(t, y);
+        (&self.matrix, self.curvatures.at(x, &self.matrix, &self.targets, derivative))
     }
 
-    /// The value if `VALUE`, and the gradient if there is an `out`.
+    /// Returns the objective value if `VALUE` is true, and otherwise 0. Writes the gradient to
+    /// `out` if that is given.
     #[inline]
     fn first_order<const VALUE: bool>(&self, x: &[f64], mut out: Option<&mut [f64]>) -> f64 {
         let (arch, has_gradient) = (self.matrix.arch(), out.is_some());
@@ -111,8 +118,8 @@ impl<L: Loss> LinearModel<L> {
             arch.dispatch(
                 #[inline(always)]
                 || match has_gradient {
-                    true => block::<L, VALUE, true>(&self.loss, margins, targets),
-                    false => block::<L, VALUE, false>(&self.loss, margins, targets),
+                    true => evaluate_block::<L, VALUE, true>(&self.loss, margins, targets),
+                    false => evaluate_block::<L, VALUE, false>(&self.loss, margins, targets),
                 },
             )
         };
@@ -126,9 +133,10 @@ impl<L: Loss> LinearModel<L> {
     }
 }
 
-/// Sums the losses if `VALUE`, and turns the margins into slopes if `SLOPE`.
+/// Returns the sum of the losses if `VALUE` is true. Replaces each margin by the derivative of its
+/// loss if `SLOPE` is true.
 #[inline(always)]
-fn block<L: Loss, const VALUE: bool, const SLOPE: bool>(
+fn evaluate_block<L: Loss, const VALUE: bool, const SLOPE: bool>(
     loss: &L,
     margins: &mut [f64],
     targets: &[f64],
@@ -151,19 +159,23 @@ fn block<L: Loss, const VALUE: bool, const SLOPE: bool>(
     sum
 }
 
-/// Moves x towards zero by `threshold`, and no further.
+/// Applies soft thresholding: moves x towards zero by `threshold`, and stops at zero.
 #[inline]
 pub fn shrink(x: f64, threshold: f64) -> f64 {
     x - x.min(threshold).max(-threshold)
 }
 
-/// out = Aᵀ (weights ∘ (A d)^`POWER`).
-fn weighted<const POWER: i32>(matrix: &Matrix, weights: &[f64], d: &[f64], out: &mut [f64]) {
+/// Computes out = Aᵀ (weights ∘ (A d)^`POWER`).
+fn weighted_product<const POWER: i32>(
+    matrix: &Matrix,
+    weights: &[f64],
+    d: &[f64],
+    out: &mut [f64],
+) {
     let map = |first: usize, margins: &mut [f64]| {
-        margins
-            .iter_mut()
-            .zip(&weights[first..])
-            .for_each(|(t, weight)| *t = weight * t.powi(POWER));
+        for (t, weight) in margins.iter_mut().zip(&weights[first..]) {
+            *t = weight * t.powi(POWER);
+        }
         0.0
     };
     matrix.sweep(d, &map, Some(out));
@@ -192,21 +204,23 @@ impl<L: Loss> Objective for LinearModel<L> {
 
     fn hessian_vector(&mut self, x: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
         let (matrix, weights) = self.curvatures(x);
-        weighted::<1>(matrix, weights, d, out);
+        weighted_product::<1>(matrix, weights, d, out);
         self.penalty.add_hessian_vector(x, d, out);
         Ok(())
     }
 
     fn third(&mut self, x: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
         let weights = self.thirds.at(x, &self.matrix, &self.targets, |t, y| self.loss.third(t, y));
-        weighted::<2>(&self.matrix, weights, d, out);
+        weighted_product::<2>(&self.matrix, weights, d, out);
         self.penalty.add_third(x, d, out);
         Ok(())
     }
 
     fn prox(&mut self, x: &[f64], t: f64, out: &mut [f64]) -> Result<()> {
         let threshold = t * self.sparsity.unwrap_or(0.0);
-        out.iter_mut().zip(x).for_each(|(out, &x)| *out = shrink(x, threshold));
+        for (out, &x) in out.iter_mut().zip(x) {
+            *out = shrink(x, threshold);
+        }
         Ok(())
     }
 

@@ -9,17 +9,17 @@ use crate::basis::Basis;
 use crate::{LinearModel, Loss, Penalty};
 
 impl<L: Loss> LinearModel<L> {
-    /// The minimum, by Newton's method from zero.
+    /// Computes the minimum by Newton's method, starting from zero.
     pub fn newton(&mut self) -> Result<Minimum> {
         let mut reference = Reference::new(self);
         let origin = reference.origin();
         bench_newton::minimise(&mut reference, origin)
     }
 
-    /// A bound on the rounding error of the value near x. A margin is off by a few units in the last
-    /// place of its terms, which the loss passes on.
+    /// Returns a bound on the rounding error of the objective near x. The error of a margin is a
+    /// few units in the last place of its terms, and it propagates through the loss.
     pub fn rounding(&mut self, x: &[f64]) -> Result<f64> {
-        let mut passed_on = 0.0;
+        let mut propagated = 0.0;
         for (row, &y) in self.targets.iter().enumerate() {
             let (mut margin, mut size) = (0.0, 0.0);
             self.matrix.for_each_in_row(row, |column, value| {
@@ -27,34 +27,36 @@ impl<L: Loss> LinearModel<L> {
                 size += (value * x[column]).abs();
             });
             let error = 2.0 * f64::EPSILON * size;
-            passed_on += error * (self.loss.slope(margin, y).abs() + 100.0 * L::BOUNDS[0] * error);
+            propagated += error * (self.loss.slope(margin, y).abs() + 100.0 * L::BOUNDS[0] * error);
         }
-        Ok(passed_on / self.targets.len() as f64 + 8.0 * f64::EPSILON * self.value(x)?.abs())
+        Ok(propagated / self.targets.len() as f64 + 8.0 * f64::EPSILON * self.value(x)?.abs())
     }
 }
 
-/// A model as Newton's method sees it: in the variables of a [`Basis`], if its data needs one.
+/// A model prepared for Newton's method. It uses the variables of a [`Basis`] if the data is ill
+/// conditioned.
 pub struct Reference<'a, L: Loss> {
-    /// Under a change of variables, it holds A T and no penalty until this is dropped.
+    /// The model. During a change of variables it holds A T and has no penalty. It is restored when
+    /// the `Reference` is dropped.
     model: &'a mut LinearModel<L>,
-    change: Option<Change>,
+    change: Option<ChangeOfVariables>,
 }
 
-/// A change of variables, with what it has taken out of the model.
-struct Change {
+/// A change of variables, with the model's original matrix and penalty.
+struct ChangeOfVariables {
     basis: Basis,
     matrix: Matrix,
     penalty: Penalty,
 }
 
-impl Change {
-    /// T u.
-    fn lift(&self, u: &[f64]) -> Vector {
+impl ChangeOfVariables {
+    /// Returns x = T u, the point in the original variables.
+    fn to_original(&self, u: &[f64]) -> Vector {
         apply(self.basis.vectors.as_ref(), u)
     }
 
-    /// Adds Tᵀ times what `add` adds to a vector of zeros.
-    fn add_lowered(&self, out: &mut [f64], add: impl FnOnce(&mut [f64])) {
+    /// Adds Tᵀ v to `out`, where v is the result of calling `add` on a vector of zeros.
+    fn add_transformed(&self, out: &mut [f64], add: impl FnOnce(&mut [f64])) {
         let mut term = vec![0.0; self.matrix.columns()];
         add(&mut term);
         out.axpy(1.0, &apply(self.basis.vectors.transpose(), &term));
@@ -62,30 +64,34 @@ impl Change {
 }
 
 impl<'a, L: Loss> Reference<'a, L> {
-    /// Chooses the variables.
+    /// Prepares the model, and changes its variables if that is needed.
     pub fn new(model: &'a mut LinearModel<L>) -> Self {
         let curvature = model.penalty.mu + model.penalty.power.map_or(0.0, |(_, sigma)| sigma);
         let mut change = None;
         if let Some((basis, mut matrix)) = Basis::new(&model.matrix, curvature) {
             model.swap_matrix(&mut matrix);
-            change = Some(Change { basis, matrix, penalty: std::mem::take(&mut model.penalty) });
+            change = Some(ChangeOfVariables {
+                basis,
+                matrix,
+                penalty: std::mem::take(&mut model.penalty),
+            });
         }
         Self { model, change }
     }
 
-    /// Zero, in these variables.
+    /// Returns the zero vector in the variables that Newton's method uses.
     pub fn origin(&self) -> Vector {
         vec![0.0; self.model.matrix.columns()]
     }
 
-    /// As [`LinearModel::change_loss`].
+    /// Returns the loss for modification, like [`LinearModel::change_loss`].
     pub fn change_loss(&mut self) -> &mut L {
         self.model.change_loss()
     }
 
-    /// Gives the model back its own matrix and penalty.
+    /// Restores the model's original matrix and penalty, and returns the basis if there was one.
     fn undo_change(&mut self) -> Option<Basis> {
-        let Change { basis, mut matrix, penalty } = self.change.take()?;
+        let ChangeOfVariables { basis, mut matrix, penalty } = self.change.take()?;
         self.model.swap_matrix(&mut matrix);
         self.model.penalty = penalty;
         Some(basis)
@@ -100,27 +106,29 @@ impl<L: Loss> Drop for Reference<'_, L> {
 
 impl<L: Loss> Curved for Reference<'_, L> {
     fn value(&mut self, u: &[f64]) -> Result<f64> {
-        let penalty = self.change.as_ref().map(|change| change.penalty.value(&change.lift(u)));
+        let penalty =
+            self.change.as_ref().map(|change| change.penalty.value(&change.to_original(u)));
         Ok(self.model.value(u)? + penalty.unwrap_or(0.0))
     }
 
     fn value_gradient(&mut self, u: &[f64], out: &mut [f64]) -> Result<f64> {
         let value = self.model.value_gradient(u, out)?;
         let Some(change) = &self.change else { return Ok(value) };
-        let x = change.lift(u);
-        change.add_lowered(out, |term| change.penalty.add_gradient(&x, term));
+        let x = change.to_original(u);
+        change.add_transformed(out, |term| change.penalty.add_gradient(&x, term));
         Ok(value + change.penalty.value(&x))
     }
 
     fn hessian(&mut self, u: &[f64], out: &mut [f64]) -> Result<()> {
         self.model.hessian(u, out)?;
         if let Some(change) = &self.change {
-            let (x, vectors) = (change.lift(u), change.basis.vectors.as_ref());
+            let (x, vectors) = (change.to_original(u), change.basis.vectors.as_ref());
             let mut term = vec![0.0; x.len() * x.len()];
             change.penalty.add_hessian(&x, &mut term);
-            let lowered = product(vectors.transpose(), product(square(&term), vectors).as_ref());
+            let transformed =
+                product(vectors.transpose(), product(square(&term), vectors).as_ref());
             for (k, column) in out.chunks_exact_mut(u.len()).enumerate() {
-                column.axpy(1.0, lowered.col_as_slice(k));
+                column.axpy(1.0, transformed.col_as_slice(k));
             }
         }
         Ok(())
@@ -129,15 +137,15 @@ impl<L: Loss> Curved for Reference<'_, L> {
     fn hessian_vector(&mut self, u: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
         self.model.hessian_vector(u, d, out)?;
         if let Some(change) = &self.change {
-            let (x, d) = (change.lift(u), change.lift(d));
-            change.add_lowered(out, |term| change.penalty.add_hessian_vector(&x, &d, term));
+            let (x, d) = (change.to_original(u), change.to_original(d));
+            change.add_transformed(out, |term| change.penalty.add_hessian_vector(&x, &d, term));
         }
         Ok(())
     }
 
     fn convexity(&self) -> f64 {
         match &self.change {
-            Some(change) => change.penalty.mu * change.basis.least_stretch,
+            Some(change) => change.penalty.mu * change.basis.min_stretch,
             None => self.model.penalty.mu,
         }
     }
@@ -152,7 +160,8 @@ impl<L: Loss> Curved for Reference<'_, L> {
     }
 
     fn rounding(&mut self, u: &[f64]) -> Result<f64> {
-        let penalty = self.change.as_ref().map(|change| change.penalty.value(&change.lift(u)));
+        let penalty =
+            self.change.as_ref().map(|change| change.penalty.value(&change.to_original(u)));
         Ok(self.model.rounding(u)? + 8.0 * f64::EPSILON * penalty.unwrap_or(0.0))
     }
 
@@ -160,11 +169,12 @@ impl<L: Loss> Curved for Reference<'_, L> {
         let penalty = self.change.as_ref().map_or(self.model.penalty, |change| change.penalty);
         let mut changes = vec![0.0; self.model.targets.len()];
         self.model.matrix.multiply(step, &mut changes);
-        let largest = changes.iter().fold(0.0, |most: f64, change| most.max(change.abs()));
+        let largest = changes.iter().fold(0.0, |largest: f64, change| largest.max(change.abs()));
         self.model.loss.escape(largest).filter(|_| penalty.is_zero())
     }
 
-    /// The methods see the value in the model's own variables, so its rounding there counts too.
+    /// Converts the solution to the original variables. The benchmarked methods evaluate the
+    /// objective in those variables, so the rounding error there is added to the error bound.
     fn restate(&mut self, solution: Solution) -> Result<Solution> {
         let Some(Basis { vectors, .. }) = self.undo_change() else { return Ok(solution) };
         let x = apply(vectors.as_ref(), &solution.x);

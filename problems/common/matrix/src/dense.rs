@@ -1,30 +1,31 @@
 //! The kernels on a block of dense rows.
 //!
-//! They take four rows at a time, so that one load of x or of the output serves all four. The four
-//! come from the four quarters of the block, since memory delivers a few long streams the fastest.
+//! The kernels process four rows at a time, so that one load of x or of the output is used for all
+//! four. The rows come from the four quarters of the block, because reading a few long streams from
+//! memory is fastest.
 
 use bench_host_sdk::VectorOps;
 
 use crate::lanes::{Four, Lanes};
 
-/// A block of rows, each `n` long.
+/// A block of rows, each of length `n`.
 #[derive(Clone, Copy)]
 struct Block<'a> {
     entries: &'a [f64],
     n: usize,
-    /// The rows in a quarter. Up to three more come after the quarters.
+    /// The number of rows in a quarter. Up to three more rows follow the four quarters.
     quarter: usize,
 }
 
-/// A row from each quarter, as whole lanes and the rest.
+/// One row from each quarter, split into groups of four entries and a remainder.
 struct Rows<'a>([(&'a [Four], &'a [f64]); 4]);
 
-/// margins = block · x.
+/// Computes margins = block · x.
 #[inline(always)]
 pub(crate) fn multiply(lanes: impl Lanes, block: &[f64], x: &[f64], margins: &mut [f64]) {
     let (block, (x_lanes, x_rest)) = (Block::new(block, x.len(), margins.len()), x.as_chunks());
     for step in 0..block.quarter {
-        let (rows, mut sums) = (block.four(step), [[0.0; 4]; 4]);
+        let (rows, mut sums) = (block.four_rows(step), [[0.0; 4]; 4]);
         for (at, x) in x_lanes.iter().enumerate() {
             rows.add_products(lanes, &mut sums, at, x);
         }
@@ -35,26 +36,27 @@ pub(crate) fn multiply(lanes: impl Lanes, block: &[f64], x: &[f64], margins: &mu
     }
 }
 
-/// out += blockᵀ · weights.
+/// Computes out += blockᵀ · weights.
 #[inline(always)]
 pub(crate) fn accumulate(lanes: impl Lanes, block: &[f64], weights: &[f64], out: &mut [f64]) {
     let block = Block::new(block, out.len(), weights.len());
     let (out_lanes, out_rest) = out.as_chunks_mut();
     for step in 0..block.quarter {
-        let (rows, weights) = (block.four(step), block.load(step, weights));
+        let (rows, weights) = (block.four_rows(step), block.load(step, weights));
         for (at, out) in out_lanes.iter_mut().enumerate() {
             rows.add_combination(lanes, out, at, weights);
         }
-        rows.add_rests(out_rest, weights);
+        rows.add_remainders(out_rest, weights);
     }
     for (row, &weight) in weights.iter().enumerate().skip(4 * block.quarter) {
         out.axpy(weight, block.row(row));
     }
 }
 
-/// [`multiply`] on one block and [`accumulate`] on the one before, with the same bits. Both have
-/// the same number of rows, which four divides. One comes from memory and the other from the
-/// cache, so in a single loop the second costs little.
+/// Does [`multiply`] on one block and [`accumulate`] on the previous block in a single loop. The
+/// results are bitwise identical to those of separate calls. Both blocks must have the same number
+/// of rows, which must be a multiple of four. The previous block is still in the cache, so it adds
+/// little time while the new block is read from memory.
 #[inline(always)]
 pub(crate) fn overlap(
     lanes: impl Lanes,
@@ -65,14 +67,14 @@ pub(crate) fn overlap(
     let (block, before) = (Block::new(block, n, rows), Block::new(before, n, rows));
     let ((x_lanes, x_rest), (out_lanes, out_rest)) = (x.as_chunks(), out[..n].as_chunks_mut());
     for step in 0..block.quarter {
-        let (rows, mut sums) = (block.four(step), [[0.0; 4]; 4]);
-        let (earlier, weights) = (before.four(step), before.load(step, weights));
+        let (rows, mut sums) = (block.four_rows(step), [[0.0; 4]; 4]);
+        let (earlier, weights) = (before.four_rows(step), before.load(step, weights));
         for (at, (x, out)) in x_lanes.iter().zip(&mut *out_lanes).enumerate() {
             rows.add_products(lanes, &mut sums, at, x);
             earlier.add_combination(lanes, out, at, weights);
         }
         block.store(step, rows.totals(lanes, sums, x_rest), margins);
-        earlier.add_rests(out_rest, weights);
+        earlier.add_remainders(out_rest, weights);
     }
 }
 
@@ -88,12 +90,13 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    fn four(self, step: usize) -> Rows<'a> {
+    fn four_rows(self, step: usize) -> Rows<'a> {
         let row = |quarter: usize| self.row(quarter * self.quarter + step).as_chunks();
         Rows([row(0), row(1), row(2), row(3)])
     }
 
-    /// The numbers that go with [`Self::four`], out of one for each row.
+    /// Returns the entries of `all` for the rows of [`Self::four_rows`]. `all` has one entry for
+    /// each row of the block.
     #[inline(always)]
     fn load(self, step: usize, all: &[f64]) -> Four {
         let number = |quarter: usize| all[quarter * self.quarter + step];
@@ -134,7 +137,7 @@ impl Rows<'_> {
     }
 
     #[inline(always)]
-    fn add_rests(&self, out: &mut [f64], [p, q, r, s]: Four) {
+    fn add_remainders(&self, out: &mut [f64], [p, q, r, s]: Four) {
         let [(_, a), (_, b), (_, c), (_, d)] = self.0;
         for (j, out) in out.iter_mut().enumerate() {
             *out += (p * a[j] + q * b[j]) + (r * c[j] + s * d[j]);

@@ -1,20 +1,22 @@
-//! exp and ln on the ranges that losses need. They have no branch and no call, so that a loop over
-//! them vectorises.
+//! Computes exp and ln on the ranges that the losses need. The functions contain no branches and no
+//! calls, so that loops over them can be vectorised.
 
 use std::f64::consts::LOG2_E;
 
-/// Adding this rounds a small number to an integer, which then sits in the low bits.
+/// Adding this constant rounds a small number to an integer, which is then stored in the low bits
+/// of the sum.
 const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
-/// ln 2 in two parts, of which the first times any exponent is exact.
+/// ln 2 is split into a high and a low part. The product of the high part with any exponent is
+/// exact.
 const LN_2_HIGH: f64 = f64::from_bits(std::f64::consts::LN_2.to_bits() & !0xFFFF_FFFF);
 const LN_2_LOW: f64 = 4.749_325_039_031_672_6e-7;
 
-/// The even and the odd terms of the numerator of Padé's approximant of degree 6 to exp(r). For
-/// |r| ≤ ln(2)/2 it is off by less than 1e-18.
+/// The even and the odd coefficients of the numerator of the Padé approximant of degree 6 to
+/// exp(r). For |r| ≤ ln(2)/2, its error is less than 1e-18.
 const PADE_EVEN: [f64; 4] = [1.0, 5.0 / 44.0, 1.0 / 792.0, 1.0 / 665_280.0];
 const PADE_ODD: [f64; 3] = [1.0 / 2.0, 1.0 / 66.0, 1.0 / 15_840.0];
 
-/// 1/3, 1/5, …: enough for atanh on |z| ≤ 1/3.
+/// The coefficients 1/3, 1/5, … of the series of atanh. There are enough of them for |z| ≤ 1/3.
 const ATANH_SERIES: [f64; 16] = {
     let (mut terms, mut index) = ([0.0; 16], 0);
     while index < terms.len() {
@@ -33,7 +35,7 @@ pub struct Quotient {
     pub below: f64,
 }
 
-/// exp(x) for x ≤ 0, within two units in the last place. It is 0 below 1e-307.
+/// Returns exp(x) for x ≤ 0, within two units in the last place. A result below 1e-307 becomes 0.
 #[inline(always)]
 pub fn exp_nonpositive(x: f64) -> Quotient {
     let shifted = x * LOG2_E + ROUNDER;
@@ -51,7 +53,7 @@ pub fn exp_nonpositive(x: f64) -> Quotient {
 }
 
 impl Quotient {
-    /// ln(1 + x), within three units in the last place.
+    /// Returns ln(1 + x), where x is this quotient, within three units in the last place.
     #[inline(always)]
     pub fn ln_1p(self) -> f64 {
         let z = self.above / (2.0 * self.below + self.above);
@@ -60,7 +62,8 @@ impl Quotient {
     }
 }
 
-/// Horner's rule on the even and the odd terms apart, which halves the chain of dependent steps.
+/// Evaluates a polynomial by Horner's rule. The even and the odd terms are evaluated separately,
+/// which halves the length of the chain of dependent operations.
 #[inline(always)]
 fn polynomial<const N: usize>(coefficients: &[f64; N], x: f64) -> f64 {
     let (square, mut even, mut odd) = (x * x, coefficients[N - 2], coefficients[N - 1]);

@@ -1,4 +1,4 @@
-//! Aᵀ W A, for Hessians and spectra.
+//! Computes the weighted Gram matrix Aᵀ W A, which is needed for Hessians and eigenvalues.
 
 use bench_linalg::{Mat, MatRef, add_lower_product};
 
@@ -21,13 +21,18 @@ impl Matrix {
                     self.for_each_in_row(row, |column, value| entries.push((column, value)));
                     for (place, &(i, a)) in entries.iter().enumerate() {
                         let (line, scaled) = (&mut out[i * n..][..n], weight * a);
-                        entries[place..].iter().for_each(|&(j, b)| line[j] += scaled * b);
+                        for &(j, b) in &entries[place..] {
+                            line[j] += scaled * b;
+                        }
                     }
                 }
             }
         }
+
         for i in 0..n {
-            (0..i).for_each(|j| out[i * n + j] = out[j * n + i]);
+            for j in 0..i {
+                out[i * n + j] = out[j * n + i];
+            }
         }
     }
 
@@ -40,7 +45,7 @@ impl Matrix {
     }
 }
 
-/// Fills the lower triangle by columns, which is the upper one by rows.
+/// Fills the lower triangle in column-major order, which is the upper triangle in row-major order.
 fn dense_lower(entries: &[f64], n: usize, weights: &[f64], out: &mut [f64]) {
     for (panel, weights) in entries.chunks(PANEL_ROWS * n).zip(weights.chunks(PANEL_ROWS)) {
         let panel = MatRef::from_column_major_slice(panel, n, weights.len());

@@ -1,12 +1,14 @@
-//! Arithmetic on four numbers at once, in plain Rust and in AVX. Both give the same bits.
+//! Arithmetic on four numbers at once, in plain Rust and in AVX. The results of the two versions
+//! are bitwise identical.
 
 pub(crate) type Four = [f64; 4];
 
-/// An instruction set. Left to itself, the compiler vectorises the dense kernels the wrong way round.
+/// The vector operations of an instruction set. The dense kernels use them explicitly, because the
+/// compiler would otherwise vectorise along the wrong dimension.
 pub(crate) trait Lanes: Copy {
     fn add(self, a: Four, b: Four) -> Four;
     fn mul(self, a: Four, b: Four) -> Four;
-    /// (p + q) + (r + s) for each [p, q, r, s].
+    /// Returns (p + q) + (r + s) for each [p, q, r, s].
     fn totals(self, sums: [Four; 4]) -> Four;
 }
 
@@ -52,7 +54,7 @@ impl Lanes for pulp::x86::V3 {
     }
 }
 
-/// Calls a kernel with the [`Lanes`] of an `Arch` before its other arguments.
+/// Calls a kernel, and passes the [`Lanes`] of an `Arch` as its first argument.
 macro_rules! dispatch {
     ($arch:expr, $kernel:path, $($argument:expr),*) => {
         match $arch {

@@ -1,7 +1,7 @@
-//! Dense and sparse matrices, with the one kernel that every linear model is made of.
+//! Dense and sparse matrices, and the kernel Aᵀ φ(A x) that all linear models use.
 //!
-//! Sums are taken in a fixed order and without fused multiply-adds, so a product has the same bits
-//! for every instruction set and every number of threads.
+//! Sums are computed in a fixed order and without fused multiply-adds, so a product is bitwise
+//! identical for every instruction set and every number of threads.
 
 mod dense;
 pub mod elementary;
@@ -14,7 +14,7 @@ mod sparse;
 mod spectrum;
 mod sum;
 mod sweep;
-mod team;
+mod thread_pool;
 mod tile;
 
 pub use bench_formats::Csr;

@@ -1,26 +1,26 @@
-//! A matrix, in whichever storage suits it.
+//! A matrix with dense or sparse storage.
 
 use std::sync::atomic::AtomicBool;
 
+use bench_formats::Csr;
 use bench_host_sdk::Result;
 use pulp::Arch;
 
-use crate::team::Team;
+use crate::thread_pool::ThreadPool;
 use crate::tile::{Tile, tiles};
-use bench_formats::Csr;
 
-/// From this share of non-zeros on, dense storage is the faster.
-const DENSE_FROM: f64 = 0.3;
+/// Dense storage is faster if at least this fraction of the entries is non-zero.
+const MIN_DENSE_FRACTION: f64 = 0.3;
 
 /// How to store a matrix.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Storage {
-    /// By its share of non-zeros.
+    /// Chooses the storage by the fraction of non-zeros.
     #[default]
     Auto,
-    /// Every entry, by rows.
+    /// Stores every entry, in row-major order.
     Dense,
-    /// The non-zeros.
+    /// Stores only the non-zeros.
     Sparse,
 }
 
@@ -35,30 +35,30 @@ pub struct Matrix {
     pub(crate) columns: usize,
     pub(crate) entries: Entries,
     pub(crate) arch: Arch,
-    /// The entries again, where that makes the products faster.
+    /// A second copy of the entries in tiles, if that makes the products faster.
     pub(crate) tiles: Option<Vec<Tile>>,
-    pub(crate) team: Option<Team>,
-    /// The direction of the next sweep, which changes no bit of it.
+    pub(crate) pool: Option<ThreadPool>,
+    /// The direction of the next sweep. It does not affect the result.
     pub(crate) is_backward: AtomicBool,
 }
 
 impl Matrix {
-    /// From all entries, row after row.
+    /// Creates a dense matrix from its entries in row-major order.
     pub fn from_dense(columns: usize, entries: Vec<f64>) -> Self {
         Self::new(entries.len() / columns, columns, Entries::Dense(entries))
     }
 
-    /// From sparse rows, all of whose columns are below `columns`.
+    /// Creates a matrix from sparse rows. Every column index must be less than `columns`.
     pub fn from_rows(rows: Csr, columns: usize, storage: Storage) -> Self {
         Self::new(rows.rows(), columns, Entries::Sparse(rows)).stored_as(storage)
     }
 
-    /// The same matrix in this storage.
+    /// Converts the matrix to the given storage.
     #[must_use]
     pub fn stored_as(self, storage: Storage) -> Self {
         let size = self.rows as f64 * self.columns as f64;
         let is_dense = match storage {
-            Storage::Auto => self.nonzeros() as f64 >= DENSE_FROM * size,
+            Storage::Auto => self.nonzeros() as f64 >= MIN_DENSE_FRACTION * size,
             Storage::Dense => true,
             Storage::Sparse => false,
         };
@@ -69,7 +69,8 @@ impl Matrix {
         }
     }
 
-    /// A copy with `columns` columns, in which `edit` has changed each row's stored entries.
+    /// Returns a copy with `columns` columns, after applying `edit` to the stored entries of each
+    /// row.
     #[must_use]
     pub fn rebuilt(
         &self,
@@ -84,8 +85,9 @@ impl Matrix {
             self.for_each_in_row(index, |column, value| row.push((column as u32, value)));
             edit(&mut row);
             if is_dense {
-                row.iter()
-                    .for_each(|&(column, value)| dense[index * columns + column as usize] = value);
+                for &(column, value) in &row {
+                    dense[index * columns + column as usize] = value;
+                }
             } else {
                 sparse.push_row(row.iter().copied());
             }
@@ -104,47 +106,47 @@ impl Matrix {
             entries,
             arch: Arch::new(),
             tiles: None,
-            team: None,
+            pool: None,
             is_backward: false.into(),
         }
     }
 
-    /// Readies the matrix for many products, each shared among this many threads if it is large.
+    /// Prepares the matrix for many products. A large product is divided among `threads` threads.
     pub fn tuned(mut self, threads: usize) -> Result<Self> {
         if let Entries::Sparse(rows) = &self.entries {
             self.tiles = tiles(rows, self.columns);
         }
-        self.team = Team::new(threads)?;
+        self.pool = ThreadPool::new(threads)?;
         Ok(self)
     }
 
-    /// Uses these instructions, in place of the best that the processor has.
+    /// Selects an instruction set, instead of the best one that the processor supports.
     #[must_use]
     pub fn with_arch(self, arch: Arch) -> Self {
         Self { arch, ..self }
     }
 
-    /// The instructions in use.
+    /// Returns the instruction set in use.
     pub fn arch(&self) -> Arch {
         self.arch
     }
 
-    /// m.
+    /// Returns the number of rows, m.
     pub fn rows(&self) -> usize {
         self.rows
     }
 
-    /// n.
+    /// Returns the number of columns, n.
     pub fn columns(&self) -> usize {
         self.columns
     }
 
-    /// Whether every entry is stored.
+    /// Returns whether the storage is dense.
     pub fn is_dense(&self) -> bool {
         matches!(self.entries, Entries::Dense(_))
     }
 
-    /// How many entries are not zero.
+    /// Returns the number of non-zero entries.
     pub fn nonzeros(&self) -> usize {
         match &self.entries {
             Entries::Dense(entries) => entries.iter().filter(|&&value| value != 0.0).count(),
@@ -152,19 +154,26 @@ impl Matrix {
         }
     }
 
-    /// Visits the stored entries of a row, by rising column. It is for set-up, not for oracles.
+    /// Calls `visit` for each stored entry of a row, in order of increasing column. This is meant
+    /// for set-up code, and is too slow for oracles.
     #[inline]
     pub fn for_each_in_row(&self, row: usize, mut visit: impl FnMut(usize, f64)) {
         match &self.entries {
             Entries::Dense(entries) => {
                 let row = &entries[row * self.columns..][..self.columns];
-                row.iter().enumerate().for_each(|(column, &value)| visit(column, value));
+                for (column, &value) in row.iter().enumerate() {
+                    visit(column, value);
+                }
             }
-            Entries::Sparse(rows) => rows.row(row).for_each(|(j, value)| visit(j as usize, value)),
+            Entries::Sparse(rows) => {
+                for (column, value) in rows.row(row) {
+                    visit(column as usize, value);
+                }
+            }
         }
     }
 
-    /// The length of each row.
+    /// Returns the Euclidean norm of each row.
     pub fn row_norms(&self) -> impl Iterator<Item = f64> {
         (0..self.rows).map(|row| {
             let mut squares = 0.0;
@@ -173,7 +182,7 @@ impl Matrix {
         })
     }
 
-    pub(crate) fn stored(&self) -> usize {
+    pub(crate) fn stored_entries(&self) -> usize {
         match &self.entries {
             Entries::Dense(entries) => entries.len(),
             Entries::Sparse(rows) => rows.nonzeros(),

@@ -1,6 +1,7 @@
 //! Memory for large dense matrices.
 
-/// Zeros, on huge pages where the system grants them. A sweep then misses fewer page translations.
+/// Returns `count` zeros, on huge pages if the system provides them. Huge pages reduce the number
+/// of TLB misses in a sweep.
 pub fn zeros(count: usize) -> Vec<f64> {
     let mut entries = Vec::with_capacity(count);
     #[cfg(target_os = "linux")]
@@ -19,8 +20,8 @@ fn ask_for_huge_pages(untouched: &mut [std::mem::MaybeUninit<f64>]) {
     let pages = untouched.get_mut(first..).unwrap_or_default();
     let length = size_of_val(pages) / HUGE_PAGE * HUGE_PAGE;
     if length > 0 {
-        // SAFETY: the range lies within memory that is borrowed here, and this advice changes no
-        // contents. If it is refused, the pages are just small.
+        // SAFETY: the range lies within memory that is borrowed here, and this advice does not
+        // change its contents. If the call fails, the memory keeps its normal page size.
         let _ = unsafe { madvise(pages.as_mut_ptr().cast(), length, Advice::LinuxHugepage) };
     }
 }

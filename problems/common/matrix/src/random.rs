@@ -3,25 +3,25 @@
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
-/// The generator behind all seeded data.
+/// The generator that is used for all seeded data.
 pub type Generator = rand_chacha::ChaCha8Rng;
 
-/// The generator of a seed.
+/// Creates a generator from a seed.
 pub fn generator(seed: u64) -> Generator {
     Generator::seed_from_u64(seed)
 }
 
-/// A draw from N(0, 1).
+/// Draws a number from N(0, 1).
 pub fn normal(generator: &mut Generator) -> f64 {
     generator.sample(StandardNormal)
 }
 
-/// A draw from [0, 1).
+/// Draws a number uniformly from [0, 1).
 pub fn uniform(generator: &mut Generator) -> f64 {
     generator.random()
 }
 
-/// `count` draws from N(0, 1).
+/// Draws `count` numbers from N(0, 1).
 pub fn normals(generator: &mut Generator, count: usize) -> Vec<f64> {
     let mut draws = crate::zeros(count);
     draws.fill_with(|| normal(generator));

@@ -32,7 +32,8 @@ pub(crate) fn accumulate(matrix: &Csr, rows: Range<usize>, weights: &[f64], out:
     }
 }
 
-/// In four sums, since one would wait for each addition.
+/// Returns the dot product of a sparse row with x. It uses four partial sums, because with a single
+/// sum each addition would have to wait for the previous one.
 #[inline]
 fn dot(indices: &[u32], values: &[f64], x: &[f64]) -> f64 {
     let ((index_fours, index_rest), (value_fours, value_rest)) =

@@ -1,10 +1,10 @@
 //! Sums whose error does not grow with their length.
 
-/// A compensated sum, as accurate as one in twice the precision.
+/// A compensated sum, which is as accurate as a sum in twice the working precision.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sum {
     sum: f64,
-    lost: f64,
+    compensation: f64,
 }
 
 impl Sum {
@@ -13,32 +13,35 @@ impl Sum {
     pub fn add(&mut self, term: f64) {
         let sum = self.sum + term;
         let taken = sum - self.sum;
-        self.lost += (self.sum - (sum - taken)) + (term - taken);
+        self.compensation += (self.sum - (sum - taken)) + (term - taken);
         self.sum = sum;
     }
 
-    /// Adds a product, together with what rounding takes from it.
+    /// Adds the product a b, including the rounding error of the multiplication.
     pub fn add_product(&mut self, a: f64, b: f64) {
         self.add(a * b);
-        self.lost += a.mul_add(b, -(a * b));
+        self.compensation += a.mul_add(b, -(a * b));
     }
 
-    /// The total.
+    /// Returns the sum.
     #[inline]
     pub fn total(self) -> f64 {
-        if self.sum.is_finite() { self.sum + self.lost } else { self.sum }
+        if self.sum.is_finite() { self.sum + self.compensation } else { self.sum }
     }
 }
 
 impl FromIterator<f64> for Sum {
     fn from_iter<I: IntoIterator<Item = f64>>(terms: I) -> Self {
         let mut sum = Self::default();
-        terms.into_iter().for_each(|term| sum.add(term));
+        for term in terms {
+            sum.add(term);
+        }
         sum
     }
 }
 
-/// The sum of a short slice, in eight fixed lanes so that it vectorises.
+/// Returns the sum of a short slice. It uses eight fixed partial sums, so that the loop can be
+/// vectorised.
 #[inline(always)]
 pub fn lane_sum(terms: &[f64]) -> f64 {
     let (blocks, rest) = terms.as_chunks::<8>();

@@ -1,4 +1,5 @@
-//! Aᵀ φ(A x) in one pass over the matrix: each block of rows is used twice while it is in the cache.
+//! Computes Aᵀ φ(A x) in one pass over the matrix, called a sweep. Each block of rows is used twice
+//! while it is in the cache.
 
 use std::ops::Range;
 use std::sync::atomic::Ordering;
@@ -10,58 +11,68 @@ use crate::matrix::Entries;
 use crate::tile::{TILE_ROWS, Tile};
 use crate::{Matrix, Sum, dense};
 
-/// The most rows in a block that is not a tile.
+/// The maximum number of rows in a block that is not a tile.
 const BLOCK_ROWS: usize = 256;
-/// The most entries in a dense block, so that two fit the second-level cache.
+/// The maximum number of entries in a dense block, chosen so that two blocks fit in the L2 cache.
 const BLOCK_ENTRIES: usize = 16 << 10;
-/// The least work that is worth a thread.
-const SHARE_ENTRIES: usize = 1 << 15;
-const MAX_SHARES: usize = 32;
+/// The minimum number of entries in a chunk of rows for which a separate thread saves time.
+const MIN_CHUNK_ENTRIES: usize = 1 << 15;
+const MAX_CHUNKS: usize = 32;
 
-/// Given the first row of a block and its margins, turns them into weights, and returns a sum.
+/// A function that receives the index of the first row of a block and the block's margins. It
+/// replaces the margins by weights, and returns the block's contribution to a sum.
 pub type RowMap<'a> = &'a (dyn Fn(usize, &mut [f64]) -> f64 + Sync);
 
 impl Matrix {
-    /// Passes the margins A x through `map`, and returns the total of its sums. With `out`, it also
-    /// writes Aᵀ times the weights that `map` left.
+    /// Applies `map` to the margins A x, block by block, and returns the sum of its results. If
+    /// `out` is given, it is set to Aᵀ times the weights that `map` wrote.
     pub fn sweep(&self, x: &[f64], map: RowMap<'_>, mut out: Option<&mut [f64]>) -> f64 {
         if let Some(out) = &mut out {
             out.fill(0.0);
         }
-        // The shares depend on the matrix alone, and are added up in order, whoever computed them.
-        let shares = (self.stored() / SHARE_ENTRIES.max(64 * self.columns)).min(MAX_SHARES);
-        if shares < 2 {
+
+        // The division into chunks depends only on the matrix, and their results are added in a
+        // fixed order. The result is therefore the same for any number of threads.
+        let chunks =
+            (self.stored_entries() / MIN_CHUNK_ENTRIES.max(64 * self.columns)).min(MAX_CHUNKS);
+        if chunks < 2 {
             return self.sweep_rows(0..self.rows, x, map, out);
         }
-        let length = self.rows.div_ceil(shares).next_multiple_of(self.block_rows());
-        let (shares, has_output) = (self.rows.div_ceil(length), out.is_some());
-        let compute = |share: usize| {
-            let rows = share * length..((share + 1) * length).min(self.rows);
+
+        let length = self.rows.div_ceil(chunks).next_multiple_of(self.block_rows());
+        let (chunks, has_output) = (self.rows.div_ceil(length), out.is_some());
+        let compute = |chunk: usize| {
+            let rows = chunk * length..((chunk + 1) * length).min(self.rows);
             let mut part = has_output.then(|| vec![0.0; self.columns]);
             (self.sweep_rows(rows, x, map, part.as_deref_mut()), part)
         };
-        // What one sweep leaves in the cache is where the next one begins.
+
+        // The direction alternates, so that each sweep begins with the rows that the previous sweep
+        // left in the cache.
         let is_backward = self.is_backward.fetch_not(Ordering::Relaxed);
-        let in_turn = |turn| compute(if is_backward { shares - 1 - turn } else { turn });
-        let mut parts: Vec<_> = match &self.team {
-            Some(team) => team.map(shares, in_turn).collect(),
-            None => (0..shares).map(in_turn).collect(),
+        let in_turn = |turn| compute(if is_backward { chunks - 1 - turn } else { turn });
+        let mut parts: Vec<_> = match &self.pool {
+            Some(pool) => pool.map(chunks, in_turn).collect(),
+            None => (0..chunks).map(in_turn).collect(),
         };
         if is_backward {
             parts.reverse();
         }
+
         if let Some(out) = out {
-            parts.iter().flat_map(|(_, part)| part).for_each(|part| out.axpy(1.0, part));
+            for part in parts.iter().flat_map(|(_, part)| part) {
+                out.axpy(1.0, part);
+            }
         }
         parts.iter().map(|&(sum, _)| sum).collect::<Sum>().total()
     }
 
-    /// out = A x.
+    /// Computes out = A x.
     pub fn multiply(&self, x: &[f64], out: &mut [f64]) {
         self.multiply_rows(0..self.rows, x, out);
     }
 
-    /// out = Aᵀ weights.
+    /// Computes out = Aᵀ weights.
     pub fn multiply_transposed(&self, weights: &[f64], out: &mut [f64]) {
         out.fill(0.0);
         self.accumulate_rows(0..self.rows, weights, out);
@@ -80,7 +91,8 @@ impl Matrix {
         }
     }
 
-    /// The weights of each block are added in while the next block's margins are computed.
+    /// Sweeps over the rows in blocks. Each block's contribution is added to `out` while the
+    /// margins of the next block are computed.
     fn sweep_blocks(
         &self,
         rows: Range<usize>,
@@ -94,21 +106,25 @@ impl Matrix {
         for first in rows.clone().step_by(block_rows) {
             let block = first..(first + block_rows).min(rows.end);
             let (margins, weights) = (&mut ahead[..block.len()], &behind[..before.len()]);
-            match (&self.entries, out.as_deref_mut().filter(|_| !before.is_empty())) {
-                (Entries::Dense(entries), Some(out)) if block.len() == before.len() => {
-                    let (next, last) = (self.part(entries, &block), self.part(entries, &before));
-                    dispatch!(
-                        self.arch,
-                        dense::overlap,
-                        (next, x, &mut *margins),
-                        (last, weights, out)
-                    );
+            match out.as_deref_mut().filter(|_| !before.is_empty()) {
+                Some(out) => {
+                    if let Entries::Dense(entries) = &self.entries
+                        && block.len() == before.len()
+                    {
+                        let (next, last) =
+                            (self.part(entries, &block), self.part(entries, &before));
+                        dispatch!(
+                            self.arch,
+                            dense::overlap,
+                            (next, x, &mut *margins),
+                            (last, weights, out)
+                        );
+                    } else {
+                        self.accumulate_rows(before.clone(), weights, out);
+                        self.multiply_rows(block.clone(), x, margins);
+                    }
                 }
-                (_, out) => {
-                    out.into_iter()
-                        .for_each(|out| self.accumulate_rows(before.clone(), weights, out));
-                    self.multiply_rows(block.clone(), x, margins);
-                }
+                None => self.multiply_rows(block.clone(), x, margins),
             }
             total.add(map(first, margins));
             (ahead, behind, before) = (behind, ahead, block);
@@ -132,7 +148,10 @@ impl Matrix {
     }
 
     fn multiply_rows(&self, rows: Range<usize>, x: &[f64], out: &mut [f64]) {
-        assert!(x.len() == self.columns && out.len() == rows.len(), "the lengths do not fit");
+        assert!(
+            x.len() == self.columns && out.len() == rows.len(),
+            "a vector has the wrong length"
+        );
         match &self.entries {
             Entries::Dense(entries) => {
                 let block = self.part(entries, &rows);
@@ -143,7 +162,10 @@ impl Matrix {
     }
 
     fn accumulate_rows(&self, rows: Range<usize>, weights: &[f64], out: &mut [f64]) {
-        assert!(out.len() == self.columns && weights.len() == rows.len(), "the lengths do not fit");
+        assert!(
+            out.len() == self.columns && weights.len() == rows.len(),
+            "a vector has the wrong length"
+        );
         match &self.entries {
             Entries::Dense(entries) => {
                 let block = self.part(entries, &rows);
@@ -154,7 +176,7 @@ impl Matrix {
     }
 }
 
-/// The rows begin where a tile does.
+/// Sweeps over the rows in tiles. `rows` must start at the first row of a tile.
 fn sweep_tiles(
     tiles: &[Tile],
     rows: Range<usize>,
@@ -182,20 +204,24 @@ mod tests {
     use crate::random::{generator, normals};
     use crate::{Csr, Matrix, Storage};
 
-    /// The sum of the margins' squares, and Aᵀ (i · margin_i).
-    fn swept(matrix: &Matrix, x: &[f64]) -> (f64, Vec<f64>) {
+    /// Returns the sum of the squared margins, and Aᵀ (i · margin_i).
+    fn sweep_result(matrix: &Matrix, x: &[f64]) -> (f64, Vec<f64>) {
         let map = |first: usize, margins: &mut [f64]| {
             let squares = margins.iter().map(|margin| margin * margin).sum();
-            (first..).zip(margins).for_each(|(row, margin)| *margin *= row as f64);
+            for (row, margin) in (first..).zip(margins) {
+                *margin *= row as f64;
+            }
             squares
         };
         let mut out = vec![f64::NAN; x.len()];
         (matrix.sweep(x, &map, Some(&mut out)), out)
     }
 
-    fn stored(entries: &[f64], n: usize, storage: Storage) -> Matrix {
+    fn matrix_with_storage(entries: &[f64], n: usize, storage: Storage) -> Matrix {
         let mut rows = Csr::default();
-        entries.chunks(n).for_each(|row| rows.push_row((0..).zip(row.iter().copied())));
+        for row in entries.chunks(n) {
+            rows.push_row((0..).zip(row.iter().copied()));
+        }
         Matrix::from_rows(rows, n, storage)
     }
 
@@ -223,10 +249,15 @@ mod tests {
                 for (i, row) in entries.chunks(n).enumerate() {
                     let margin: f64 = row.iter().zip(&x).map(|(a, x)| a * x).sum();
                     squares += margin * margin;
-                    (0..n).for_each(|j| product[j] += i as f64 * margin * row[j]);
+                    for j in 0..n {
+                        product[j] += i as f64 * margin * row[j];
+                    }
                 }
                 for storage in [Storage::Dense, Storage::Sparse] {
-                    let found = swept(&stored(&entries, n, storage).tuned(1).unwrap(), &x);
+                    let found = sweep_result(
+                        &matrix_with_storage(&entries, n, storage).tuned(1).unwrap(),
+                        &x,
+                    );
                     assert_eq!(found, (squares, product.clone()), "{m} x {n}, {storage:?}");
                 }
             }
@@ -234,19 +265,20 @@ mod tests {
     }
 
     #[test]
-    fn instructions_threads_and_direction_do_not_change_a_bit() {
+    fn the_result_is_identical_for_any_instruction_set_thread_count_and_direction() {
         for (m, n) in [(13, 7), (20_011, 37)] {
             let (general, x) = (normals(&mut generator(2), m * n), normals(&mut generator(3), n));
             let ones: Vec<_> = general.iter().map(|&a| f64::from(a > 0.0)).collect();
             for (entries, storage) in
                 [(&general, Storage::Dense), (&general, Storage::Sparse), (&ones, Storage::Sparse)]
             {
-                let tuned = |threads| stored(entries, n, storage).tuned(threads).unwrap();
-                let portable = swept(&tuned(1).with_arch(Arch::Scalar), &x);
+                let tuned =
+                    |threads| matrix_with_storage(entries, n, storage).tuned(threads).unwrap();
+                let portable = sweep_result(&tuned(1).with_arch(Arch::Scalar), &x);
                 for threads in [1, 2, 3] {
                     let matrix = tuned(threads);
                     assert_eq!(
-                        [swept(&matrix, &x), swept(&matrix, &x)],
+                        [sweep_result(&matrix, &x), sweep_result(&matrix, &x)],
                         [portable.clone(), portable.clone()]
                     );
                 }

@@ -1,15 +1,17 @@
-//! A matrix of zeros and ones, laid out so that both of its products only gather and add.
+//! A layout for a matrix of zeros and ones, in which A x and Aᵀ w need only gathers and additions.
 //!
-//! Each tile of rows is stored twice, by rows and by columns, in 16-bit indices and with no values.
-//! So neither product scatters, and what it gathers from stays in the first-level cache.
+//! Each tile of rows is stored twice, by rows and by columns, with 16-bit indices and without
+//! values. Neither product needs to scatter, and the vector that it gathers from stays in the L1
+//! cache.
 
 use bench_formats::Csr;
 
 pub(crate) const TILE_ROWS: usize = 2048;
-/// A longer line is cut into pieces, so that each length has a loop with no branch inside.
+/// The maximum number of indices in a piece. A longer row or column is split into pieces, so that
+/// each length can have its own loop without branches.
 const LONGEST_PIECE: usize = 16;
 
-/// A `u16`, low byte first.
+/// A `u16` in little-endian byte order.
 type Number = [u8; 2];
 
 pub(crate) struct Tile {
@@ -17,16 +19,20 @@ pub(crate) struct Tile {
     by_columns: Lines,
 }
 
-/// Lists of indices, each of which is summed into one output.
+/// The rows or the columns of a tile, as lists of indices. The inputs at the indices of one list
+/// are summed into one output.
 struct Lines {
-    /// Entry k has the pieces of length k + 1: for each, its output and then its indices.
+    /// Entry k holds the pieces of length k + 1. Each piece is stored as its output index followed
+    /// by its input indices.
     pieces: [Vec<Number>; LONGEST_PIECE],
-    /// No output and no index reaches these.
+    /// The length of the output vector. Every output index is less than this.
     outputs: usize,
+    /// The length of the input vector. Every input index is less than this.
     inputs: usize,
 }
 
-/// The tiles of a matrix. `None` if it has other values, or too many columns.
+/// Splits a matrix into tiles. Returns `None` if it has entries other than 0 and 1, or too many
+/// columns for 16-bit indices.
 pub(crate) fn tiles(matrix: &Csr, columns: usize) -> Option<Vec<Tile>> {
     if !matrix.is_pattern() || columns > 1 << u16::BITS {
         return None;
@@ -38,26 +44,30 @@ pub(crate) fn tiles(matrix: &Csr, columns: usize) -> Option<Vec<Tile>> {
         for row in 0..rows {
             line.clear();
             line.extend(matrix.row(first + row).map(|(column, _)| column as u16));
-            line.iter().for_each(|&column| transposed[usize::from(column)].push(row as u16));
+            for &column in &line {
+                transposed[usize::from(column)].push(row as u16);
+            }
             by_rows.push(row, &line);
         }
         for (column, line) in transposed.iter_mut().enumerate() {
             by_columns.push(column, line);
             line.clear();
         }
-        by_rows.pieces.iter_mut().chain(&mut by_columns.pieces).for_each(Vec::shrink_to_fit);
+        for pieces in by_rows.pieces.iter_mut().chain(&mut by_columns.pieces) {
+            pieces.shrink_to_fit();
+        }
         Tile { by_rows, by_columns }
     };
     Some((0..matrix.rows()).step_by(TILE_ROWS).map(&mut tile).collect())
 }
 
 impl Tile {
-    /// margins += tile · x.
+    /// Computes margins += tile · x.
     pub fn multiply(&self, x: &[f64], margins: &mut [f64]) {
         self.by_rows.add_sums(x, margins);
     }
 
-    /// out += tileᵀ · weights.
+    /// Computes out += tileᵀ · weights.
     pub fn accumulate(&self, weights: &[f64], out: &mut [f64]) {
         self.by_columns.add_sums(weights, out);
     }
@@ -72,18 +82,23 @@ impl Lines {
         let fits = output < self.outputs && indices.iter().all(|&i| usize::from(i) < self.inputs);
         assert!(fits, "an entry lies outside its matrix");
         for piece in indices.chunks(LONGEST_PIECE) {
-            let alike = &mut self.pieces[piece.len() - 1];
-            alike.extend([output as u16].iter().chain(piece).map(|number| number.to_le_bytes()));
+            let same_length = &mut self.pieces[piece.len() - 1];
+            same_length
+                .extend([output as u16].iter().chain(piece).map(|number| number.to_le_bytes()));
         }
     }
 
     /// Adds to each output the sum of x over its indices.
     fn add_sums(&self, x: &[f64], out: &mut [f64]) {
-        assert!(x.len() == self.inputs && out.len() == self.outputs, "the lengths do not fit");
+        assert!(
+            x.len() == self.inputs && out.len() == self.outputs,
+            "a vector has the wrong length"
+        );
         macro_rules! each_width {
             ($($width:literal)*) => {$(
                 #[expect(unsafe_code)]
-                // SAFETY: `push` held every output and index below the lengths asserted above.
+                // SAFETY: `push` checked that every output index is below `self.outputs` and every
+                // input index is below `self.inputs`. These are the lengths asserted above.
                 unsafe { add_pieces::<$width>(&self.pieces[$width - 2], x, out) };
             )*};
         }
@@ -91,6 +106,8 @@ impl Lines {
     }
 }
 
+/// Adds the sum of `x` over each piece's input indices to that piece's entry of `out`.
+///
 /// # Safety
 /// In each run of `WIDTH` numbers, the first must be an index into `out`, and the rest into `x`.
 #[expect(unsafe_code)]
@@ -98,19 +115,21 @@ impl Lines {
 unsafe fn add_pieces<const WIDTH: usize>(pieces: &[Number], x: &[f64], out: &mut [f64]) {
     for piece in pieces.as_chunks::<WIDTH>().0 {
         let numbers = unpack(piece);
-        // Four sums shorten the chain of dependent additions. Adding to -0 is free.
+        // Four partial sums shorten the chain of dependent additions. They start at -0, because the
+        // compiler can remove an addition to -0.
         let mut sums = [-0.0; 4];
         for (place, &index) in numbers[1..].iter().enumerate() {
-            // SAFETY: the caller vouches for the index.
+            // SAFETY: the caller guarantees that this is a valid index into `x`.
             sums[place % 4] += unsafe { x.get_unchecked(index) };
         }
         let [a, b, c, d] = sums;
-        // SAFETY: likewise.
+        // SAFETY: the caller guarantees that the first number is a valid index into `out`.
         *unsafe { out.get_unchecked_mut(numbers[0]) } += (a + c) + (b + d);
     }
 }
 
-/// Loads limit the loop above, so each brings four numbers.
+/// Decodes the indices of a piece. It reads four indices per load, because the number of loads
+/// limits the speed of [`add_pieces`].
 #[inline(always)]
 fn unpack<const WIDTH: usize>(piece: &[Number; WIDTH]) -> [usize; WIDTH] {
     let mut numbers = piece.map(|number| usize::from(u16::from_le_bytes(number)));

@@ -2,21 +2,22 @@
 
 use bench_host_sdk::{Vector, VectorOps};
 
-/// The columns of Q, and those of R without their zeros.
+/// The columns of Q, and the columns of R without the zeros below the diagonal.
 #[derive(Default)]
 pub(super) struct Basis {
     q: Vec<Vector>,
     r: Vec<Vector>,
 }
 
-/// A vector as Q `along` + `across`.
+/// A vector written as Q `along` + `across`, where `across` is orthogonal to the columns of Q.
 pub(super) struct Split {
     pub along: Vector,
     pub across: Vector,
 }
 
 impl Basis {
-    /// By Gram and Schmidt's method, twice, which leaves `across` orthogonal to rounding.
+    /// Splits a column by the Gram-Schmidt process. The process is applied twice, so that `across`
+    /// is orthogonal to Q up to rounding error.
     pub fn split(&self, column: &[f64]) -> Split {
         let (mut along, mut across) = (vec![0.0; self.q.len()], column.to_vec());
         for _ in 0..2 {
@@ -37,7 +38,8 @@ impl Basis {
         self.q.push(across);
     }
 
-    /// Each later column is left with one entry too many, which a rotation clears.
+    /// Removes a column. Each later column of R then has one entry below the diagonal, which a
+    /// Givens rotation eliminates.
     pub fn remove(&mut self, place: usize) {
         self.r.remove(place);
         for i in place..self.r.len() {
@@ -49,12 +51,14 @@ impl Basis {
             }
             self.r[i].pop();
             let (before, after) = self.q.split_at_mut(i + 1);
-            before[i].iter_mut().zip(&mut after[0]).for_each(|(a, b)| (*a, *b) = rotated(*a, *b));
+            for (a, b) in before[i].iter_mut().zip(&mut after[0]) {
+                (*a, *b) = rotated(*a, *b);
+            }
         }
         self.q.pop();
     }
 
-    /// R⁻¹ v: the weights of the columns that make Q v.
+    /// Returns R⁻¹ v, the coefficients that express Q v as a combination of the original columns.
     pub fn weights(&self, v: &[f64]) -> Vector {
         let mut weights = v.to_vec();
         for (i, column) in self.r.iter().enumerate().rev() {
@@ -65,7 +69,7 @@ impl Basis {
         weights
     }
 
-    /// (RᵀR)⁻¹ v.
+    /// Returns (RᵀR)⁻¹ v.
     pub fn solve(&self, v: &[f64]) -> Vector {
         let mut half = v.to_vec();
         for (i, column) in self.r.iter().enumerate() {

@@ -1,5 +1,5 @@
-//! The lasso's reference solve. An active-set method is exact where its factors fit, coordinate
-//! descent takes the rest, and the duality gap bounds the error of either.
+//! The reference solve of the lasso. It uses an exact active-set method if the problem is small
+//! enough, and coordinate descent otherwise. The duality gap bounds the error in both cases.
 
 mod active;
 mod basis;
@@ -11,10 +11,11 @@ use bench_linear_model::{LinearModel, Loss};
 
 use crate::factor::Factor;
 
-/// With a duality gap below this share of the value, a solver's last step measures its error.
-const SOLVED: f64 = 1e-11;
+/// If the duality gap is below this fraction of the objective value, the solver's last step is used
+/// to estimate the error of the point.
+const CONVERGED_GAP: f64 = 1e-11;
 
-/// The minimum of a model with the square loss, which is `mu`-strongly convex, plus `weight` |x|₁.
+/// Computes the minimum of a `mu`-strongly convex model with the squared loss, plus `weight` |x|₁.
 pub(crate) fn minimum(
     model: &mut LinearModel<impl Loss>,
     weight: f64,
@@ -25,10 +26,11 @@ pub(crate) fn minimum(
         Some(exact) => exact,
         None => descent::solve(model, weight),
     };
+
     let rounding = model.rounding(&best.x)? + 8.0 * f64::EPSILON * best.value;
-    best.duality_gap = best.duality_gap.min(best.least_subgradient.powi(2) / (2.0 * mu));
-    let mut point_error = best.least_subgradient / mu;
-    if best.duality_gap <= SOLVED * best.value + rounding {
+    best.duality_gap = best.duality_gap.min(best.min_subgradient_norm.powi(2) / (2.0 * mu));
+    let mut point_error = best.min_subgradient_norm / mu;
+    if best.duality_gap <= CONVERGED_GAP * best.value + rounding {
         point_error = point_error.min(10.0 * best.last_step);
     }
     point_error += 16.0 * f64::EPSILON * best.x.norm();

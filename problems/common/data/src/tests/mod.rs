@@ -1,15 +1,15 @@
-//! The readers, from bytes to a dataset.
+//! Tests of the readers, from the bytes of a file to a dataset.
 
+mod file_variants;
 mod properties;
 mod refusals;
-mod saved_forms;
 
 use bench_formats::{ReadOptions, Target};
 
 use crate::options::Options;
 use crate::{Dataset, Goal};
 
-/// The rows, each with its target last.
+/// The rows of a dataset. The last number of each row is its target.
 type Rows = Vec<Vec<f64>>;
 
 fn dataset(bytes: &[u8], options: &Options, goal: Goal) -> Result<Dataset, String> {

@@ -1,11 +1,13 @@
-//! Any matrix survives each format, and no bytes cause a panic.
+//! Tests that any matrix can be written in each format and read back, and that no input causes a
+//! panic.
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
 
-/// Rows whose last feature and target are not zero, so that every format knows the width.
+/// Generates rows whose last feature and target are not zero, so that the number of columns can be
+/// inferred in every format.
 fn matrices() -> impl Strategy<Value = Rows> {
     let value = || prop_oneof![Just(0.0), (-9..9).prop_map(f64::from), -1e3..1e3, -1e-30..1e-30];
     let row = move |width| {
@@ -61,7 +63,7 @@ proptest! {
     }
 
     #[test]
-    fn any_text_is_read_whole_or_refused_by_name(
+    fn any_text_gives_finite_rows_or_an_error_that_names_the_file(
         start in "(|1 1:1\n|a,b\n|%%MatrixMarket matrix (array|coordinate) real (general|symmetric|skew-symmetric)\n)",
         body in "([0-3]{1,2}|[-.,;:#\"eé?|]| |\t|\n|\n|nan){0,40}",
         header: Option<bool>,

@@ -1,4 +1,5 @@
-//! What is wrong or ambiguous is refused with its line, its token and its mend.
+//! Tests that wrong or ambiguous input causes an error that gives the line, the token and how to
+//! fix it.
 
 use std::io::Write;
 
@@ -11,7 +12,7 @@ fn assert_refused(bytes: impl AsRef<[u8]>, options: &Options, pieces: &[&str]) {
 }
 
 #[test]
-fn by_content() {
+fn invalid_content_is_refused() {
     let banner = |rest: &str| format!("%%MatrixMarket matrix coordinate real symmetric\n{rest}");
     for (text, pieces) in [
         ("1 1:1\r\n\r\n0 1:1.2.3\r\n", &["file, line 3", "`1:1.2.3`"][..]),
@@ -41,10 +42,10 @@ fn by_content() {
         (&banner("2 2 2\n2 1 1\n1 2 1\n"), &["line 4", "repeated from line 3"]),
         (&banner("2 2 2\n2 1 1\n"), &["1 of the 2 entries"]),
         (&banner("2 2 1\n3 1 1\n"), &["line 3", "`3` is not an index from 1 to 2"]),
-        (&banner("9000000 9000000 1\n1 1 1\n"), &["far beyond"]),
+        (&banner("9000000 9000000 1\n1 1 1\n"), &["implausibly large"]),
         (&banner("9000000000000 9000000000000 1\n"), &["line 2", "limit"]),
         ("", &["no data"]),
-        ("a,b\n", &["line 1", "no table of numbers"]),
+        ("a,b\n", &["line 1", "a table of numbers with at least two columns"]),
         ("PK\x03\x04", &["save it as CSV"]),
         ("\x7fELF\0\0\0", &["not text"]),
     ] {
@@ -53,7 +54,7 @@ fn by_content() {
 }
 
 #[test]
-fn by_option() {
+fn options_that_do_not_fit_the_file_are_refused() {
     let table = "alpha,beta,y\n1,2,no\n3,4,yes\n";
     assert_refused(table, &target("bta"), &["`target=bta`", "did you mean `beta`?"]);
     assert_refused(table, &target("4"), &["from 1 to 3"]);
@@ -77,13 +78,17 @@ fn by_option() {
 }
 
 #[test]
-fn a_compressed_file_that_is_cut_short_or_never_ends() {
-    let pack = |text: &[u8]| {
+fn a_compressed_file_that_is_truncated_or_expands_too_far_is_refused() {
+    let compress = |text: &[u8]| {
         let mut gz = flate2::write::GzEncoder::new(Vec::new(), Default::default());
         gz.write_all(text).unwrap();
         gz.finish().unwrap()
     };
-    let whole = pack("1 1:1\n0 1:2\n".repeat(100).as_bytes());
-    assert_refused(&whole[..whole.len() - 10], &Options::default(), &["cut short"]);
-    assert_refused(pack(&[b'1'; 1 << 20]).repeat(300), &Options::default(), &["more than 256 MiB"]);
+    let whole = compress("1 1:1\n0 1:2\n".repeat(100).as_bytes());
+    assert_refused(&whole[..whole.len() - 10], &Options::default(), &["truncated"]);
+    assert_refused(
+        compress(&[b'1'; 1 << 20]).repeat(300),
+        &Options::default(),
+        &["more than 256 MiB"],
+    );
 }

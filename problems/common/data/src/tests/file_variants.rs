@@ -1,27 +1,27 @@
-//! A file as people save it gives the clean file's result.
+//! Tests that the common ways of saving a file all give the same dataset.
 
 use std::io::Write;
 
 use super::*;
 
-fn clean() -> Rows {
+fn expected_rows() -> Rows {
     vec![vec![1.5, 0.0, 1.0], vec![0.0, -2.0, 0.0], vec![0.0, 0.0, 0.0], vec![1234.5, 4.0, 1.0]]
 }
 
 #[test]
-fn libsvm() {
+fn libsvm_variants_give_the_same_rows() {
     for text in [
         "+1 1:1.5\n-1 2:-2\n-1\n+1 1:1234.5 2:4\n",
         "4 0:1.5\n2 1:-2\n2\n4.0 1:4 0:1234.5",
         "# by hand\nyes\tqid:3\t1:1.5 # one\n\nno qid:3 1:0 2:-2e0 \r\nno \ryes 2:+4 1:1234.5\n",
         "10 1:1.5\n9 2:-2\n9\n10 1:1234.5 2:4\n",
     ] {
-        assert_eq!(read(text, Goal::Classify), Ok(clean()), "{text}");
+        assert_eq!(read(text, Goal::Classify), Ok(expected_rows()), "{text}");
     }
 }
 
 #[test]
-fn tables() {
+fn table_variants_give_the_same_rows() {
     for text in [
         "1.5,0,1\n0,-2,0\n0,0,0\n1234.5,4,1\n",
         "a,b,class\n1.5,0,R\n0,-2,M\n0,0,M\n1234.5,4,R",
@@ -44,12 +44,12 @@ fn tables() {
         "a,b,y\n1.5,False,True\n0,-2,False\nFALSE,0,False\n1234.5,4,True\n",
         "Exported by hand\n1.5,0,1\n0,-2,0\n0,0,0\n1234.5,4,1\n",
     ] {
-        assert_eq!(read(text, Goal::Classify), Ok(clean()), "{text}");
+        assert_eq!(read(text, Goal::Classify), Ok(expected_rows()), "{text}");
     }
 }
 
 #[test]
-fn matrix_market() {
+fn matrix_market_layouts_fields_and_symmetries_are_read() {
     let symmetric = vec![vec![1.0, 2.0], vec![2.0, 3.0]];
     for (text, rows) in [
         (
@@ -79,7 +79,7 @@ fn matrix_market() {
 }
 
 #[test]
-fn encodings_and_compressions() {
+fn every_encoding_and_compression_gives_the_same_rows() {
     let options = Options { positive: Some("été".into()), ..Options::default() };
     for text in [
         "a;b;y\r\n1,5;0;été\r\n0;-2;x\r\n0;0;y\r\n1234,5;4;été\r\n",
@@ -95,18 +95,22 @@ fn encodings_and_compressions() {
             let mut gz = flate2::write::GzEncoder::new(Vec::new(), Default::default());
             let mut bz = bzip2::write::BzEncoder::new(Vec::new(), Default::default());
             let mut xz = lzma_rust2::XzWriter::new(Vec::new(), Default::default()).unwrap();
-            [&mut gz as &mut dyn Write, &mut bz, &mut xz]
-                .into_iter()
-                .for_each(|packer| packer.write_all(&bytes).unwrap());
+            for encoder in [&mut gz as &mut dyn Write, &mut bz, &mut xz] {
+                encoder.write_all(&bytes).unwrap();
+            }
             for saved in [gz.finish().unwrap(), bz.finish().unwrap(), xz.finish().unwrap(), bytes] {
-                assert_eq!(read_with(&saved, &options, Goal::Classify), Ok(clean()), "{saved:?}");
+                assert_eq!(
+                    read_with(&saved, &options, Goal::Classify),
+                    Ok(expected_rows()),
+                    "{saved:?}"
+                );
             }
         }
     }
 }
 
 #[test]
-fn the_options_pick_and_shape_the_columns() {
+fn the_options_select_and_transform_the_columns() {
     let text = "id,y,a,\"b,c\",d\n1,5,1,x,7\n2,6,?,x,7\n3,7,3,x,7\n";
     let options = reading(ReadOptions {
         drop: Some("id, 4".into()),
@@ -134,17 +138,17 @@ fn sparse_stays_sparse() {
 }
 
 #[test]
-fn a_row_behind_a_hash_is_not_left_out_in_silence() {
+fn a_row_that_begins_with_a_hash_is_left_out_with_a_warning() {
     let text = b"id,b,y\n#1,2,3\n# a remark\n#2,5,6\n\"#3\",1,7\n4,3,1\n";
     let options = reading(ReadOptions { drop: Some("id".into()), ..ReadOptions::default() });
     let Dataset { targets, remarks, .. } = dataset(text, &options, Goal::Regress).unwrap();
     assert_eq!(targets, [7.0, 1.0]);
     let warning = remarks.warnings().next().unwrap();
-    assert!(warning.contains("2 rows like the others, from line 2"), "{warning:?}");
+    assert!(warning.contains("2 rows with a leading `#`, starting at line 2"), "{warning:?}");
 }
 
 #[test]
-fn a_column_of_any_size_is_standardised() {
+fn columns_of_extreme_magnitude_are_standardised() {
     let options = Options { standardize: true, ..Options::default() };
     let rows = read_with("1e200,-1e-200,0,5\n-1e200,1e-200,0,6\n", &options, Goal::Regress);
     assert_eq!(rows.unwrap(), [[1.0, -1.0, 0.0, 5.0], [-1.0, 1.0, 0.0, 6.0]]);
