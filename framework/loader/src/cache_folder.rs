@@ -8,7 +8,7 @@ use bench_host_text::{Error, Result};
 
 const CACHE_VARIABLE: &str = "BENCH_HOST_CACHE";
 
-/// The folder for what bench-host can make again.
+/// Returns the folder for files that bench-host can recreate.
 pub fn cache_folder() -> Result<PathBuf> {
     let usable = |folder: &PathBuf| {
         fs::create_dir_all(folder).is_ok() && tempfile::tempfile_in(folder).is_ok()
@@ -25,7 +25,8 @@ pub fn cache_folder() -> Result<PathBuf> {
     })
 }
 
-/// For a user with no home. Code is loaded from it, so it must be theirs alone.
+/// Returns a temporary folder, for a user without a usable cache folder. Code is loaded from it, so
+/// only this user may have access to it.
 fn private_temporary_folder() -> Option<PathBuf> {
     let user = rustix::process::getuid().as_raw();
     let folder = std::env::temp_dir().join(format!("bench-host-{user}"));

@@ -1,4 +1,4 @@
-//! Every plugin that is at hand, by name.
+//! The catalog of all available plugins, and lookup by name.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -15,38 +15,40 @@ use crate::stock::StockLibrary;
 /// Opens a library in some other process, and returns its description.
 type Describe<'a> = &'a mut dyn FnMut(&Path) -> Result<LibraryInfo, String>;
 
-/// A library that loaded.
+/// A plugin library that was loaded successfully.
 #[derive(Debug)]
 pub struct LibraryFile {
-    /// Where it is.
+    /// The path of the library file.
     pub path: PathBuf,
     /// The hash of its contents.
     pub sha256: String,
-    /// The searched folder that led to it. A stock library has none.
+    /// The search folder in which it was found. A stock library has none.
     pub folder: Option<PathBuf>,
-    /// Whether its timings mean little.
+    /// Whether it was built without optimisation, which makes its timings unreliable.
     pub debug_build: bool,
-    /// What may follow `name@` to pick this library, from most to least readable.
+    /// The tags that can follow `name@` to select this library, with the most readable first.
     tags: Vec<String>,
     /// What its results depend on besides the file itself.
     pub environment: String,
-    /// A stock library has none, since its path holds its hash.
+    /// Detects changes to the file. A stock library has no stamp, because its path contains its
+    /// hash.
     pub stamp: Option<Stamp>,
 }
 
 /// An algorithm or a problem.
 #[derive(Debug)]
 pub struct Plugin {
-    /// What it says about itself.
+    /// The plugin's description of itself.
     pub info: PluginInfo,
-    /// Where it lives.
+    /// The library that contains the plugin.
     pub library: Arc<LibraryFile>,
-    /// The name that picks it alone: its own, or `name@tag` where another has the same.
+    /// The name that selects only this plugin. It is `name@tag` if another plugin has the same
+    /// name.
     pub address: String,
 }
 
 impl Plugin {
-    /// Whether it came with bench-host.
+    /// Returns whether the plugin is included with bench-host.
     pub fn is_stock(&self) -> bool {
         self.library.folder.is_none()
     }
@@ -59,8 +61,8 @@ pub struct Catalog {
 }
 
 impl Catalog {
-    /// The stock plugins, and those in the given folders and the usual ones. A library that does
-    /// not load is left out with a warning.
+    /// Finds the stock plugins, and the plugins in the given folders and the default folders. A
+    /// library that fails to load is left out with a warning.
     pub fn search(
         stock: &[StockLibrary],
         folders: &[PathBuf],
@@ -70,7 +72,7 @@ impl Catalog {
         Self::of(stock, &search::candidates(folders, warn)?, describe, warn)
     }
 
-    /// The stock plugins alone.
+    /// Finds only the stock plugins.
     pub fn of_stock(
         stock: &[StockLibrary],
         describe: Describe<'_>,
@@ -91,11 +93,15 @@ impl Catalog {
             let cause = cause.lines().next().unwrap_or_default();
             warn(&format!("ignoring {}: {cause}", path.display()));
         };
+
         for library in stock {
             let path = library.unpack(&cache)?;
             match describe(&path) {
                 Ok(info) => catalog.add(info, path, library.sha256.to_owned(), None),
-                Err(cause) => ignore(&path, format!("{cause}; BENCH_HOST_CACHE moves this file")),
+                Err(cause) => ignore(
+                    &path,
+                    format!("{cause}; set BENCH_HOST_CACHE to store this file in another folder"),
+                ),
             }
         }
         for candidate in candidates {
@@ -103,17 +109,18 @@ impl Catalog {
                 ignore(&candidate.path, cause);
             }
         }
+
         catalog.plugins.sort_by_key(|plugin| (plugin.info.kind, plugin.info.name.clone()));
-        catalog.tell_namesakes_apart(warn);
+        catalog.disambiguate_names(warn);
         Ok(catalog)
     }
 
-    /// The plugins: algorithms first, each kind in order of name.
+    /// Returns the plugins, with algorithms before problems and each kind sorted by name.
     pub fn plugins(&self) -> &[Plugin] {
         &self.plugins
     }
 
-    /// The one plugin that `name` or `name@tag` stands for.
+    /// Returns the one plugin that `name` or `name@tag` refers to.
     pub fn find(&self, kind: Kind, address: &str) -> Result<&Plugin> {
         let matches: Vec<_> = self.matching(address).filter(|p| p.info.kind == kind).collect();
         let shown = excerpt(address);
@@ -123,16 +130,16 @@ impl Catalog {
             [] => match self.matching(address).next().map(|other| other.info.kind) {
                 Some(Kind::Algorithm) => bail!("`{shown}` is an algorithm; give it with `-a`"),
                 Some(Kind::Problem) => bail!("`{shown}` is a problem; give it with `-p`"),
-                None => bail!("there is no {kind} `{shown}`; {}", self.mend(address, Some(kind))),
+                None => bail!("there is no {kind} `{shown}`; {}", self.advice(address, Some(kind))),
             },
         }
     }
 
-    /// Every plugin, of either kind, that the address may stand for. There is at least one.
+    /// Returns every algorithm or problem that matches the address. It is an error if none matches.
     pub fn find_all(&self, address: &str) -> Result<Vec<&Plugin>> {
         let matches: Vec<_> = self.matching(address).collect();
         if matches.is_empty() {
-            bail!("there is no plugin `{}`; {}", excerpt(address), self.mend(address, None));
+            bail!("there is no plugin `{}`; {}", excerpt(address), self.advice(address, None));
         }
         Ok(matches)
     }
@@ -149,7 +156,8 @@ impl Catalog {
         })
     }
 
-    fn mend(&self, address: &str, kind: Option<Kind>) -> String {
+    /// Returns advice for an address that matches no plugin.
+    fn advice(&self, address: &str, kind: Option<Kind>) -> String {
         let of_kind = self.plugins.iter().filter(|p| kind.is_none_or(|kind| p.info.kind == kind));
         let known: Vec<_> = of_kind.map(|plugin| plugin.address.as_str()).collect();
         match nearest(address, &known) {
@@ -167,11 +175,13 @@ impl Catalog {
     ) -> Result<(), String> {
         let path = &candidate.path;
         if !path.is_file() {
-            return Err("it is not a regular file, or it is a link to nothing".to_owned());
+            return Err("it is not a regular file, or it is a broken link".to_owned());
         }
         let (sha256, stamp) =
             Stamp::hash(path).map_err(|error| format!("cannot read it: {error}"))?;
-        // One file reached by two ways is one library. A copy is a namesake like any other.
+
+        // Two paths to the same file count as one library. A copy of the file counts as another
+        // library, whose plugins have the same names.
         let real = path.canonicalize().ok();
         let is_known = |plugin: &Plugin| {
             plugin.library.sha256 == sha256 && plugin.library.path.canonicalize().ok() == real
@@ -202,14 +212,17 @@ impl Catalog {
         }));
     }
 
-    fn tell_namesakes_apart(&mut self, warn: &dyn Fn(&str)) {
+    /// Gives the address `name@tag` to each plugin that shares its name with another, and warns
+    /// about them.
+    fn disambiguate_names(&mut self, warn: &dyn Fn(&str)) {
         let same_name =
             |a: &Plugin, b: &Plugin| a.info.kind == b.info.kind && a.address == b.address;
         for group in self.plugins.chunk_by_mut(same_name).filter(|group| group.len() > 1) {
             let all: Vec<_> = group.iter().map(|plugin| Arc::clone(&plugin.library)).collect();
             let is_unique =
                 |tag: &&String| all.iter().filter(|l| l.tags.contains(tag)).count() == 1;
-            // A project's folder is named like its library, and so like that of a copy elsewhere.
+            // A project folder has the same name as its library, and therefore as any copy of that
+            // library. So the folder's name only has to be unique among the folder names.
             let is_one_folder =
                 |tag: &&String| all.iter().filter(|l| l.tags.get(1) == Some(tag)).count() == 1;
             for plugin in group.iter_mut() {
@@ -218,6 +231,7 @@ impl Catalog {
                 let tag = by_name.or_else(|| tags.iter().find(is_unique)).unwrap_or(&tags[0]);
                 plugin.address = format!("{}@{tag}", plugin.info.name);
             }
+
             let PluginInfo { name, kind, .. } = &group[0].info;
             let choices = choices(&group.iter().collect::<Vec<_>>());
             let count = group.len();
@@ -237,22 +251,26 @@ impl PluginLookup for Catalog {
     }
 }
 
-/// The file's stem, its folder's name, its hash, and at last something that no other file has.
+/// Returns the tags of a library: the file's stem, its folder's name, the start of its hash, and
+/// its full path, which is always unique.
 fn tags(candidate: &Candidate, sha256: &str) -> Vec<String> {
     let plain = |name: &std::ffi::OsStr| {
         name.to_string_lossy().replace(|c: char| !c.is_alphanumeric() && !"-_.".contains(c), "_")
     };
     let stem = candidate.path.file_stem().map(plain).unwrap_or_default();
     let stem = stem.strip_prefix("lib").unwrap_or(&stem).to_owned();
-    let home = candidate.home.canonicalize().ok().and_then(|home| home.file_name().map(plain));
-    let tags = [stem, home.unwrap_or_default(), sha256[..8].into(), plain(candidate.path.as_ref())];
+    let project =
+        candidate.project.canonicalize().ok().and_then(|project| project.file_name().map(plain));
+    let tags =
+        [stem, project.unwrap_or_default(), sha256[..8].into(), plain(candidate.path.as_ref())];
     tags.into_iter().filter(|tag| !tag.is_empty() && tag != "stock").collect()
 }
 
-fn choices(namesakes: &[&Plugin]) -> String {
+/// Returns advice that lists the address of each of several plugins with the same name.
+fn choices(plugins: &[&Plugin]) -> String {
     let choice = |plugin: &&Plugin| match plugin.library.folder {
         Some(_) => format!("`{}` for {}", plugin.address, plugin.library.path.display()),
         None => format!("`{}` for the stock one", plugin.address),
     };
-    format!("write {}", namesakes.iter().map(choice).collect::<Vec<_>>().join(", or "))
+    format!("write {}", plugins.iter().map(choice).collect::<Vec<_>>().join(", or "))
 }

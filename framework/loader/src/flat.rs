@@ -1,4 +1,5 @@
-//! What the C and the Python interface have in common: plain fields in place of the ABI's lists.
+//! Conversions that the C and Python interfaces share. Both use plain fields where the ABI uses
+//! lists.
 
 use abi_stable::std_types::RVec;
 use bench_host_abi::{Anchor, Class, Mirror, Theorem};
@@ -10,7 +11,7 @@ const MAX_ORDER: u32 = 100;
 pub(crate) struct FlatTheorem<'a> {
     pub statement: &'a str,
     pub order: u32,
-    /// The most that L_(order-1) may be. Infinite where nothing is assumed.
+    /// An upper bound on L_(order-1). It is infinite if the theorem assumes none.
     pub smoothness: f64,
     pub mu: f64,
     pub centre: &'a [f64],
@@ -44,7 +45,7 @@ impl From<FlatTheorem<'_>> for Theorem {
     }
 }
 
-/// L and the next two Lipschitz constants, and mu at orders 2 to 4.
+/// Returns the Lipschitz constants of orders 1 to 3, and mu at orders 2 to 4.
 pub(crate) fn constants(class: &Class) -> ([f64; 3], [f64; 3]) {
     (
         [1, 2, 3].map(|order| class.lipschitz(order).unwrap_or(f64::INFINITY)),
@@ -52,7 +53,7 @@ pub(crate) fn constants(class: &Class) -> ([f64; 3], [f64; 3]) {
     )
 }
 
-/// The class with these constants. A positive mu says that it is convex.
+/// Returns the class with these constants. A positive mu implies that it is convex.
 pub(crate) fn class(is_convex: bool, smoothness: &[f64], convexity: &[f64]) -> Class {
     let convex = is_convex || convexity.iter().any(|&mu| mu > 0.0);
     Class { convex, smoothness: smoothness.into(), convexity: convexity.into() }

@@ -1,10 +1,11 @@
-//! Notices that a dynamic library has changed its global variables, which a later cell would see.
+//! Detects that a dynamic library has changed its global variables, which could affect a later
+//! cell.
 
 #![expect(unsafe_code)]
 
 use std::ops::Range;
 
-/// A library with more global data than this is not copied, and is taken to change it.
+/// A library with more global data than this is not copied, and is assumed to have changed it.
 const MAX_BYTES: usize = 64 << 20;
 
 /// A copy of the writable segments of a library that is never unloaded.
@@ -48,7 +49,8 @@ fn writable_segments(address: usize) -> Vec<Range<usize>> {
         _: usize,
         search: *mut c_void,
     ) -> c_int {
-        // SAFETY: the loader passes a valid description of one object, and the pointer from below.
+        // SAFETY: the loader passes a valid description of one object. `search` is the pointer that
+        // is given to `dl_iterate_phdr` below.
         let (object, (address, found)) = unsafe { (&*object, &mut *search.cast::<Search>()) };
         // SAFETY: the description has this many program headers.
         let headers =
@@ -67,7 +69,7 @@ fn writable_segments(address: usize) -> Vec<Range<usize>> {
     }
 
     let mut search: Search = (address, Vec::new());
-    // SAFETY: `visit` takes its last argument for a `Search`, which outlives the call.
+    // SAFETY: `visit` treats its last argument as a `Search`, which outlives the call.
     unsafe { libc::dl_iterate_phdr(Some(visit), (&raw mut search).cast()) };
     search.1
 }

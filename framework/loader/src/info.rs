@@ -1,10 +1,9 @@
-//! What a library says about its plugins, in a form that can leave the worker.
+//! A library's description of its plugins, in a form that a worker can send to the host.
 
 use bench_host_abi::{self as abi, Abilities};
+use bench_host_suite::Kind;
 use bench_host_text::excerpt;
 use serde::{Deserialize, Serialize};
-
-use bench_host_suite::Kind;
 
 use crate::param::ParamInfo;
 
@@ -22,22 +21,22 @@ pub struct LibraryInfo {
 /// One plugin's description of itself.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PluginInfo {
-    /// Its name.
+    /// The name that specs use for the plugin.
     pub name: String,
-    /// Its kind.
+    /// Whether it is an algorithm or a problem.
     pub kind: Kind,
-    /// One line.
+    /// A summary in one line.
     pub summary: String,
     /// The longer help.
     pub details: String,
-    /// Its parameters.
+    /// The parameters that it declares.
     pub params: Vec<ParamInfo>,
     /// What an algorithm needs from a problem besides value and gradient.
     pub needs: Vec<String>,
 }
 
 impl PluginInfo {
-    /// Copies the description, or says what is wrong with it.
+    /// Copies the description, or returns an error if a name in it is invalid.
     pub(crate) fn new(kind: Kind, info: &abi::Info, needs: Abilities) -> Result<Self, String> {
         let words = std::iter::once(&info.name).chain(info.params.iter().map(|param| &param.name));
         if let Some(word) = words.into_iter().find(|word| !is_name(word)) {
@@ -46,15 +45,20 @@ impl PluginInfo {
                 excerpt(word)
             ));
         }
+
         let mut params: Vec<ParamInfo> = Vec::new();
         for param in &info.params {
             if param.name == "name" || params.iter().any(|other| param.name == other.name.as_str())
             {
                 let (plugin, param) = (&info.name, &param.name);
-                return Err(format!("`{plugin}` declares `{param}`, which is taken; rename it"));
+                return Err(format!(
+                    "`{plugin}` declares a parameter `{param}`, but that name is reserved or \
+                     already used; rename it"
+                ));
             }
             params.push(ParamInfo::new(param));
         }
+
         Ok(Self {
             name: info.name.to_string(),
             kind,

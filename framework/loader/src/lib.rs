@@ -1,7 +1,8 @@
 //! Finds plugin files, opens them, and looks plugins up by name.
 //!
-//! A plugin in Rust, C or Python becomes the same [`Algorithm`] or [`Problem`], so nothing after this
-//! crate depends on its language. Opening a file runs foreign code, so the engine does that in a worker.
+//! A plugin in Rust, C or Python becomes the same [`Algorithm`] or [`Problem`], so other crates do
+//! not depend on its language. Opening a file runs the plugin's code, so the engine opens files in
+//! a worker process.
 
 mod c;
 mod cache_folder;

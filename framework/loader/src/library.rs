@@ -1,29 +1,30 @@
-//! An open plugin file, in any language. Only a worker opens one, since that runs foreign code.
+//! An open plugin file in any language. Only a worker opens one, because opening runs the plugin's
+//! code.
 
 use bench_host_abi::kernel::{KernelSamples, Times};
 use bench_host_abi::{Abilities, Call, Failure, HostRef, Info, Instance, Outcome, Setup, Task};
-
 use bench_host_suite::Kind;
 
 use crate::info::{LibraryInfo, PluginInfo};
 use crate::stamp::Stamp;
 
-/// An algorithm in any language. It is like the ABI's entry, but its functions can hold a state.
+/// An algorithm in any language. It is like the ABI's entry, but its functions are closures that
+/// can hold state.
 pub struct Algorithm {
     /// Its name and parameters.
     pub info: Info,
-    /// The calls that it cannot do without.
+    /// The oracle calls that it requires.
     pub needs: Abilities,
     /// The calls that it makes if the problem offers them.
     pub handles: Abilities,
-    /// Runs it.
+    /// Runs the algorithm.
     pub run: Box<Run>,
     /// Evaluates its differential kernel, if its library has the extension `kernel/1`.
     pub sample_kernel: Option<Box<SampleKernel>>,
 }
 
 impl Algorithm {
-    /// Whether it also runs on problems with a non-smooth term.
+    /// Returns whether the algorithm also runs on problems with a non-smooth term.
     pub fn takes_prox(&self) -> bool {
         self.needs.has(Call::PROX) || self.handles.has(Call::PROX)
     }
@@ -41,13 +42,14 @@ type Run = dyn Fn(Task<'_>, HostRef<'_>) -> Outcome<()>;
 pub(crate) type SampleKernel = dyn Fn(Task<'_>, &[Times]) -> Result<Option<KernelSamples>, Failure>;
 type Build = dyn Fn(Setup<'_>) -> Outcome<Instance>;
 
-/// What a library's algorithms or its problems have done so far, besides answering the host.
+/// The side effects that a library's algorithms or problems have had so far.
 #[derive(Default)]
 pub struct SideEffects {
     /// For algorithms, whether any global variable has changed. For problems, whether random
     /// numbers were drawn since the last inspection.
     pub has_changed_state: bool,
-    /// The files that were read besides the library and those in specs, as far as can be seen.
+    /// The files that were read besides the library and the files in specs, as far as the host can
+    /// detect them.
     pub files_read: Vec<Stamp>,
 }
 
@@ -65,13 +67,14 @@ pub struct Library {
 }
 
 impl Library {
-    /// What it says about its plugins, or what is wrong with that.
+    /// Returns the description of the library's plugins, or an error if it is invalid.
     pub fn describe(&self) -> Result<LibraryInfo, String> {
         let algorithms =
             self.algorithms.iter().map(|a| PluginInfo::new(Kind::Algorithm, &a.info, a.needs));
         let problems =
             self.problems.iter().map(|p| PluginInfo::new(Kind::Problem, &p.info, Abilities(0)));
         let plugins: Vec<_> = algorithms.chain(problems).collect::<Result<_, _>>()?;
+
         for (index, PluginInfo { kind, name, .. }) in plugins.iter().enumerate() {
             if plugins[..index].iter().any(|other| other.kind == *kind && other.name == *name) {
                 return Err(format!("it has two {kind}s named `{name}`; rename one"));
@@ -80,6 +83,7 @@ impl Library {
         if plugins.is_empty() {
             return Err("it exports no algorithm and no problem".to_owned());
         }
+
         Ok(LibraryInfo {
             plugins,
             debug_build: self.debug_build,
@@ -87,22 +91,28 @@ impl Library {
         })
     }
 
-    /// What its plugins of this kind have done besides answering the host.
+    /// Returns the side effects that the library's plugins of this kind have had.
     pub fn side_effects(&self, kind: Kind) -> Result<SideEffects, String> {
         self.inspect.as_ref().map_or(Ok(SideEffects::default()), |inspect| inspect(kind))
     }
 
-    /// The algorithm of this name.
+    /// Returns the algorithm with this name.
     pub fn algorithm(&self, name: &str) -> Result<&Algorithm, String> {
-        self.algorithms.iter().find(|entry| entry.info.name == name).ok_or_else(|| gone(name))
+        self.algorithms
+            .iter()
+            .find(|entry| entry.info.name == name)
+            .ok_or_else(|| missing_plugin(name))
     }
 
-    /// The problem of this name.
+    /// Returns the problem with this name.
     pub fn problem(&self, name: &str) -> Result<&Problem, String> {
-        self.problems.iter().find(|entry| entry.info.name == name).ok_or_else(|| gone(name))
+        self.problems
+            .iter()
+            .find(|entry| entry.info.name == name)
+            .ok_or_else(|| missing_plugin(name))
     }
 }
 
-fn gone(name: &str) -> String {
+fn missing_plugin(name: &str) -> String {
     format!("`{name}` is no longer in its library; run the command again")
 }

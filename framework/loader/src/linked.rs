@@ -12,24 +12,26 @@ use crate::stamp::Stamp;
 const SYSTEM_FOLDERS: [&str; 4] = ["/lib", "/lib64", "/usr/lib", "/usr/lib64"];
 
 /// The time before the first plugin was opened.
-static BEGAN: LazyLock<SystemTime> = LazyLock::new(SystemTime::now);
-/// The host's own libraries, and the plugin files, which the cache follows by their hashes.
+static FIRST_OPENED_AT: LazyLock<SystemTime> = LazyLock::new(SystemTime::now);
+/// The host's own libraries, and the plugin files, which the cache tracks by their hashes.
 static KNOWN: LazyLock<Mutex<Vec<PathBuf>>> = LazyLock::new(|| Mutex::new(loaded_files()));
 
-/// Must be called before this plugin file is opened.
+/// Registers a plugin file. It must be called before that file is opened.
 pub(crate) fn before_opening(plugin: &Path) {
-    LazyLock::force(&BEGAN);
+    LazyLock::force(&FIRST_OPENED_AT);
     KNOWN.lock().unwrap_or_else(PoisonError::into_inner).push(plugin.to_owned());
 }
 
-/// The libraries that any plugin has brought into this process so far.
+/// Returns the libraries that plugins have loaded into this process so far.
 pub(crate) fn files() -> Vec<Stamp> {
     let known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
     let is_system = |path: &Path| SYSTEM_FOLDERS.iter().any(|folder| path.starts_with(folder));
     loaded_files()
         .into_iter()
         .filter(|path| !known.contains(path) && !is_system(path))
-        .filter_map(|path| Stamp::of_file_read(&std::path::absolute(path).ok()?, *BEGAN).ok())
+        .filter_map(|path| {
+            Stamp::of_file_read(&std::path::absolute(path).ok()?, *FIRST_OPENED_AT).ok()
+        })
         .collect()
 }
 
@@ -44,7 +46,7 @@ fn loaded_files() -> Vec<PathBuf> {
         files: *mut c_void,
     ) -> c_int {
         // SAFETY: the loader passes a valid description of one object, whose name is a C string.
-        // `files` is the pointer from below.
+        // `files` is the pointer that is given to `dl_iterate_phdr` below.
         let (name, files) =
             unsafe { (CStr::from_ptr((*object).dlpi_name), &mut *files.cast::<Vec<PathBuf>>()) };
         files.push(OsStr::from_bytes(name.to_bytes()).into());

@@ -9,46 +9,50 @@ use abi_stable::library::{
 };
 use bench_host_abi::kernel::{self, KernelModuleRef};
 use bench_host_abi::{AlgorithmEntry, Failure, LibraryRef, ProblemEntry};
+use bench_host_suite::Kind;
 use libloading::os::unix::{self, RTLD_LOCAL, RTLD_NOW};
 
 use crate::globals::Globals;
 use crate::library::{Algorithm, Library, Problem, SampleKernel, SideEffects};
 use crate::{c, linked};
-use bench_host_suite::Kind;
 
 const SYMBOL: &[u8] = ROOT_MODULE_LOADER_NAME_WITH_NUL.as_bytes();
 const REBUILD: &str = "rebuild it against this release's bench-host-sdk";
 
-/// `abi_stable`'s own loader keeps one library for each type, so the file is opened here.
+/// Opens a Rust or C plugin library. It does not use the loader of `abi_stable`, which can hold
+/// only one library for each root module type.
 pub(crate) fn open(path: &Path) -> Result<Library, String> {
     linked::before_opening(path);
     // SAFETY: opening runs the library's initialisers, and plugins are trusted code. Binding every
     // symbol now makes a missing one an error here rather than a crash in a cell.
     let library = unsafe { unix::Library::open(Some(path), RTLD_NOW | RTLD_LOCAL) };
-    let library = Box::leak(Box::new(library.map_err(|error| unloadable(path, &error))?));
+    let library = Box::leak(Box::new(library.map_err(|error| load_error(path, &error))?));
+
     // SAFETY: a symbol of this name is the address of a header, whose magic bytes `upgrade` checks
     // before anything else is read. The library is leaked, so the address stays valid.
     let header = unsafe { library.get::<AbiHeaderRef>(SYMBOL) };
     if let Ok(header) = header {
         let address = std::ptr::from_ref::<AbiHeader>(&header).addr();
-        return Ok(watching_globals(rust_library(*header)?, address));
+        return Ok(with_side_effect_check(rust_library(*header)?, address));
     }
-    // SAFETY: the symbol is taken as a bare address.
+
+    // SAFETY: the symbol is used only as an address here.
     match unsafe { library.get::<*const bench_host_abi::c::Library>(bench_host_abi::c::SYMBOL) } {
         // SAFETY: `bench_host.h` declares a symbol of this name with this type, and it is leaked.
-        Ok(root) => Ok(watching_globals(unsafe { c::library(*root) }?, root.addr())),
+        Ok(root) => Ok(with_side_effect_check(unsafe { c::library(*root) }?, root.addr())),
         Err(_) => {
-            Err("it is a library, but no bench-host plugin: it lacks the symbol that `export!` or \
-                       `BH_EXPORT` makes"
+            Err("it is a library, but not a bench-host plugin: it does not have the symbol that \
+                 `export!` or `BH_EXPORT` defines"
                 .to_owned())
         }
     }
 }
 
-/// `address` is that of any symbol of the library.
-fn watching_globals(library: Library, address: usize) -> Library {
+/// Adds a check for changed global variables and loaded files. `address` is the address of any
+/// symbol in the library.
+fn with_side_effect_check(library: Library, address: usize) -> Library {
     let globals = Globals::copy(address);
-    // A problem's globals are not judged, since its answers show whether they matter.
+    // A problem's globals are not checked, because the host tests its answers for state directly.
     let inspect = move |kind| {
         let has_changed_state = kind == Kind::Algorithm && globals.have_changed();
         Ok(SideEffects { has_changed_state, files_read: linked::files() })
@@ -61,6 +65,7 @@ fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
     let root: LibraryRef = module(header)?;
     let unlisted = |failure: Failure| format!("it cannot list its plugins: {}", failure.message);
     let kernels = extension::<KernelModuleRef>(root, kernel::ID)?;
+
     let algorithm = |AlgorithmEntry { info, needs, handles, run }| Algorithm {
         sample_kernel: kernels.map(|module| kernel_sampler(module, info.name.to_string())),
         info,
@@ -70,25 +75,18 @@ fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
     };
     let problem =
         |ProblemEntry { info, build }| Problem { info, build: Box::new(move |setup| build(setup)) };
+
+    let algorithms = root.algorithms()().into_result().map_err(unlisted)?;
+    let problems = root.problems()().into_result().map_err(unlisted)?;
     Ok(Library {
-        algorithms: root.algorithms()()
-            .into_result()
-            .map_err(unlisted)?
-            .into_iter()
-            .map(algorithm)
-            .collect(),
-        problems: root.problems()()
-            .into_result()
-            .map_err(unlisted)?
-            .into_iter()
-            .map(problem)
-            .collect(),
+        algorithms: algorithms.into_iter().map(algorithm).collect(),
+        problems: problems.into_iter().map(problem).collect(),
         debug_build: root.debug_build(),
         ..Library::default()
     })
 }
 
-/// The module behind a header, once its layout has been checked against ours.
+/// Returns the module that a header describes, after checking its layout against the host's.
 fn module<M: RootModule>(header: &'static LibHeader) -> Result<M, String> {
     if header.layout().is_none() {
         return Err(format!("it does not describe its ABI, so it cannot be checked; {REBUILD}"));
@@ -96,7 +94,7 @@ fn module<M: RootModule>(header: &'static LibHeader) -> Result<M, String> {
     header.init_root_module().map_err(mismatch)
 }
 
-/// The module of an extension, if the library has it.
+/// Returns the module of an extension, if the library has it.
 fn extension<M: RootModule>(root: LibraryRef, id: &str) -> Result<Option<M>, String> {
     root.extension()(id.into()).into_option().map(module).transpose()
 }
@@ -107,7 +105,7 @@ fn kernel_sampler(module: KernelModuleRef, algorithm: String) -> Box<SampleKerne
     })
 }
 
-fn unloadable(path: &Path, error: &libloading::Error) -> String {
+fn load_error(path: &Path, error: &libloading::Error) -> String {
     let cause = std::error::Error::source(error).map_or(error.to_string(), ToString::to_string);
     let cause = cause.strip_prefix(&format!("{}: ", path.display())).unwrap_or(&cause);
     format!("it cannot be loaded as a library ({cause})")
@@ -120,7 +118,9 @@ fn mismatch(error: LibraryError) -> String {
                 "it has ABI version {actual_version}, and this bench-host has {expected_version}; {REBUILD}"
             )
         }
-        LibraryError::AbiInstability(_) => format!("its ABI has other types than ours; {REBUILD}"),
-        _ => format!("its ABI header is not one that this bench-host reads; {REBUILD}"),
+        LibraryError::AbiInstability(_) => {
+            format!("its ABI types differ from those of this bench-host; {REBUILD}")
+        }
+        _ => format!("this bench-host cannot read its ABI header; {REBUILD}"),
     }
 }

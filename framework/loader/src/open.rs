@@ -1,16 +1,16 @@
-//! Opens a plugin file by its language.
+//! Opens a plugin file with the loader for its language.
 
 use std::path::Path;
 
 use crate::library::Library;
 use crate::{native, python};
 
-/// Whether the file is a Python plugin.
+/// Returns whether the file is a Python plugin.
 pub fn is_script(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "py")
 }
 
-/// Opens the file, which runs code of its author's. The first line of an error gives the cause.
+/// Opens the file, which runs the plugin's code. The first line of an error gives the cause.
 pub fn open(path: &Path) -> Result<Library, String> {
     if is_script(path) { python::open(path) } else { native::open(path) }
 }

@@ -3,11 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use bench_host_abi::{self as abi, ParamKind};
-use bench_host_text::{excerpt, number, suggestion};
-use serde::{Deserialize, Serialize};
-
 use bench_host_suite::setting::whole_number;
-use bench_host_text::{Error, Result, bail};
+use bench_host_text::{Error, Result, bail, excerpt, number, suggestion};
+use serde::{Deserialize, Serialize};
 
 /// One parameter of a plugin.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -18,7 +16,7 @@ pub struct ParamInfo {
     pub help: String,
     #[serde(rename = "type")]
     value_type: ValueType,
-    /// Its value where a spec gives none.
+    /// The value that is used if a spec gives none.
     pub default: Option<String>,
     min: Option<Limit>,
     max: Option<Limit>,
@@ -68,17 +66,17 @@ impl ParamInfo {
         }
     }
 
-    /// Whether its value is the path of a file.
+    /// Returns whether the value is the path of a file.
     pub fn is_file(&self) -> bool {
         self.value_type == ValueType::File
     }
 
-    /// Whether its value is a whole number.
+    /// Returns whether the value is a whole number.
     pub fn is_count(&self) -> bool {
         self.value_type == ValueType::Integer
     }
 
-    /// The values that it takes, in words.
+    /// Describes the allowed values in words.
     pub fn allowed(&self) -> String {
         let end = |limit: Option<Limit>, [open, closed]: [&str; 2]| {
             let Limit { value, inclusive } = limit?;
@@ -96,7 +94,7 @@ impl ParamInfo {
         }
     }
 
-    /// Checks a value, and gives it the form that the ABI promises.
+    /// Validates a value, and returns it in the canonical form that the ABI promises to plugins.
     pub fn check(&self, text: &str, base: &Path) -> Result<String> {
         let (name, shown) = (&self.name, excerpt(text));
         let checked = match self.value_type {
@@ -111,18 +109,20 @@ impl ParamInfo {
             }
             ValueType::Flag => text.to_lowercase().parse::<bool>().ok().map(|b| b.to_string()),
             ValueType::Integer => {
-                whole_number(text).filter(|&n| self.admits(n as f64)).map(|n| n.to_string())
+                whole_number(text).filter(|&n| self.is_in_range(n as f64)).map(|n| n.to_string())
             }
-            ValueType::Real => {
-                text.parse().ok().filter(|&x| self.admits(x)).map(|x: f64| format!("{:?}", x + 0.0))
-            }
+            ValueType::Real => text
+                .parse()
+                .ok()
+                .filter(|&x| self.is_in_range(x))
+                .map(|x: f64| format!("{:?}", x + 0.0)),
         };
         let allowed = || self.allowed();
         checked
             .ok_or_else(|| Error::new(format!("`{name}` cannot be `{shown}`; give {}", allowed())))
     }
 
-    fn admits(&self, x: f64) -> bool {
+    fn is_in_range(&self, x: f64) -> bool {
         let clears = |limit: Limit, beyond: bool| beyond || (limit.inclusive && x == limit.value);
         x.is_finite()
             && self.min.is_none_or(|min| clears(min, x > min.value))
@@ -131,29 +131,35 @@ impl ParamInfo {
 }
 
 fn find_file(text: &str, base: &Path) -> Result<String> {
-    // A shell leaves `~` alone inside the quotes of a spec.
+    // A shell does not expand `~` inside the quotes of a spec.
     let in_home = text.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
     let path = in_home.unwrap_or_else(|| base.join(text));
     let path = std::path::absolute(&path).unwrap_or(path);
+
     let shown = excerpt(text);
     match path.metadata() {
         Ok(found) if found.is_file() => {}
-        Ok(_) => bail!("`{shown}` is not a regular file; name a file of data"),
+        Ok(_) => bail!("`{shown}` is not a regular file; give the path of a data file"),
         Err(error) if error.kind() == std::io::ErrorKind::NotFound => {
-            let mend = near_file(&path).unwrap_or_else(|| "check the path".to_owned());
-            bail!("there is no file `{shown}` (looked for {}); {mend}", path.display())
+            let advice = similar_file_hint(&path).unwrap_or_else(|| "check the path".to_owned());
+            bail!("there is no file `{shown}` (looked for {}); {advice}", path.display())
         }
         Err(error) => bail!("cannot open `{shown}`: {error}"),
     }
     if let Err(error) = std::fs::File::open(&path) {
         bail!("cannot open `{shown}`: {error}; check its permissions");
     }
-    let unreadable =
-        |path| format!("{} is not Unicode; move the file", PathBuf::from(path).display());
+
+    let unreadable = |path| {
+        format!(
+            "the path {} is not valid Unicode; rename or move the file",
+            PathBuf::from(path).display()
+        )
+    };
     path.into_os_string().into_string().map_err(|path| Error::new(unreadable(path)))
 }
 
-fn near_file(path: &Path) -> Option<String> {
+fn similar_file_hint(path: &Path) -> Option<String> {
     let entries = path.parent()?.read_dir().ok()?.flatten().take(10_000);
     let names: Vec<_> = entries.filter_map(|entry| entry.file_name().into_string().ok()).collect();
     let nearest = bench_host_text::nearest(path.file_name()?.to_str()?, &names)?;

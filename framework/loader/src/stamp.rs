@@ -1,4 +1,4 @@
-//! A file's hash, and a cheap way to tell that it is still that file.
+//! Hashes a file, and detects cheaply whether it has changed since then.
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -10,7 +10,7 @@ use std::time::{Duration, SystemTime};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-/// A file as it was when it was hashed.
+/// The path, size and change time that a file had when it was read.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Stamp {
     /// The path of the file.
@@ -20,15 +20,15 @@ pub struct Stamp {
 }
 
 impl Stamp {
-    /// The file's hash in hex, and its stamp from before it was read.
+    /// Returns the file's hash in hex, and its stamp from before it was read.
     pub fn hash(path: &Path) -> io::Result<(String, Self)> {
         let (stamp, mut hasher) = (Self::of(path)?, Sha256::new());
         io::copy(&mut io::BufReader::with_capacity(1 << 20, File::open(path)?), &mut hasher)?;
         Ok((format!("{:x}", hasher.finalize()), stamp))
     }
 
-    /// The stamp of a file that was read at some time after `since`. If it has changed after that
-    /// too, nobody knows which version was read, so the stamp is never current.
+    /// Returns the stamp of a file that was read at some time after `since`. If the file also
+    /// changed after `since`, it is unknown which version was read, so the stamp is never current.
     pub fn of_file_read(path: &Path, since: SystemTime) -> io::Result<Self> {
         let mut stamp = Self::of(path)?;
         let (seconds, nanoseconds) = stamp.changed;
@@ -40,12 +40,13 @@ impl Stamp {
         Ok(stamp)
     }
 
-    /// Whether the file is still as it was.
+    /// Returns whether the file is unchanged.
     pub fn is_current(&self) -> bool {
         Self::of(self.path.as_ref()).is_ok_and(|now| now == *self)
     }
 
-    /// Unlike the time of modification, the time of change cannot be set back.
+    /// Returns the current stamp. It uses the change time (ctime), which cannot be set back as the
+    /// modification time can.
     fn of(path: &Path) -> io::Result<Self> {
         let found = path.metadata()?;
         Ok(Self {

@@ -1,10 +1,10 @@
-//! The libraries that the binary carries. They are unpacked to files, to be opened like any other.
+//! The plugin libraries embedded in the binary. They are written to files, and then opened like any
+//! other library.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use bench_host_results::write_atomically;
-
 use bench_host_text::{Error, Result};
 
 /// A plugin library inside the binary.
@@ -14,12 +14,12 @@ pub struct StockLibrary {
     pub file_name: &'static str,
     /// The hash of its bytes, in hex.
     pub sha256: &'static str,
-    /// The file.
+    /// The contents of the file.
     pub bytes: &'static [u8],
 }
 
 impl StockLibrary {
-    /// The path of a file with exactly these bytes, which is written if need be.
+    /// Returns the path of a cached file with exactly these bytes, and writes it if necessary.
     pub(crate) fn unpack(&self, cache: &Path) -> Result<PathBuf> {
         let folder = cache.join("stock").join(&self.sha256[..16]);
         let path = folder.join(self.file_name);
@@ -30,7 +30,7 @@ impl StockLibrary {
             return Ok(path);
         }
         Err(Error::new(format!(
-            "cannot unpack the stock plugins into {}; make room there, \
+            "cannot unpack the stock plugins into {}; free some disk space there, \
              or set BENCH_HOST_CACHE to a folder that you can write",
             cache.display()
         )))

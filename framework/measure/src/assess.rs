@@ -1,49 +1,49 @@
-//! Compares one claim with one iterate. A claim is broken only beyond every known error, and
-//! agrees only if finite numbers say so.
+//! Compares one claim with one iterate. A claim is violated only if it fails by more than all known
+//! errors. It counts as tested only if the compared numbers are finite.
 
 use std::sync::Arc;
 
 use bench_host_abi::{Anchor, Bound, Claim, Energy, Theorem};
 use bench_host_text::number;
 
-use crate::energy::{History, Level, Reference, Trend, WEIGHT_ERROR};
+use crate::energy::{EnergyHistory, Reference, ScaledEnergy, Trend, WEIGHT_ERROR};
 use crate::inequality::Inequality;
 use crate::prepared::Optimum;
 use crate::problem::Score;
 use crate::{distance, norm};
 
-/// A bound is broken only by this many times the estimated rounding error.
+/// A bound is violated only if it fails by this many times the estimated rounding error.
 const MARGIN: f64 = 10.0;
-/// A gap below this many times its error is mostly rounding.
+/// A gap below this many times its error is treated as rounding error.
 const ROUNDING_LEVEL: f64 = 1e3;
 const NEEDS_MINIMISER: &str = "the problem gives no x* to check against";
 
 /// An iterate with its score and its claim.
 #[derive(Clone, Copy)]
-pub(crate) struct Claimed<'a> {
+pub(crate) struct ClaimedIterate<'a> {
     pub iteration: u64,
     pub point: &'a [f64],
     pub score: Score,
     pub claim: &'a Claim<'a>,
 }
 
-/// What the comparison of one claim found.
+/// The result of comparing one claim with its iterate.
 #[derive(Default)]
 pub(crate) struct Assessment {
     pub gap_bound: Option<f64>,
     pub grad_norm_bound: Option<f64>,
-    pub energy: Option<Level>,
+    pub energy: Option<ScaledEnergy>,
     /// The inequalities for which finite numbers were compared.
     pub tested: Vec<Inequality>,
-    /// The first way in which the claim is broken.
+    /// Describes the first violation that was found.
     pub violation: Option<String>,
     /// Why a part of the claim could not be compared.
-    pub obstacle: Option<&'static str>,
+    pub unchecked_reason: Option<&'static str>,
     /// Whether the algorithm reported a failed step of its proof, which rounding can explain.
     pub has_ignored_failure: bool,
 }
 
-/// What stays the same for all the claims of a run.
+/// Assesses the claims of one run, and holds the data that they all share.
 pub(crate) struct Assessor {
     theorem: Theorem,
     optimum: Arc<Optimum>,
@@ -51,13 +51,13 @@ pub(crate) struct Assessor {
     start_score: Score,
     /// The size of the iterates, to which their errors are relative.
     size: f64,
-    /// The most that the gradient changes over a unit of distance, as far as is known.
+    /// The largest available estimate of the Lipschitz constant of the gradient.
     curvature: f64,
 }
 
-/// How far rounding and integration may have moved an iterate and its gap.
+/// Bounds on the errors that rounding and integration cause in an iterate and in its gap.
 #[derive(Clone, Copy)]
-struct Noise {
+struct ErrorBounds {
     point: f64,
     value: f64,
 }
@@ -86,160 +86,188 @@ impl Assessor {
         }
     }
 
-    /// Whether the error of f* is too large to tell a true bound from a false one.
-    pub fn optimum_is_too_rough(&self) -> bool {
+    /// Returns whether the error of f* is too large to distinguish a true bound from a false one.
+    pub fn optimum_is_too_inexact(&self) -> bool {
         let start_gap = self.start_score.f - self.optimum.value;
         self.optimum.is_rough && MARGIN * self.optimum.value_error >= start_gap
     }
 
-    /// `earlier` is what the run has claimed before this iterate.
-    pub fn assess(&self, at: Claimed<'_>, history: &History, earlier: HadBounds) -> Assessment {
-        let mut found = Assessment::default();
+    /// Compares every part of a claim with its iterate. `history` and `earlier` describe what the
+    /// run claimed before this iterate.
+    pub fn assess(
+        &self,
+        at: ClaimedIterate<'_>,
+        history: &EnergyHistory,
+        earlier: FiniteBoundsSeen,
+    ) -> Assessment {
+        let mut assessment = Assessment::default();
         if !at.score.f.is_finite() {
-            found.violation = at.score.fault(at.point).map(str::to_owned);
-            return found;
+            assessment.violation = at.score.fault(at.point).map(str::to_owned);
+            return assessment;
         }
-        let noise = self.noise(at.iteration, at.score);
+
+        let error_bounds = self.error_bounds(at.iteration, at.score);
         let gap = at.score.f - self.optimum.value;
 
         let energy = at.claim.energy.as_ref().into_option();
-        let implied = energy.and_then(|energy| self.assess_energy(at, energy, history, &mut found));
+        let implied =
+            energy.and_then(|energy| self.assess_energy(at, energy, history, &mut assessment));
         let stated = at.claim.gap.into_option().and_then(|bound| {
-            let value = self.evaluate(bound, at, earlier.gap, &mut found)?;
+            let value = self.evaluate(bound, at, earlier.gap, &mut assessment)?;
             Some((Inequality::Gap(bound.into()), value))
         });
         if let Some((inequality, (bound, error))) = stated.or(implied) {
-            found.gap_bound = Some(bound);
+            assessment.gap_bound = Some(bound);
             if inequality != Inequality::ImpliedGap || history.first_before(at.iteration).is_some()
             {
-                found.compare(inequality, "the gap", gap, bound, error + MARGIN * noise.value);
+                assessment.compare(
+                    inequality,
+                    "the gap",
+                    gap,
+                    bound,
+                    error + MARGIN * error_bounds.value,
+                );
             }
         }
 
         if let Some(stated) = at.claim.gradient.into_option()
-            && let Some((squared, error)) = self.evaluate(stated, at, earlier.gradient, &mut found)
+            && let Some((squared, error)) =
+                self.evaluate(stated, at, earlier.gradient, &mut assessment)
         {
             let bound = squared.abs().sqrt().copysign(squared);
             let error = (squared.abs() + error).sqrt() - bound.abs();
-            let error = error + MARGIN * self.curvature * noise.point;
-            found.grad_norm_bound = Some(bound.max(0.0));
+            let error = error + MARGIN * self.curvature * error_bounds.point;
+            assessment.grad_norm_bound = Some(bound.max(0.0));
             let inequality = Inequality::Gradient(stated.into());
-            found.compare(inequality, "the gradient norm", at.score.grad_norm, bound, error);
+            assessment.compare(inequality, "the gradient norm", at.score.grad_norm, bound, error);
         }
 
         if let Some(what) = at.claim.broken.as_ref().into_option() {
-            if gap > ROUNDING_LEVEL * noise.value {
-                found.violate(what.to_string());
+            if gap > ROUNDING_LEVEL * error_bounds.value {
+                assessment.violate(what.to_string());
             } else {
-                found.has_ignored_failure = true;
+                assessment.has_ignored_failure = true;
             }
         }
-        found
+
+        assessment
     }
 
     /// Assesses an energy that is measured from the last iterate, once that is known.
     pub fn assess_deferred(
         &self,
-        at: Claimed<'_>,
+        at: ClaimedIterate<'_>,
         (last, last_score): (&[f64], Score),
-        history: &History,
+        history: &EnergyHistory,
     ) -> Assessment {
-        let mut found = Assessment::default();
-        let Some(energy) = at.claim.energy.as_ref().into_option() else { return found };
-        let [here, there] = [at.score, last_score].map(|score| self.noise(at.iteration, score));
+        let mut assessment = Assessment::default();
+        let Some(energy) = at.claim.energy.as_ref().into_option() else { return assessment };
+
+        let [current, at_last] =
+            [at.score, last_score].map(|score| self.error_bounds(at.iteration, score));
         let from = Reference {
             point: last,
             value: last_score.f,
-            point_error: here.point + there.point,
-            value_error: here.value + there.value,
+            point_error: current.point + at_last.point,
+            value_error: current.value + at_last.value,
         };
-        self.compare_energy(at, energy, &from, history, &mut found);
-        found
+        self.compare_energy(at, energy, &from, history, &mut assessment);
+        assessment
     }
 
     /// Returns the bound on the gap that the energy implies, with its error.
     fn assess_energy(
         &self,
-        at: Claimed<'_>,
+        at: ClaimedIterate<'_>,
         energy: &Energy<'_>,
-        history: &History,
-        found: &mut Assessment,
+        history: &EnergyHistory,
+        assessment: &mut Assessment,
     ) -> Option<(Inequality, (f64, f64))> {
         if let Some(fault) = non_finite_part(energy) {
-            found.violate(fault.to_owned());
+            assessment.violate(fault.to_owned());
             return None;
         }
         if self.theorem.anchor != Anchor::MINIMISER {
             return None;
         }
+
         let minimiser = self.optimum.point.as_deref();
         if minimiser.is_none() && energy.terms.iter().any(|term| term.weight != 0.0) {
-            found.obstacle = Some(NEEDS_MINIMISER);
+            assessment.unchecked_reason = Some(NEEDS_MINIMISER);
             return None;
         }
-        let noise = self.noise(at.iteration, at.score);
+
+        let error_bounds = self.error_bounds(at.iteration, at.score);
         let from = Reference {
             point: minimiser.unwrap_or_default(),
             value: self.optimum.value,
-            point_error: noise.point,
-            value_error: noise.value,
+            point_error: error_bounds.point,
+            value_error: error_bounds.value,
         };
-        self.compare_energy(at, energy, &from, history, found);
+        self.compare_energy(at, energy, &from, history, assessment);
 
         let bounds_gap = energy.gap > 0.0 && energy.terms.iter().all(|term| term.weight >= 0.0);
-        let first = history.first_before(at.iteration).or(found.energy).filter(|_| bounds_gap)?;
+        let first =
+            history.first_before(at.iteration).or(assessment.energy).filter(|_| bounds_gap)?;
         let (bound, error) = first.over(energy.log_scale, energy.gap);
         bound.is_finite().then_some((Inequality::ImpliedGap, (bound, error)))
     }
 
     fn compare_energy(
         &self,
-        at: Claimed<'_>,
+        at: ClaimedIterate<'_>,
         energy: &Energy<'_>,
         from: &Reference,
-        history: &History,
-        found: &mut Assessment,
+        history: &EnergyHistory,
+        assessment: &mut Assessment,
     ) {
-        let level = Level::of(energy, at.score.f, &self.theorem.mirror, from);
+        let level = ScaledEnergy::of(energy, at.score.f, &self.theorem.mirror, from);
         if !level.value.is_finite() {
-            return found.violate("the energy is not finite".to_owned());
+            return assessment.violate("the energy is not finite".to_owned());
         }
-        found.energy = Some(level);
-        // A run that starts at the minimum, to rounding, is driven by rounding alone.
+        assessment.energy = Some(level);
+
+        // If the start is optimal up to rounding, changes in the energy are only rounding error.
         if self.start_score.f - self.optimum.value <= ROUNDING_LEVEL * from.value_error {
             return;
         }
+
         let Some(trend) = history.compare(at.iteration, level) else { return };
-        found.tested.push(Inequality::energy(self.theorem.anchor, self.theorem.mirror.order));
+        assessment.tested.push(Inequality::energy(self.theorem.anchor, self.theorem.mirror.order));
         if let Trend::Rose { from, to, iteration } = trend {
             let (to, from) = (number(to, 8), number(from, 8));
-            found.violate(format!("the energy is {to}, up from {from} at iteration {iteration}"));
+            assessment
+                .violate(format!("the energy is {to}, up from {from} at iteration {iteration}"));
         }
     }
 
-    /// A stated bound and its error, if it is a finite number. A bound such as 1/(k - 1) may begin
-    /// as infinity, which says nothing. Any other bound that is not finite breaks the claim.
+    /// Returns the value of a stated bound and its error, if the value is finite.
+    ///
+    /// A bound such as 1/(k - 1) may be infinite before its first finite value, and is then
+    /// ignored. Any other bound that is not finite violates the claim.
     fn evaluate(
         &self,
         bound: Bound,
-        at: Claimed<'_>,
+        at: ClaimedIterate<'_>,
         was_finite: bool,
-        found: &mut Assessment,
+        assessment: &mut Assessment,
     ) -> Option<(f64, f64)> {
         let weights = [bound.distance, bound.gap, bound.travel];
         let is_vacuous = |value: f64| value == f64::INFINITY && !was_finite;
         if at.iteration == 0 && !weights.iter().all(|weight| weight.is_finite()) {
             return None;
         }
+
         let radius = match self.start_score.distance {
             _ if bound.distance == 0.0 => 0.0,
             Some(radius) => radius,
             None if bound.distance.is_finite() => {
-                found.obstacle = Some(NEEDS_MINIMISER);
+                assessment.unchecked_reason = Some(NEEDS_MINIMISER);
                 return None;
             }
             None => 1.0,
         };
+
         let travel = if bound.travel == 0.0 { 0.0 } else { distance(&self.start, at.point) };
         let value = if weights.iter().all(|weight| weight.is_finite()) {
             bound.distance * radius * radius
@@ -251,7 +279,7 @@ impl Assessor {
         if !value.is_finite() {
             if !is_vacuous(value) {
                 let value = if value.is_nan() { "NaN" } else { "infinite" };
-                found.violate(format!("its bound is {value}"));
+                assessment.violate(format!("its bound is {value}"));
             }
             return None;
         }
@@ -262,15 +290,16 @@ impl Assessor {
         Some((value, error))
     }
 
-    /// Each step rounds the iterate, and k steps may add up k such errors.
-    fn noise(&self, iteration: u64, score: Score) -> Noise {
+    /// Estimates the errors at an iterate. Each step adds a rounding error, so the estimate grows
+    /// linearly with the iteration number.
+    fn error_bounds(&self, iteration: u64, score: Score) -> ErrorBounds {
         let relative = 4.0 * f64::EPSILON * (iteration + 1) as f64 + self.theorem.accuracy;
         let moved = relative * self.size;
         let rounding = self.optimum.value_error + 4.0 * f64::EPSILON * score.f.abs();
         // On the boundary of a domain the gradient may be infinite.
         let slope =
             if score.grad_norm.is_finite() { score.grad_norm } else { self.start_score.grad_norm };
-        Noise {
+        ErrorBounds {
             point: self.optimum.point_error + moved,
             value: rounding + moved * (slope + self.curvature * moved / 2.0),
         }
@@ -279,22 +308,31 @@ impl Assessor {
 
 /// Which of the two stated bounds have had a finite value.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct HadBounds {
+pub(crate) struct FiniteBoundsSeen {
     pub gap: bool,
     pub gradient: bool,
 }
 
 impl Assessment {
-    fn compare(&mut self, inequality: Inequality, what: &str, seen: f64, bound: f64, error: f64) {
+    /// Tests that `measured` is at most `bound`, up to `error`, and records the result.
+    fn compare(
+        &mut self,
+        inequality: Inequality,
+        what: &str,
+        measured: f64,
+        bound: f64,
+        error: f64,
+    ) {
         let allowed = bound + WEIGHT_ERROR * bound.abs() + error;
         if !allowed.is_finite() {
-            self.obstacle = Some("the problem's x* has no finite bound on its error");
+            self.unchecked_reason = Some("the problem's x* has no finite bound on its error");
             return;
         }
+
         self.tested.push(inequality);
-        if seen.is_nan() || seen > allowed {
-            let (seen, bound) = (number(seen, 6), number(bound, 6));
-            self.violate(format!("{what} is {seen}, above its bound {bound}"));
+        if measured.is_nan() || measured > allowed {
+            let (measured, bound) = (number(measured, 6), number(bound, 6));
+            self.violate(format!("{what} is {measured}, above its bound {bound}"));
         }
     }
 
@@ -303,6 +341,7 @@ impl Assessment {
     }
 }
 
+/// Returns a message if a weight or a point of the energy is not finite.
 fn non_finite_part(energy: &Energy<'_>) -> Option<&'static str> {
     let terms = &energy.terms;
     let weights = || terms.iter().map(|term| term.weight).chain([energy.gap, energy.log_scale]);

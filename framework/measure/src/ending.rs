@@ -1,4 +1,4 @@
-//! What a cell sends back: samples as it goes, and then how it ended.
+//! The messages from a cell: samples while it runs, and then how it ended.
 
 use bench_host_results::{Cell, Certificate, EndedBy, Record, Sample, Status};
 use bench_host_suite::Budget;
@@ -6,20 +6,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::Prepared;
 
-/// News of a running cell.
+/// A message from a running cell.
 #[derive(Debug, Serialize, Deserialize)]
-#[expect(clippy::large_enum_variant, reason = "nearly all are samples, which a box would slow")]
+#[expect(clippy::large_enum_variant, reason = "most messages are samples, and boxing is slower")]
 pub enum Progress {
-    /// A new sample, or a better version of the last one.
+    /// A new sample, or a replacement for the last sample if the iteration is the same.
     Sample(Sample),
-    /// The energy at an earlier iteration, where it can be known only at the end.
+    /// The energy at an earlier iteration, if it can be computed only at the end of the run.
     Energy {
         /// The iteration that it belongs to.
         iteration: u64,
-        /// Its value.
+        /// The value of the energy.
         energy: f64,
     },
-    /// The algorithm goes on although it was told to stop.
+    /// The algorithm keeps running although the host told it to stop.
     Runaway,
 }
 
@@ -54,7 +54,7 @@ pub struct Ending {
     pub verdict: Verdict,
 }
 
-/// What became of the algorithm's theorem.
+/// The result of checking a run against the algorithm's theorem.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Verdict {
     /// Whether the theorem held.
@@ -72,17 +72,17 @@ pub struct Verdict {
 }
 
 impl Ending {
-    /// An ending with a message.
+    /// Creates an ending with a message.
     pub fn new(status: Status, message: impl Into<String>) -> Self {
         Self { message: Some(message.into()), ..Self::plain(status) }
     }
 
-    /// An ending without a message.
+    /// Creates an ending without a message.
     pub fn plain(status: Status) -> Self {
         Self { status, ..Self::default() }
     }
 
-    /// The ending of a run that completed.
+    /// Creates the ending of a run that completed.
     pub fn completed(cause: EndedBy) -> Self {
         Self { ended_by: Some(cause), ..Self::plain(Status::Completed) }
     }
@@ -92,12 +92,12 @@ impl Ending {
         Self { message: Some(message.into()), ..self }
     }
 
-    /// The ending of a run that failed.
+    /// Creates the ending of a run that failed.
     pub fn failed(message: impl Into<String>) -> Self {
         Self::new(Status::Failed, message)
     }
 
-    /// Puts together the cell's rows, which do not have its names yet.
+    /// Builds the cell's record and samples. The caller fills in the key that names the cell.
     pub fn into_cell(
         self,
         budget: Budget,
@@ -108,6 +108,7 @@ impl Ending {
             samples.clear();
         }
         samples.shrink_to_fit();
+
         let last = samples.last();
         let optimum = problem.and_then(|problem| problem.optimum.as_ref().ok());
         let record = Record {

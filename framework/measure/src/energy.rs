@@ -1,17 +1,18 @@
-//! Evaluates Lyapunov energies together with their rounding error, and sees that they fall.
+//! Evaluates Lyapunov energies with their rounding errors, and checks that they do not increase.
 
 use bench_host_abi::{Energy, Mirror};
 
 use crate::distance;
 
-/// An energy is judged only while it is this many times its error.
-const TRUST: f64 = 1e3;
+/// An energy is compared only while it is this many times larger than its error.
+const MIN_VALUE_TO_ERROR: f64 = 1e3;
 /// Below this, an energy has lost digits to underflow.
-const TINY: f64 = 1e-290;
+const UNDERFLOW_LIMIT: f64 = 1e-290;
 /// The relative error of the weights that a plugin computes.
 pub(crate) const WEIGHT_ERROR: f64 = 1e-9;
 
-/// The point that an energy is measured from, and how well anything near it is known.
+/// The point and objective value that an energy is measured from, with bounds on the errors of the
+/// distance and the gap to them.
 pub(crate) struct Reference<'a> {
     pub point: &'a [f64],
     pub value: f64,
@@ -21,14 +22,14 @@ pub(crate) struct Reference<'a> {
 
 /// The number exp(`log_scale`) · (`value` ± `error`).
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Level {
+pub(crate) struct ScaledEnergy {
     pub log_scale: f64,
     pub value: f64,
     pub error: f64,
 }
 
-impl Level {
-    /// The energy of an iterate whose value is `f`.
+impl ScaledEnergy {
+    /// Evaluates the energy at an iterate whose objective value is `f`.
     pub fn of(energy: &Energy<'_>, f: f64, mirror: &Mirror, from: &Reference) -> Self {
         let mut value = energy.gap * (f - from.value);
         let mut error = energy.gap.abs() * from.value_error;
@@ -42,22 +43,22 @@ impl Level {
         Self { log_scale: energy.log_scale, value, error }
     }
 
-    /// Whether it is large enough to tell from rounding error.
-    fn is_trusted(self) -> bool {
-        self.value.abs() > (TRUST * self.error).max(TINY)
+    /// Returns whether the energy is large enough to distinguish from rounding error.
+    fn exceeds_rounding(self) -> bool {
+        self.value.abs() > (MIN_VALUE_TO_ERROR * self.error).max(UNDERFLOW_LIMIT)
     }
 
-    /// A number that the true energy is surely below, in this level's scale.
+    /// Returns an upper bound on the true energy, with the same `log_scale`.
     fn upper_bound(self) -> Self {
-        let error = if self.is_trusted() {
+        let error = if self.exceeds_rounding() {
             self.error + WEIGHT_ERROR * self.value.abs()
         } else {
-            (TRUST * self.error).max(TINY)
+            (MIN_VALUE_TO_ERROR * self.error).max(UNDERFLOW_LIMIT)
         };
         Self { log_scale: self.log_scale, value: self.value + error, error: 0.0 }
     }
 
-    /// This level times exp(-`log_scale`) / `weight`, with its error.
+    /// Returns the value and the error, each multiplied by exp(-`log_scale`) / `weight`.
     pub fn over(self, log_scale: f64, weight: f64) -> (f64, f64) {
         let exponent = self.log_scale - log_scale - weight.ln();
         let scaled = |x: f64| x.signum() * (x.abs().ln() + exponent).exp();
@@ -67,73 +68,80 @@ impl Level {
 
 /// The energies of one run so far.
 #[derive(Default)]
-pub(crate) struct History {
+pub(crate) struct EnergyHistory {
     /// The first energy, and its iteration.
-    first: Option<(Level, u64)>,
+    first: Option<(ScaledEnergy, u64)>,
     /// The lowest upper bound on any energy, and its iteration.
-    lowest: Option<(Level, u64)>,
+    lowest: Option<(ScaledEnergy, u64)>,
 }
 
 /// How an energy compares with the earlier ones.
 pub(crate) enum Trend {
-    /// It is not above any of them.
+    /// The energy is not above any earlier one.
     NotRising,
-    /// It is surely above the one of `iteration`. Both are in the unit of [`History::relative`].
+    /// The energy exceeds that of `iteration` by more than the errors. Both values are relative to
+    /// the first energy where [`EnergyHistory::relative`] is defined, and absolute otherwise.
     Rose { from: f64, to: f64, iteration: u64 },
 }
 
-impl History {
-    /// The first energy, if it was claimed before this iteration.
-    pub fn first_before(&self, iteration: u64) -> Option<Level> {
-        self.first.filter(|&(_, first)| first < iteration).map(|(level, _)| level)
+impl EnergyHistory {
+    /// Returns the first energy, if it was claimed before this iteration.
+    pub fn first_before(&self, iteration: u64) -> Option<ScaledEnergy> {
+        self.first.filter(|&(_, first)| first < iteration).map(|(energy, _)| energy)
     }
 
-    /// The energy over the first one. Returns `None` if either is too small to tell from rounding
-    /// error, or the first is negative.
-    pub fn relative(&self, level: Level) -> Option<f64> {
-        let first = self.first.map_or(level, |(first, _)| first);
-        let has_meaning = first.is_trusted() && first.value > 0.0 && level.is_trusted();
-        has_meaning.then(|| level.over(first.log_scale, first.value).0)
+    /// Returns the ratio of this energy to the first one. Returns `None` if either is too small to
+    /// distinguish from rounding error, or if the first is negative.
+    pub fn relative(&self, energy: ScaledEnergy) -> Option<f64> {
+        let first = self.first.map_or(energy, |(first, _)| first);
+        let is_defined = first.exceeds_rounding() && first.value > 0.0 && energy.exceeds_rounding();
+        is_defined.then(|| energy.over(first.log_scale, first.value).0)
     }
 
-    /// Returns `None` if there is no earlier energy, or this one is too small to tell from
-    /// rounding error.
-    pub fn compare(&self, iteration: u64, level: Level) -> Option<Trend> {
+    /// Compares an energy with the lowest earlier one. Returns `None` if there is no earlier
+    /// energy, or if this one is too small to distinguish from rounding error.
+    pub fn compare(&self, iteration: u64, energy: ScaledEnergy) -> Option<Trend> {
         self.first_before(iteration)?;
-        let (lowest, then) = self.lowest.filter(|_| level.is_trusted())?;
-        let least = level.value - level.error - WEIGHT_ERROR * level.value.abs();
-        if (Level { value: least, ..level }).over(lowest.log_scale, 1.0).0 <= lowest.value {
+        let (lowest, lowest_at) = self.lowest.filter(|_| energy.exceeds_rounding())?;
+        let lower_bound = energy.value - energy.error - WEIGHT_ERROR * energy.value.abs();
+        if (ScaledEnergy { value: lower_bound, ..energy }).over(lowest.log_scale, 1.0).0
+            <= lowest.value
+        {
             return Some(Trend::NotRising);
         }
-        let shown = |level: Level| self.relative(level).unwrap_or(level.over(0.0, 1.0).0);
-        Some(Trend::Rose { from: shown(lowest), to: shown(level), iteration: then })
+        let shown = |energy: ScaledEnergy| self.relative(energy).unwrap_or(energy.over(0.0, 1.0).0);
+        Some(Trend::Rose { from: shown(lowest), to: shown(energy), iteration: lowest_at })
     }
 
-    pub fn add(&mut self, iteration: u64, level: Level) {
-        self.first.get_or_insert((level, iteration));
-        let bound = level.upper_bound();
-        let is_lower = |lowest: Level| bound.over(lowest.log_scale, 1.0).0 < lowest.value;
+    pub fn add(&mut self, iteration: u64, energy: ScaledEnergy) {
+        self.first.get_or_insert((energy, iteration));
+        let bound = energy.upper_bound();
+        let is_lower = |lowest: ScaledEnergy| bound.over(lowest.log_scale, 1.0).0 < lowest.value;
         if bound.value.is_finite() && self.lowest.is_none_or(|(lowest, _)| is_lower(lowest)) {
             self.lowest = Some((bound, iteration));
         }
     }
 }
 
-/// D_h(r, z), and a bound on the curvature of h between the two points.
+/// Returns the Bregman divergence D_h(r, z), and an upper bound on the curvature of h between the
+/// two points.
 ///
 /// With K = 2^(p-2)/p, q = p/2, a = |z - c|² and |r - c|² = a (1 + u), the divergence is
-/// K a^q ((1 + u)^q - 1 - q u) + K q a^(q-1) |r - z|², in which nothing cancels as r nears z.
+/// K a^q ((1 + u)^q - 1 - q u) + K q a^(q-1) |r - z|². This form avoids cancellation as r
+/// approaches z.
 pub fn divergence(mirror: &Mirror, r: &[f64], z: &[f64]) -> (f64, f64) {
     let squared_distance = distance(r, z).powi(2);
     if mirror.order == 2 {
         return (squared_distance / 2.0, 1.0);
     }
+
     let (mut a, mut growth) = (0.0, squared_distance);
     for (i, (r, z)) in r.iter().zip(z).enumerate() {
         let offset = z - mirror.centre.get(i).unwrap_or(&0.0);
         a += offset * offset;
         growth += 2.0 * offset * (r - z);
     }
+
     let p = f64::from(mirror.order);
     let (k, q, b) = ((p - 2.0).exp2() / p, p / 2.0, (a + growth).max(0.0));
     let remainder = if growth.abs() < 0.1 * a {
@@ -146,6 +154,7 @@ pub fn divergence(mirror: &Mirror, r: &[f64], z: &[f64]) -> (f64, f64) {
     } else {
         b.powf(q) - a.powf(q) - q * a.powf(q - 1.0) * growth
     };
+
     let curvature = k * p * (p - 1.0) * a.max(b).powf(q - 1.0);
     (k * (remainder + q * a.powf(q - 1.0) * squared_distance), curvature)
 }
@@ -159,15 +168,15 @@ mod tests {
     }
 
     #[test]
-    fn the_divergence_is_that_of_the_definition() {
+    fn the_divergence_matches_its_definition() {
         // h = 2/3 |x - c|³, with r - c = (0, 2) and z - c = (3, 4): 16/3 - 250/3 + 10 · 17.
         assert!((divergence(&mirror(3), &[1.0, 2.0], &[4.0, 4.0]).0 - 92.0).abs() < 1e-12);
-        // At the centre, h = |x - c|⁴ itself.
+        // If z is the centre, the divergence equals h(r) = |r - c|⁴.
         assert!((divergence(&mirror(4), &[1.0, 2.0], &[1.0, 0.0]).0 - 16.0).abs() < 1e-13);
     }
 
     #[test]
-    fn the_divergence_keeps_its_digits_between_near_points() {
+    fn the_divergence_is_accurate_for_nearby_points() {
         // Along a ray, h = 2/3 t³ has D = 2 t d² + 2/3 d³.
         let d = 2_f64.powi(-30);
         let found = divergence(&mirror(3), &[4.0 + d, 0.0], &[4.0, 0.0]).0;
@@ -175,13 +184,13 @@ mod tests {
     }
 
     fn rises_from(
-        history: &mut History,
+        history: &mut EnergyHistory,
         k: u64,
         [log_scale, value, error]: [f64; 3],
     ) -> Option<u64> {
-        let level = Level { log_scale, value, error };
-        let trend = history.compare(k, level);
-        history.add(k, level);
+        let energy = ScaledEnergy { log_scale, value, error };
+        let trend = history.compare(k, energy);
+        history.add(k, energy);
         match trend? {
             Trend::NotRising => None,
             Trend::Rose { iteration, .. } => Some(iteration),
@@ -189,8 +198,8 @@ mod tests {
     }
 
     #[test]
-    fn a_rise_counts_only_beyond_the_error_and_noise_is_not_judged() {
-        let history = &mut History::default();
+    fn a_rise_within_the_rounding_error_is_ignored() {
+        let history = &mut EnergyHistory::default();
         assert_eq!(rises_from(history, 0, [0.0, 2.0, 0.0]), None);
         assert_eq!(rises_from(history, 1, [0.0, 1.0, 1e-4]), None);
         assert_eq!(rises_from(history, 2, [0.0, 1.0001, 1e-4]), None);
@@ -201,7 +210,7 @@ mod tests {
     #[test]
     fn a_rise_counts_from_zero_and_between_negative_energies() {
         for (first, second) in [(0.0, 1e-3), (-2.0, -1.0)] {
-            let history = &mut History::default();
+            let history = &mut EnergyHistory::default();
             assert_eq!(rises_from(history, 0, [0.0, first, 1e-16]), None);
             assert_eq!(rises_from(history, 1, [0.0, second, 1e-16]), Some(0));
         }

@@ -13,7 +13,7 @@ pub(crate) enum Inequality {
     ImpliedGap,
     /// A bound that the algorithm states on the gap.
     Gap(Terms),
-    /// A bound that it states on the squared norm of the gradient.
+    /// A bound that the algorithm states on the squared norm of the gradient.
     Gradient(Terms),
 }
 

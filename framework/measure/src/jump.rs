@@ -1,4 +1,4 @@
-//! Notices an iterate that is unusually far from the one before, so that its claim gets checked.
+//! Detects an iterate that is unusually far from the previous one, so that its claim is checked.
 
 /// A step is a jump if its squared length is this many times that of the recent steps.
 const JUMP: f64 = 9.0;

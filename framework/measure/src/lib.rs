@@ -1,15 +1,14 @@
-//! Measures one cell. The clock, the counts, the scores and the verdict are all here, where no plugin
-//! can change them.
+//! Measures one cell. The host does the timing, counting, scoring and theorem checking here, so
+//! that no plugin can change the results.
 //!
-//! [`run`] hands the algorithm a meter, which counts and times its calls. The meter shows iterates to
-//! a recorder, which scores some of them and passes their claims to a judge.
+//! [`run`] gives the algorithm a meter, which counts and times its oracle calls. The meter passes
+//! iterates to a recorder, which scores some of them and passes their claims to a theorem checker.
 
 mod assess;
 mod divergence;
 mod ending;
 mod energy;
 mod inequality;
-mod judge;
 mod jump;
 mod load;
 mod meter;
@@ -22,6 +21,7 @@ mod run;
 mod schedule;
 mod solve;
 mod state;
+mod theorem_checker;
 mod vector;
 
 pub use ending::{Ending, Progress, Verdict};

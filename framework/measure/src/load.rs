@@ -1,61 +1,64 @@
-//! Turns a built instance into a [`Problem`]: checks what it says, and finds or verifies its optimum.
+//! Turns a built instance into a [`Problem`]: validates what it declares, and finds or verifies its
+//! optimum.
 
 use std::hash::{DefaultHasher, Hasher};
 use std::sync::Arc;
 use std::time::Instant;
 
 use bench_host_abi::{Call, Facts, Instance, Outcome};
-
-use crate::prepared::{Note, Optimum, Signature};
-use crate::problem::{Scorer, plain};
-use crate::{Prepared, Problem, norm, solve};
 use bench_host_loader::Stamp;
 
-/// An error above this share of both the starting gap and f* is more than rounding.
-const ROUGH: f64 = 1e-8;
+use crate::prepared::{Note, Optimum, Signature};
+use crate::problem::{Scorer, into_result};
+use crate::{Prepared, Problem, norm, solve};
+
+/// f* is marked as inexact if its error exceeds this fraction of both the starting gap and |f*|.
+const MAX_RELATIVE_ERROR: f64 = 1e-8;
 const MOVED_START: &str =
     "The start is outside the feasible set, so every run begins at the prox of the start.";
 
 impl Problem {
-    /// Builds the problem and finds its optimum. `files_read` is asked after that.
+    /// Builds the problem and finds its optimum. It calls `files_read` after both steps.
     pub fn load(
         build: impl FnOnce() -> Outcome<Instance>,
         files_read: impl FnOnce() -> Result<Vec<Stamp>, String>,
     ) -> Result<Self, String> {
         let began = Instant::now();
         let (mut problem, mut prepared) = Self::build(build)?;
-        let at_start = problem.sign_start(&mut prepared)?;
+        let at_start = problem.hash_start(&mut prepared)?;
+
         let mut optimum = match problem.stated_optimum()? {
             Some(stated) => stated,
             None => solve::minimum(&mut problem)?,
         };
         if let Ok(Optimum { value, value_error, is_rough, .. }) = &mut optimum {
             let size = value.abs().max(problem.total(&problem.facts.start.clone())? - *value);
-            *is_rough = *value_error > ROUGH * size && size > 0.0;
+            *is_rough = *value_error > MAX_RELATIVE_ERROR * size && size > 0.0;
         }
+
         prepared.optimum = optimum.map(Arc::new);
-        prepared.signature = Signature { at_start, at_optimum: problem.sign_optimum(&prepared) };
+        prepared.signature = Signature { at_start, at_optimum: problem.hash_optimum(&prepared) };
         prepared.seconds = began.elapsed().as_secs_f64();
         prepared.files_read = files_read()?;
         problem.prepared = Arc::new(prepared);
         Ok(problem)
     }
 
-    /// Builds the problem, and takes its optimum from an earlier load. Returns `None` if this
-    /// instance is not the one that was loaded then, as after a change to a file that it reads.
+    /// Builds the problem, and reuses the optimum of an earlier load. Returns `None` if the
+    /// instance differs from the earlier one, for example because a file that it reads has changed.
     pub fn reload(
         build: impl FnOnce() -> Outcome<Instance>,
         known: Arc<Prepared>,
     ) -> Result<Option<Self>, String> {
         let (mut problem, mut fresh) = Self::build(build)?;
-        let is_same = problem.sign_start(&mut fresh)? == known.signature.at_start
-            && problem.sign_optimum(&known) == known.signature.at_optimum;
+        let is_same = problem.hash_start(&mut fresh)? == known.signature.at_start
+            && problem.hash_optimum(&known) == known.signature.at_optimum;
         problem.prepared = known;
         Ok(is_same.then_some(problem))
     }
 
-    /// Builds an instance that only the algorithm will call. The host calls `scorer`, whose load
-    /// gave `prepared`.
+    /// Builds an instance that only the algorithm will call. The host calls `scorer` instead, and
+    /// `prepared` is the result of loading `scorer`.
     pub fn load_beside(
         build: impl FnOnce() -> Outcome<Instance>,
         scorer: Scorer,
@@ -71,11 +74,12 @@ impl Problem {
         Ok(Self { scorer: Some(scorer), prepared, ..problem })
     }
 
-    /// The problem as it was built, and what is known of it without any call.
+    /// Builds the instance, and collects the facts that are known without an oracle call.
     fn build(build: impl FnOnce() -> Outcome<Instance>) -> Result<(Self, Prepared), String> {
-        let Instance { objective, facts, notes, seeded } = plain(build())?;
+        let Instance { objective, facts, notes, seeded } = into_result(build())?;
         check(&facts)?;
         let dimension = facts.start.len();
+
         let note = |note: &bench_host_abi::Note| Note {
             text: note.text.to_string(),
             is_warning: note.warning,
@@ -84,7 +88,7 @@ impl Problem {
             dimension,
             smoothness: facts.class.lipschitz(1),
             mu: facts.class.convex.then(|| facts.class.mu(2)),
-            optimum: Err("it has not been looked for".to_owned()),
+            optimum: Err("the optimum has not been computed yet".to_owned()),
             moved_start: None,
             seeded,
             seconds: 0.0,
@@ -105,8 +109,9 @@ impl Problem {
         Ok((problem, prepared))
     }
 
-    /// Moves the start into the feasible set if need be, and hashes what the problem says there.
-    fn sign_start(&mut self, prepared: &mut Prepared) -> Result<u64, String> {
+    /// Moves an infeasible start into the feasible set. Returns a hash of the start, the problem's
+    /// constants, and the value and gradient at the start.
+    fn hash_start(&mut self, prepared: &mut Prepared) -> Result<u64, String> {
         let mut start = self.facts.start.to_vec();
         if self.has_prox()
             && !(self.penalty(&start)?.is_finite() && self.total(&start)?.is_finite())
@@ -131,14 +136,16 @@ impl Problem {
             ));
         }
         self.at_start = (value, self.gradient.clone());
+
         let Facts { class, abilities, .. } = &self.facts;
         let rest = [value, penalty, f64::from(class.convex), abilities.0 as f64];
         Ok(hash(&[&start, &self.gradient, &class.smoothness, &class.convexity, &rest]))
     }
 
-    /// Hashes f* and the values at the minimiser and halfway to it. Without a minimiser, a gradient
-    /// step takes its place. That may leave the domain, so a call that fails counts as an answer.
-    fn sign_optimum(&mut self, prepared: &Prepared) -> u64 {
+    /// Hashes f* and the objective values at the minimiser and halfway to it. If no minimiser is
+    /// known, it uses the point after one gradient step. That point may be outside the domain, so a
+    /// failed call is hashed as NaN.
+    fn hash_optimum(&mut self, prepared: &Prepared) -> u64 {
         let (start, optimum) = (self.facts.start.to_vec(), prepared.optimum.as_ref().ok());
         let end = match optimum.and_then(|optimum| optimum.point.clone()) {
             Some(minimiser) => minimiser,
@@ -152,20 +159,23 @@ impl Problem {
         hash(&[&values, &[optimum.map_or(f64::NAN, |optimum| optimum.value)]])
     }
 
-    /// What the problem says of its minimum, if anything.
+    /// Returns the optimum that the problem states, or its reason for having none. Returns `None`
+    /// if the problem states neither.
     fn stated_optimum(&mut self) -> Result<Option<Result<Optimum, String>>, String> {
         let dimension = self.facts.start.len();
-        let found =
-            match plain(self.oracle.optimum())?.into_option().map(|found| found.into_result()) {
-                Some(Ok(found)) => found,
-                Some(Err(reason)) => return Ok(Some(Err(reason.into()))),
-                None => return Ok(None),
-            };
+        let Some(stated) = into_result(self.oracle.optimum())?.into_option() else {
+            return Ok(None);
+        };
+        let found = match stated.into_result() {
+            Ok(found) => found,
+            Err(reason) => return Ok(Some(Err(reason.into()))),
+        };
+
         let errors = [found.value_error, found.point_error];
-        let is_sound = [0, dimension].contains(&found.point.len())
+        let is_valid = [0, dimension].contains(&found.point.len())
             && errors.iter().all(|&error| error >= 0.0)
             && found.point.iter().chain([&found.value, &found.value_error]).all(|x| x.is_finite());
-        if !is_sound {
+        if !is_valid {
             return Err(format!(
                 "the problem's optimum must be finite, with {dimension} coordinates"
             ));
@@ -180,9 +190,10 @@ impl Problem {
     }
 }
 
+/// Validates the start point and the constants that a problem declares.
 fn check(Facts { start, class, .. }: &Facts) -> Result<(), String> {
     let fault = if start.is_empty() || !start.iter().all(|x| x.is_finite()) {
-        "the problem's start point must have at least one entry, and only finite ones"
+        "the problem's start point must have at least one entry, and every entry must be finite"
     } else if !class.smoothness.iter().chain(&class.convexity).all(|&constant| constant >= 0.0) {
         "the problem's constants (L, mu) must be numbers that are not negative"
     } else {

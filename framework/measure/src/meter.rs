@@ -1,4 +1,5 @@
-//! The host as an algorithm sees it: the counters and the clock. This is the hot path.
+//! The host interface that an algorithm calls. It counts oracle calls and measures time. This is
+//! the hot path.
 
 use std::cell::{Cell, OnceCell, RefCell};
 use std::sync::LazyLock;
@@ -12,20 +13,21 @@ use bench_host_abi::{
     Theorem,
 };
 use bench_host_results::{EndedBy, Sample, Status};
-
-use crate::recorder::{Look, Recorder};
-use crate::{Ending, Problem, Progress, Usage};
 use bench_host_suite::Budget;
 
-/// How long an algorithm may go on calling after it was told to stop.
-const PATIENCE: Duration = Duration::from_secs(1);
+use crate::recorder::{Observation, Recorder};
+use crate::{Ending, Problem, Progress, Usage};
 
-/// Within one iteration, a budget of time is tested after every so many oracle calls. The iteration
-/// is cut short once the run has taken this many times its budget.
+/// How long an algorithm may keep calling the host after it was told to stop.
+const STOP_GRACE_PERIOD: Duration = Duration::from_secs(1);
+
+/// Within an iteration, the time budget is tested at intervals of this many oracle calls.
 const CALLS_BETWEEN_TESTS: u64 = 256;
+/// An iteration is interrupted once the run has taken this many times its time budget.
 const MAX_OVERTIME: u32 = 2;
 
-/// The time that stopping and starting the clock puts on it, which is not the algorithm's.
+/// The time that one stop and restart adds to the clock. It is subtracted from the algorithm's
+/// time.
 static CLOCK_COST: LazyLock<Duration> =
     LazyLock::new(|| (0..200).map(|_| Instant::now().elapsed()).min().unwrap_or_default());
 
@@ -33,20 +35,20 @@ pub(crate) struct Meter<'a> {
     recorder: RefCell<Recorder<'a>>,
     dimension: usize,
     budget: Budget,
-    /// One for each kind of call, in the order of the codes.
+    /// One counter for each kind of call, indexed by the call's code.
     counters: [Counter; CALL_KINDS.len()],
     oracle_calls: Cell<u64>,
     /// The budget is tested by the call that would take `oracle_calls` above this.
     next_test: Cell<u64>,
     iteration: Cell<u64>,
-    next_look: Cell<u64>,
+    next_observation: Cell<u64>,
     stop: &'a AtomicBool,
     elapsed: Cell<Duration>,
     /// When the clock was last started, while it runs.
     running_since: Cell<Option<Instant>>,
-    /// Once this is set, the algorithm gets nothing but `STOPPED`.
+    /// Once this is set, every call from the algorithm returns `STOPPED`.
     ending: OnceCell<Ending>,
-    /// When it first called in spite of that.
+    /// When the algorithm first called the host after `ending` was set.
     stop_ignored_since: OnceCell<Instant>,
 }
 
@@ -85,7 +87,7 @@ impl<'a> Meter<'a> {
             oracle_calls: Cell::new(0),
             next_test: Cell::new(0),
             iteration: Cell::new(0),
-            next_look: Cell::new(1),
+            next_observation: Cell::new(1),
             stop,
             elapsed: Cell::default(),
             ending: OnceCell::new(),
@@ -94,10 +96,12 @@ impl<'a> Meter<'a> {
         })
     }
 
-    /// How the cell ended. What the host saw comes before what the algorithm returned.
+    /// Returns how the cell ended. An ending that the host set takes priority over the value that
+    /// the algorithm returned.
     pub fn finish(self, returned: Result<(), Failure>) -> (Ending, Usage) {
         let made = self.counts().filter(|(_, count)| *count > 0);
         let calls = made.fold(Abilities::default(), |set, (kind, _)| set.with(kind.call));
+
         let recorder = self.recorder.into_inner();
         let by_itself = Ending::completed(EndedBy::Algorithm);
         let ending = self.ending.into_inner().unwrap_or_else(|| match returned {
@@ -116,27 +120,30 @@ impl<'a> Meter<'a> {
             }
             Err(failure) => Ending::failed(failure.message),
         });
+
         let (ending, last) = recorder.finish(ending);
         (ending, Usage { calls, last })
     }
 
-    /// Ends the run if it cannot pay for the call that takes it to `oracle_calls`.
+    /// Returns an ending if the budget does not allow the call that raises the count to
+    /// `oracle_calls`. Otherwise it schedules the next test.
     #[cold]
     fn test_budget(&self, oracle_calls: u64) -> Option<Ending> {
-        let most_calls = self.budget.calls.unwrap_or(u64::MAX);
-        if oracle_calls > most_calls {
+        let max_calls = self.budget.calls.unwrap_or(u64::MAX);
+        if oracle_calls > max_calls {
             let ending = Ending::completed(EndedBy::Calls);
             return Some(match self.iteration.get() {
                 0 => ending
-                    .with_message(format!("its first iterate costs more than {most_calls} calls")),
+                    .with_message(format!("its first iterate costs more than {max_calls} calls")),
                 _ => ending,
             });
         }
+
         let Some(seconds) = self.budget.seconds else {
-            self.next_test.set(most_calls);
+            self.next_test.set(max_calls);
             return None;
         };
-        self.next_test.set(most_calls.min(oracle_calls + CALLS_BETWEEN_TESTS));
+        self.next_test.set(max_calls.min(oracle_calls + CALLS_BETWEEN_TESTS));
         let running = self.running_since.get().map_or(Duration::ZERO, |since| since.elapsed());
         (self.elapsed.get() + running > MAX_OVERTIME * seconds).then(|| {
             let iteration = self.iteration.get() + 1;
@@ -152,27 +159,29 @@ impl<'a> Meter<'a> {
         stopped()
     }
 
-    /// Answers a call that comes after the end. Nothing but its death stops a loop that never listens.
+    /// Answers a call that comes after the run has ended. An algorithm that ignores `STOPPED` can
+    /// be stopped only by ending its process, so it is reported after a grace period.
     #[cold]
-    fn insist<T>(&self) -> Outcome<T> {
-        if self.stop_ignored_since.get_or_init(Instant::now).elapsed() > PATIENCE {
+    fn repeat_stop<T>(&self) -> Outcome<T> {
+        if self.stop_ignored_since.get_or_init(Instant::now).elapsed() > STOP_GRACE_PERIOD {
             self.recorder.borrow_mut().emit(Progress::Runaway);
         }
         stopped()
     }
 
-    /// How often each kind of call has been made.
+    /// Returns the number of calls of each kind so far.
     fn counts(&self) -> impl Iterator<Item = (&'static CallKind, u64)> {
         CALL_KINDS.iter().zip(self.counters.iter().map(|counter| counter.count.get()))
     }
 
-    /// Answers a query that cannot go to the problem.
+    /// Answers a query that cannot be passed to the problem, because the run has ended, the lengths
+    /// are wrong, or the problem does not offer the call.
     #[cold]
-    fn evaluate_otherwise(&self, query: &mut Query<'_>) -> Outcome<f64> {
+    fn evaluate_without_problem(&self, query: &mut Query<'_>) -> Outcome<f64> {
         let what = query.call.description();
         let (given, expected) = (lengths(query), query.call.lengths(self.dimension));
         match query.call {
-            _ if self.ending.get().is_some() => self.insist(),
+            _ if self.ending.get().is_some() => self.repeat_stop(),
             _ if given != expected => self.end(Ending::failed(format!(
                 "the algorithm asked for {what} with a point, a direction and an output of \
                  lengths {given:?}; they must be {expected:?}"
@@ -195,20 +204,23 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// Does the host's own work, off the clock. An `Ending` from it ends the run.
-    fn off_the_clock(&self, work: impl FnOnce(&mut Recorder) -> Result<(), Ending>) -> Outcome<()> {
+    /// Runs `action` with the clock stopped. If it returns an `Ending`, the run ends.
+    fn off_the_clock(
+        &self,
+        action: impl FnOnce(&mut Recorder) -> Result<(), Ending>,
+    ) -> Outcome<()> {
         self.pause();
         if self.ending.get().is_some() {
-            return self.insist();
+            return self.repeat_stop();
         }
-        if let Err(ending) = work(&mut self.recorder.borrow_mut()) {
+        if let Err(ending) = action(&mut self.recorder.borrow_mut()) {
             return self.end(ending);
         }
         self.running_since.set(Some(Instant::now()));
         ROk(())
     }
 
-    /// A sample with the costs so far, and nothing else yet.
+    /// Returns a sample in which only the iteration and the costs are filled in.
     fn costs(&self) -> Sample {
         let mut sample = Sample {
             iteration: self.iteration.get(),
@@ -233,7 +245,7 @@ impl Host for Meter<'_> {
             self.ending.get().is_none() && counter.lengths == Some(lengths(query))
         };
         let Some(counter) = counter.filter(can_answer) else {
-            return self.evaluate_otherwise(query);
+            return self.evaluate_without_problem(query);
         };
         let oracle_calls = self.oracle_calls.get() + counter.weight;
         if oracle_calls > self.next_test.get()
@@ -263,21 +275,23 @@ impl Host for Meter<'_> {
     #[inline]
     fn advance(&self) -> bool {
         self.iteration.set(self.iteration.get() + 1);
-        let looks =
-            self.iteration.get() >= self.next_look.get() || self.stop.load(Ordering::Relaxed);
-        if looks {
+        let wants_iterate = self.iteration.get() >= self.next_observation.get()
+            || self.stop.load(Ordering::Relaxed);
+        if wants_iterate {
             self.pause();
         }
-        looks
+        wants_iterate
     }
 
     fn observe(&self, point: RSlice<'_, f64>, claim: &Claim<'_>) -> Outcome<()> {
-        // With the clock still running, `advance` did not ask for this: it is the last iterate.
+        // If the clock is still running, `advance` did not request this iterate. The algorithm is
+        // then reporting its last iterate.
         let is_last = self.running_since.get().is_some();
         self.off_the_clock(|recorder| {
             let is_past_timeout = self.stop.load(Ordering::Relaxed);
-            let look = Look { costs: self.costs(), point: &point, claim, is_last, is_past_timeout };
-            self.next_look.set(recorder.look(look)?);
+            let observation =
+                Observation { costs: self.costs(), point: &point, claim, is_last, is_past_timeout };
+            self.next_observation.set(recorder.observe(observation)?);
             Ok(())
         })
     }
@@ -292,7 +306,7 @@ fn lengths(query: &Query<'_>) -> (usize, usize, usize) {
     (query.point.len(), query.direction.len(), query.output.len())
 }
 
-/// The answer to any call once the run is over.
+/// Returns the answer that every call gets once the run is over.
 pub fn stopped<T>() -> Outcome<T> {
     RErr(Failure::new(FailureKind::STOPPED, "the host has ended the run"))
 }

@@ -1,22 +1,22 @@
-//! Tells an algorithm that claims at every iteration from one that claims at a few.
+//! Distinguishes an algorithm that makes a claim at every iteration from one that makes few.
 
 use bench_host_abi::Claim;
 
 /// A kind of claim is regular once it has been made at more than this many iterates in a row.
 const REGULAR_AFTER: u64 = 100;
 
-/// For each kind of claim, how it has come and gone.
+/// Tracks how regularly each kind of claim has been made.
 #[derive(Default)]
 pub(crate) struct ClaimPattern {
-    /// At how many of the latest iterates in a row each kind was claimed.
+    /// For each kind of claim, the number of consecutive iterates up to now that had it.
     streaks: [u64; 4],
     /// Whether some kind was claimed, and then left out.
     has_paused: bool,
 }
 
 impl ClaimPattern {
-    /// Takes the claim of the next iterate, and says whether part of it is occasional. Samples could
-    /// miss an occasional claim, so each one is checked.
+    /// Adds the claim about the next iterate, and returns whether any part of it is occasional. The
+    /// samples could miss an occasional claim, so each one is checked.
     pub fn add(&mut self, claim: &Claim<'_>) -> bool {
         let mut is_occasional = false;
         for (streak, is_claimed) in self.streaks.iter_mut().zip(kinds(claim)) {
@@ -27,14 +27,14 @@ impl ClaimPattern {
         is_occasional
     }
 
-    /// Whether all the claims so far are regular, so that samples of them will do.
+    /// Returns whether all claims so far are regular, so that it is enough to check the samples.
     pub fn is_regular(&self) -> bool {
         let mut claimed = self.streaks.iter().filter(|&&streak| streak > 0).peekable();
         !self.has_paused && claimed.peek().is_some() && claimed.all(|&n| n > REGULAR_AFTER)
     }
 }
 
-/// Whether the claim says anything that can be checked.
+/// Returns whether the claim contains anything that can be checked.
 pub(crate) fn claims_something(claim: &Claim<'_>) -> bool {
     kinds(claim).contains(&true)
 }

@@ -1,12 +1,14 @@
-//! Whether a theorem covers a class of functions. Runs, `check` and `analyze` all ask here.
+//! Decides whether a theorem covers a class of functions. Runs, `check` and `analyze` share this
+//! rule.
 
 use bench_host_abi::{Class, Theorem};
 use bench_host_text::number;
 
-/// A step of 1/L, inverted again, may be a few units in the last place from L.
+/// Allows for rounding: the reciprocal of the step size 1/L may differ from L by a few units in the
+/// last place.
 const ROUNDING: f64 = 1.0 + 8.0 * f64::EPSILON;
 
-/// Why a theorem says nothing about a class.
+/// Why a theorem does not apply to a class of functions.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum NotCovered {
     /// The theorem is about convex functions, and the class is not known to be convex.
@@ -21,14 +23,20 @@ pub fn check_premises(theorem: &Theorem, class: &Class) -> Result<(), NotCovered
     if assumed.convex && !class.convex {
         return Err(NotCovered::NotConvex);
     }
+
     let mut unmet = Vec::new();
     for (order, &upper_bound) in (1..).zip(&assumed.smoothness) {
-        unmet.extend(unmet_smoothness(order, upper_bound, class));
+        if let Some(premise) = unmet_smoothness(order, upper_bound, class) {
+            unmet.push(premise);
+        }
     }
     for (order, &lower_bound) in (2..).zip(&assumed.convexity) {
-        unmet.extend(unmet_convexity(order, lower_bound, class));
+        if let Some(premise) = unmet_convexity(order, lower_bound, class) {
+            unmet.push(premise);
+        }
     }
     unmet.extend(theorem.unmet.iter().map(ToString::to_string));
+
     if unmet.is_empty() { Ok(()) } else { Err(NotCovered::Unmet(unmet)) }
 }
 

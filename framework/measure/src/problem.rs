@@ -6,11 +6,12 @@ use bench_host_abi::{Call, Facts, ObjectiveBox, Outcome, Query};
 
 use crate::{Prepared, distance, norm};
 
-/// How good a point is.
+/// The objective value at a point, and measures of how far the point is from optimal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Score {
     pub f: f64,
-    /// It may be infinite on the boundary of a domain.
+    /// The norm of the gradient, or of the gradient mapping if the problem has a prox. It may be
+    /// infinite on the boundary of the domain.
     pub grad_norm: f64,
     pub gap: Option<f64>,
     pub distance: Option<f64>,
@@ -19,7 +20,7 @@ pub(crate) struct Score {
 }
 
 impl Score {
-    /// Why a run cannot go on from the point with this score.
+    /// Returns the reason, if any, why a run cannot continue from this point.
     pub fn fault(&self, point: &[f64]) -> Option<&'static str> {
         if !point.iter().all(|x| x.is_finite()) {
             Some("the iterate is not finite")
@@ -34,7 +35,7 @@ impl Score {
         }
     }
 
-    /// The score of a point with half the gap and half the gradient norm.
+    /// Returns the score of a point with half the gap and half the gradient norm.
     pub fn halved(self) -> Self {
         let gap = self.gap.map(|gap| gap / 2.0);
         Self { f: self.f - gap.unwrap_or(0.0), gap, grad_norm: self.grad_norm / 2.0, ..self }
@@ -56,8 +57,8 @@ pub struct Problem {
     pub(crate) at_start: (f64, Vec<f64>),
 }
 
-/// A second instance of a problem that has a state. It answers the host, so that scoring does not
-/// change what the algorithm is told.
+/// A second instance of a stateful problem. The host scores iterates on it, so that scoring does
+/// not change the answers that the algorithm gets.
 pub struct Scorer {
     /// The second instance.
     pub objective: ObjectiveBox,
@@ -66,7 +67,8 @@ pub struct Scorer {
 }
 
 impl Problem {
-    /// One call of the host's own, which is not counted. Its lengths must fit its kind.
+    /// Makes an oracle call for the host, which is not counted. The slices must have the lengths
+    /// that this kind of call requires.
     pub fn ask(
         &mut self,
         call: Call,
@@ -79,22 +81,22 @@ impl Problem {
             self.scorer.as_mut().map_or(&mut self.oracle, |scorer| &mut scorer.objective);
         let mut query =
             Query { call, point: x.into(), direction: d.into(), step, output: output.into() };
-        plain(objective.evaluate(&mut query))
+        into_result(objective.evaluate(&mut query))
             .map_err(|message| format!("the problem failed: {message}"))
     }
 
-    /// F(x).
+    /// Returns the objective F(x), including the non-smooth term.
     pub fn total(&mut self, x: &[f64]) -> Result<f64, String> {
         Ok(self.ask(Call::VALUE, x, &[], 0.0, &mut [])? + self.penalty(x)?)
     }
 
-    /// Where a proximal gradient step of this size leads.
+    /// Returns the point after one proximal gradient step from x with this step size.
     pub fn proximal_step(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
         self.compute_gradient(Call::GRADIENT, x)?;
         self.step_along_gradient(x, step)
     }
 
-    /// The prox of x, which is x on a smooth problem.
+    /// Returns the prox of x, which is x itself on a smooth problem.
     pub fn prox(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
         let mut result = x.to_vec();
         if self.has_prox() {
@@ -103,12 +105,12 @@ impl Problem {
         Ok(result)
     }
 
-    /// 1/L, or 1 where there is no L.
+    /// Returns the step size 1/L, or 1 if the problem has no positive L.
     pub fn unit_step(&self) -> f64 {
         self.facts.class.lipschitz(1).filter(|&l| l > 0.0).map_or(1.0, f64::recip)
     }
 
-    /// F(x) - F*, more cheaply than by `score`.
+    /// Returns F(x) - F*. It is cheaper than `score`, because it computes no gradient.
     pub(crate) fn gap(&mut self, x: &[f64]) -> Result<Option<f64>, String> {
         let f = self.total(x)?;
         Ok(self.prepared.optimum.as_ref().ok().map(|optimum| f - optimum.value))
@@ -119,7 +121,8 @@ impl Problem {
         self.score_with_gradient(x, smooth)
     }
 
-    /// The score of the start, from the answer that loading got there.
+    /// Returns the score of the start. Unless the problem is stateful, it reuses the value and
+    /// gradient that were computed during loading.
     pub(crate) fn score_start(&mut self) -> Result<Score, String> {
         let start = self.facts.start.to_vec();
         if self.has_state() {
@@ -129,7 +132,8 @@ impl Problem {
         self.score_with_gradient(&start, self.at_start.0)
     }
 
-    /// `smooth` is the value of the smooth part at x, and its gradient was computed last.
+    /// Scores x, given the value `smooth` of the smooth part. `self.gradient` must hold the
+    /// gradient at x.
     fn score_with_gradient(&mut self, x: &[f64], smooth: f64) -> Result<Score, String> {
         let penalty = self.penalty(x)?;
         let (f, mut grad_norm) = (smooth + penalty, norm(&self.gradient));
@@ -137,6 +141,7 @@ impl Problem {
             let step = self.unit_step();
             grad_norm = distance(x, &self.step_along_gradient(x, step)?) / step;
         }
+
         let optimum = self.prepared.optimum.as_ref().ok();
         Ok(Score {
             f,
@@ -148,10 +153,10 @@ impl Problem {
     }
 
     pub(crate) fn lower_bound(&self, gradient_calls: u64) -> Result<Option<f64>, String> {
-        plain(self.oracle.lower_bound(gradient_calls)).map(Into::into)
+        into_result(self.oracle.lower_bound(gradient_calls)).map(Into::into)
     }
 
-    /// Whether the problem's answers depend on earlier calls.
+    /// Returns whether the problem's answers depend on earlier calls.
     pub fn has_state(&self) -> bool {
         self.scorer.is_some()
     }
@@ -168,7 +173,7 @@ impl Problem {
         if self.has_prox() { self.ask(Call::PENALTY, x, &[], 0.0, &mut []) } else { Ok(0.0) }
     }
 
-    /// Makes a call that writes `self.gradient`.
+    /// Makes an oracle call, and stores its output in `self.gradient`.
     pub(crate) fn compute_gradient(&mut self, call: Call, x: &[f64]) -> Result<f64, String> {
         let mut gradient = std::mem::take(&mut self.gradient);
         let value = self.ask(call, x, &[], 0.0, &mut gradient);
@@ -176,13 +181,14 @@ impl Problem {
         value
     }
 
-    /// The proximal step along the gradient that was computed last.
+    /// Returns the point after a proximal gradient step from x that uses `self.gradient`.
     pub(crate) fn step_along_gradient(&mut self, x: &[f64], step: f64) -> Result<Vec<f64>, String> {
         let next: Vec<_> = x.iter().zip(&self.gradient).map(|(x, g)| x - step * g).collect();
         if self.has_prox() { self.prox(&next, step) } else { Ok(next) }
     }
 }
 
-pub(crate) fn plain<T>(outcome: Outcome<T>) -> Result<T, String> {
+/// Converts a plugin's outcome to a `Result`, keeping only the message of a failure.
+pub(crate) fn into_result<T>(outcome: Outcome<T>) -> Result<T, String> {
     outcome.into_result().map_err(|failure| failure.message.into())
 }

@@ -1,35 +1,36 @@
-//! Decides which iterates become samples, and when a run is over. All of it is off the clock.
+//! Decides which iterates become samples, and when a run is over. None of this is included in the
+//! algorithm's time.
 
 use bench_host_abi::{CALL_KINDS, Claim, StoredClaim, Theorem};
 use bench_host_results::{EndedBy, Sample, Status};
+use bench_host_suite::{Budget, Recording};
 
-use crate::assess::Claimed;
-use crate::divergence::Divergence;
-use crate::judge::Judge;
+use crate::assess::ClaimedIterate;
+use crate::divergence::DivergenceDetector;
 use crate::jump::JumpDetector;
 use crate::pattern::claims_something;
 use crate::problem::Score;
 use crate::schedule::Schedule;
+use crate::theorem_checker::TheoremChecker;
 use crate::{Ending, Problem, Progress};
-use bench_host_suite::{Budget, Recording};
 
 /// The error for an algorithm that makes claims without a theorem.
 pub const UNCERTIFIED: &str =
     "it makes claims but states no theorem; call `certify` before the first iterate";
 
-/// An iterate that the algorithm shows.
-pub(crate) struct Look<'a> {
+/// An iterate that the algorithm reports to the host.
+pub(crate) struct Observation<'a> {
     pub costs: Sample,
     pub point: &'a [f64],
     pub claim: &'a Claim<'a>,
-    /// The algorithm is ending by itself.
+    /// Whether the algorithm is ending by itself, so that this is its last iterate.
     pub is_last: bool,
     pub is_past_timeout: bool,
 }
 
-/// A copy of the iterate that was looked at last. It may turn out to be the last of the run.
+/// A copy of the most recently observed iterate, kept because it may be the last of the run.
 #[derive(Default)]
-struct Latest {
+struct LatestIterate {
     costs: Sample,
     point: Vec<f64>,
     claim: StoredClaim,
@@ -42,13 +43,13 @@ pub(crate) struct Recorder<'a> {
     budget: Budget,
     emit: &'a mut dyn FnMut(Progress),
     schedule: Schedule,
-    divergence: Divergence,
-    judge: Option<Judge>,
+    divergence: DivergenceDetector,
+    checker: Option<TheoremChecker>,
     /// Whether the algorithm has claimed anything.
     has_claimed: bool,
     start: Score,
-    latest: Latest,
-    /// The last score that was computed, for whichever iterate.
+    latest: LatestIterate,
+    /// The most recently computed score, which may belong to an earlier iterate than `latest`.
     last_score: Score,
     jumps: JumpDetector,
 }
@@ -64,12 +65,12 @@ impl<'a> Recorder<'a> {
         let start = problem.score_start().map_err(Ending::failed)?;
         let mut recorder = Self {
             schedule: Schedule::new(budget, point.len()),
-            divergence: Divergence::new(start),
-            latest: Latest { point, score: Some(start), ..Latest::default() },
+            divergence: DivergenceDetector::new(start),
+            latest: LatestIterate { point, score: Some(start), ..LatestIterate::default() },
             problem,
             budget,
             emit,
-            judge: None,
+            checker: None,
             has_claimed: false,
             start,
             last_score: start,
@@ -80,38 +81,41 @@ impl<'a> Recorder<'a> {
     }
 
     pub fn certify(&mut self, theorem: &Theorem, claim: &Claim<'_>) -> Result<(), Ending> {
-        self.judge = Some(Judge::new(theorem, self.problem, self.start).map_err(Ending::failed)?);
+        self.checker =
+            Some(TheoremChecker::new(theorem, self.problem, self.start).map_err(Ending::failed)?);
         self.store_claim(claim)?;
         self.record_latest()
     }
 
-    /// Returns the next iteration to look at, or else how the run ends.
-    pub fn look(&mut self, look: Look<'_>) -> Result<u64, Ending> {
-        let (iteration, dimension) = (look.costs.iteration, self.problem.prepared.dimension);
-        if look.point.len() != dimension {
-            let found = look.point.len();
+    /// Processes a reported iterate. Returns the next iteration to observe, or how the run ends.
+    pub fn observe(&mut self, observation: Observation<'_>) -> Result<u64, Ending> {
+        let (iteration, dimension) = (observation.costs.iteration, self.problem.prepared.dimension);
+        if observation.point.len() != dimension {
+            let found = observation.point.len();
             return Err(Ending::failed(format!(
-                "an iterate has {found} entries, and not {dimension}"
+                "an iterate has {found} entries, but the problem has {dimension} variables"
             )));
         }
+
         if iteration > self.latest.costs.iteration {
-            self.take_iterate(&look)?;
-        } else if iteration > 0 && claims_something(look.claim) {
-            // An algorithm that ends by itself shows its last iterate again, perhaps with a new claim.
-            self.store_claim(look.claim)?;
+            self.take_iterate(&observation)?;
+        } else if iteration > 0 && claims_something(observation.claim) {
+            // An algorithm that ends by itself reports its last iterate again, possibly with a new
+            // claim.
+            self.store_claim(observation.claim)?;
         }
 
         if iteration >= self.budget.iteration_limit() {
             Err(Ending::completed(EndedBy::Iterations))
-        } else if self.is_past_seconds(&look.costs) {
+        } else if self.is_past_seconds(&observation.costs) {
             Err(Ending::completed(EndedBy::Seconds))
-        } else if look.is_past_timeout {
+        } else if observation.is_past_timeout {
             let message = format!("it ran out of time at iteration {iteration}");
             Err(Ending::new(Status::Timeout, message))
         } else if self.needs_every_iterate() {
             Ok(iteration + 1)
         } else {
-            Ok(self.schedule.next_look(iteration))
+            Ok(self.schedule.next_observation(iteration))
         }
     }
 
@@ -119,30 +123,30 @@ impl<'a> Recorder<'a> {
         (self.emit)(progress);
     }
 
-    /// Whether there is nothing for a method to do.
+    /// Returns whether the start point is already optimal, up to rounding.
     pub fn starts_at_optimum(&self) -> bool {
         let error = self.problem.prepared.optimum.as_ref().map_or(0.0, |o| o.rounding_error());
         self.start.grad_norm == 0.0 || self.start.gap.is_some_and(|gap| gap <= 1e3 * error)
     }
 
-    /// Records the last iterate, and adds the verdict to the ending. It also returns that iterate,
-    /// if the run has a result.
+    /// Records the last iterate, and adds the verdict to the ending. Returns the ending, and also
+    /// the last iterate if the run has a result.
     pub fn finish(mut self, mut ending: Ending) -> (Ending, Option<Vec<f64>>) {
-        if let Err(trouble) = self.record_latest()
+        if let Err(failure) = self.record_latest()
             && ending.status.is_ranked()
         {
-            ending = trouble;
+            ending = failure;
         }
         let (iteration, score) = (self.latest.costs.iteration, self.last_score);
         if ending.status.is_ranked() {
             ending = self.divergence.at_end(iteration, score.f).unwrap_or(ending);
         }
 
-        if let Some(mut judge) = self.judge {
+        if let Some(mut checker) = self.checker {
             if iteration >= self.budget.iteration_limit() {
-                judge.conclude(&self.latest.point, score, self.emit);
+                checker.check_deferred(&self.latest.point, score, self.emit);
             }
-            ending.verdict = judge.verdict(&ending);
+            ending.verdict = checker.verdict(&ending);
         } else if self.has_claimed {
             ending.verdict.message = Some(UNCERTIFIED.to_owned());
         }
@@ -150,34 +154,38 @@ impl<'a> Recorder<'a> {
         (ending, last)
     }
 
-    /// Makes a new iterate the latest, and a sample if there is a reason to.
-    fn take_iterate(&mut self, look: &Look<'_>) -> Result<(), Ending> {
-        let iteration = look.costs.iteration;
-        let passes_common_cost = self.passes_common_cost(&look.costs);
+    /// Stores a new iterate as `latest`, and records it as a sample if one is needed.
+    fn take_iterate(&mut self, observation: &Observation<'_>) -> Result<(), Ending> {
+        let iteration = observation.costs.iteration;
+        let passes_common_cost = self.passes_common_cost(&observation.costs);
         if passes_common_cost {
             self.record_latest()?;
         }
-        self.store_claim(look.claim)?;
-        self.latest.costs.clone_from(&look.costs);
+
+        self.store_claim(observation.claim)?;
+        self.latest.costs.clone_from(&observation.costs);
         self.latest.score = None;
-        let is_jump = self.judge.is_some() && self.jumps.is_jump(&self.latest.point, look.point);
-        look.point.clone_into(&mut self.latest.point);
-        // A problem with a state answers by what it was asked before, so every recording asks the same.
+        let is_jump =
+            self.checker.is_some() && self.jumps.is_jump(&self.latest.point, observation.point);
+        observation.point.clone_into(&mut self.latest.point);
+        // The answers of a stateful problem depend on earlier calls. Scoring every iterate makes
+        // the calls the same in every recording mode.
+
         if self.problem.has_state() {
             self.score_latest()?;
         }
 
         let is_scheduled = self.schedule.is_sample(iteration);
         let has_occasional_claim =
-            self.judge.as_mut().is_some_and(|judge| judge.is_occasional(look.claim));
+            self.checker.as_mut().is_some_and(|checker| checker.is_occasional(observation.claim));
         let is_sample = is_scheduled
             || has_occasional_claim
             || passes_common_cost
-            || look.is_last
+            || observation.is_last
             || self.budget.record == Recording::All
-            || !look.point.iter().all(|x| x.is_finite())
+            || !observation.point.iter().all(|x| x.is_finite())
             || self.meets_tolerance()?
-            || self.breaks_claim(look, is_jump)?;
+            || self.breaks_claim(observation, is_jump)?;
         if !is_sample {
             return Ok(());
         }
@@ -188,15 +196,15 @@ impl<'a> Recorder<'a> {
             self.divergence.add(iteration, score.f)?;
         }
         let has_converged = self.target().zip(score.gap).is_some_and(|(target, gap)| gap <= target);
-        if has_converged && !self.is_past_seconds(&look.costs) {
+        if has_converged && !self.is_past_seconds(&observation.costs) {
             return Err(Ending::plain(Status::Converged));
         }
         Ok(())
     }
 
     fn store_claim(&mut self, claim: &Claim<'_>) -> Result<(), Ending> {
-        if let Some(judge) = &self.judge {
-            judge.check_shape(claim).map_err(Ending::failed)?;
+        if let Some(checker) = &self.checker {
+            checker.check_shape(claim).map_err(Ending::failed)?;
         }
         self.has_claimed |= claims_something(claim);
         self.latest.claim.store(claim);
@@ -208,22 +216,23 @@ impl<'a> Recorder<'a> {
         self.budget.record == Recording::All
             || self.target().is_some()
             || self.problem.has_state()
-            || self.judge.as_ref().is_some_and(Judge::needs_every_iterate)
+            || self.checker.as_ref().is_some_and(TheoremChecker::needs_every_iterate)
     }
 
     fn is_past_seconds(&self, costs: &Sample) -> bool {
         self.budget.seconds.is_some_and(|limit| costs.seconds > limit.as_secs_f64())
     }
 
-    /// Whether the run has just passed a cost at which methods are likely to be compared: the
-    /// budget of time, or the calls that a method with one call in each iteration makes.
+    /// Returns whether the run has just passed a cost at which methods are likely to be compared.
+    /// That is the time budget, or a number of oracle calls equal to the iteration budget.
     fn passes_common_cost(&self, costs: &Sample) -> bool {
         let calls = self.budget.iteration_limit();
         let passes_calls = self.latest.costs.oracle_calls <= calls && calls < costs.oracle_calls;
         passes_calls || self.is_past_seconds(costs)
     }
 
-    /// The gap at which the run stops. To cross a rough f* is not to converge.
+    /// Returns the gap at which the run has converged. Returns `None` if there is no tolerance, or
+    /// if f* is unknown or too inexact to confirm such a small gap.
     fn target(&self) -> Option<f64> {
         let optimum = self.problem.prepared.optimum.as_ref().ok()?;
         Some(self.budget.tolerance? * self.start.gap?)
@@ -239,20 +248,26 @@ impl<'a> Recorder<'a> {
         Ok(gap.is_some_and(|gap| gap <= target))
     }
 
-    /// Looks for a false claim between two samples. The iterate is scored only if it follows a jump,
-    /// or if its claim would fail even for a point twice as good as the last one that was scored.
-    fn breaks_claim(&mut self, look: &Look<'_>, is_jump: bool) -> Result<bool, Ending> {
-        let is_violated = |judge: &Option<Judge>, score| {
-            let Look { ref costs, point, claim, .. } = *look;
-            let at = Claimed { iteration: costs.iteration, point, score, claim };
-            judge.as_ref().is_some_and(|judge| judge.would_be_violated(at))
+    /// Returns whether the claim about an iterate between two samples is violated.
+    ///
+    /// The iterate is scored only if it follows a jump, or if its claim would fail even with half
+    /// the gap and half the gradient norm of the last scored iterate.
+    fn breaks_claim(
+        &mut self,
+        observation: &Observation<'_>,
+        is_jump: bool,
+    ) -> Result<bool, Ending> {
+        let is_violated = |checker: &Option<TheoremChecker>, score| {
+            let Observation { ref costs, point, claim, .. } = *observation;
+            let at = ClaimedIterate { iteration: costs.iteration, point, score, claim };
+            checker.as_ref().is_some_and(|checker| checker.would_be_violated(at))
         };
         let optimistic = self.latest.score.unwrap_or(self.last_score.halved());
-        if !is_jump && !is_violated(&self.judge, optimistic) {
+        if !is_jump && !is_violated(&self.checker, optimistic) {
             return Ok(false);
         }
         let score = self.score_latest()?;
-        Ok(is_violated(&self.judge, score))
+        Ok(is_violated(&self.checker, score))
     }
 
     fn score_latest(&mut self) -> Result<Score, Ending> {
@@ -264,18 +279,21 @@ impl<'a> Recorder<'a> {
         Ok(score)
     }
 
-    /// Makes the latest iterate a sample, and ends the run if it has no finite value.
+    /// Records the latest iterate as a sample. Ends the run if the iterate is infeasible, or if it
+    /// or its value is not finite.
     fn record_latest(&mut self) -> Result<(), Ending> {
         if std::mem::replace(&mut self.latest.is_recorded, true) {
             return Ok(());
         }
+
         let score = self.score_latest()?;
-        let Latest { costs, point, claim, .. } = &self.latest;
+        let LatestIterate { costs, point, claim, .. } = &self.latest;
         let (iteration, claim) = (costs.iteration, &claim.claim());
         let plane = <[f64; 2]>::try_from(&point[..]).ok();
         let lower_bound = self.problem.lower_bound(costs.gradient_calls).map_err(Ending::failed)?;
         let is_first_order =
             CALL_KINDS.iter().all(|kind| kind.order <= 1 || costs.calls(kind.call) == 0);
+
         let mut sample = Sample {
             f: score.f,
             gap: score.gap,
@@ -287,8 +305,9 @@ impl<'a> Recorder<'a> {
             x2: plane.map(|[_, x2]| x2),
             ..costs.clone()
         };
-        if let Some(judge) = &mut self.judge {
-            judge.examine(Claimed { iteration, point, score, claim }, &mut sample);
+
+        if let Some(checker) = &mut self.checker {
+            checker.check_claim(ClaimedIterate { iteration, point, score, claim }, &mut sample);
         }
         (self.emit)(Progress::Sample(sample));
 

@@ -12,7 +12,7 @@ use crate::meter::Meter;
 use crate::problem::Problem;
 use crate::state::Usage;
 
-/// Runs an algorithm on a problem, and hands each sample to `emit` as it is taken.
+/// Runs an algorithm on a problem, and passes each sample to `emit` as soon as it is taken.
 pub fn run(
     algorithm: &Algorithm,
     setup: Setup<'_>,
@@ -25,6 +25,7 @@ pub fn run(
     if let Some(reason) = mismatch(algorithm, &facts) {
         return (Ending::new(Status::Skipped, reason), Usage::default());
     }
+
     let meter = match Meter::start(problem, budget, stop, emit) {
         Ok(meter) => meter,
         Err(ending) => return (ending, Usage::default()),
@@ -35,6 +36,7 @@ pub fn run(
     meter.finish(outcome)
 }
 
+/// Returns the reason, if any, why the algorithm cannot run on this problem.
 fn mismatch(algorithm: &Algorithm, facts: &Facts) -> Option<String> {
     if facts.abilities.has(Call::PROX) && !algorithm.takes_prox() {
         return Some("it is for smooth problems, and this one has a non-smooth term".to_owned());

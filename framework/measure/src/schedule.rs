@@ -1,31 +1,35 @@
-//! Which iterates the host looks at, and which of them are always samples.
+//! Decides which iterates the host observes, and which of them are always samples.
 //!
-//! To look at an iterate is to copy it and read its claim. To sample it is to score it too, which
-//! costs as much as an iteration of a first-order method.
+//! To observe an iterate, the host copies it and reads its claim. For a sample it also computes the
+//! score, which costs as much as one iteration of a first-order method.
 
 use bench_host_suite::Budget;
 
-/// Every iterate up to this one is a sample. After it, they are about 3% apart.
+/// Every iterate up to this one is a sample. Later samples are about 3% apart.
 const DENSE_SAMPLES: u64 = 100;
-/// The host looks at every iterate up to this one, or up to this many coordinates in all.
-const WATCHED_ITERATIONS: u64 = 100_000;
-const WATCHED_COORDINATES: u64 = 100_000_000;
-/// After that, a budget of time is tested at this distance between iterates.
+/// The host observes every iterate up to this iteration, unless the next limit comes first.
+const OBSERVED_ITERATIONS: u64 = 100_000;
+/// The host stops observing every iterate once it has copied this many coordinates in total.
+const OBSERVED_COORDINATES: u64 = 100_000_000;
+/// When not every iterate is observed, a time budget is tested at intervals of this many
+/// iterations.
 const CLOCK_STRIDE: u64 = 64;
 
 pub(crate) struct Schedule {
     budget: Budget,
     next_sample: u64,
-    last_watched: u64,
+    last_dense_observation: u64,
 }
 
 impl Schedule {
     pub fn new(budget: Budget, dimension: usize) -> Self {
-        let last_watched = WATCHED_ITERATIONS.min(WATCHED_COORDINATES / dimension as u64);
-        Self { budget, next_sample: 1, last_watched }
+        let last_dense_observation =
+            OBSERVED_ITERATIONS.min(OBSERVED_COORDINATES / dimension as u64);
+        Self { budget, next_sample: 1, last_dense_observation }
     }
 
-    /// Whether every recording has this iterate. Call it once for each iterate that is looked at.
+    /// Returns whether this iterate is a sample in every recording mode. Call it once for each
+    /// observed iterate.
     pub fn is_sample(&mut self, iteration: u64) -> bool {
         if iteration < self.next_sample {
             return false;
@@ -35,10 +39,10 @@ impl Schedule {
         true
     }
 
-    /// The next iterate to look at.
-    pub fn next_look(&self, iteration: u64) -> u64 {
-        // Any iterate may be the last that a budget of calls pays for.
-        if iteration < self.last_watched || self.budget.calls.is_some() {
+    /// Returns the next iteration to observe.
+    pub fn next_observation(&self, iteration: u64) -> u64 {
+        // With a budget of oracle calls, any iterate may be the last one within the budget.
+        if iteration < self.last_dense_observation || self.budget.calls.is_some() {
             iteration + 1
         } else if self.budget.seconds.is_some() {
             self.next_sample.min(iteration + CLOCK_STRIDE)

@@ -1,7 +1,7 @@
-//! Finds out whether a problem's answers depend on what it was asked before.
+//! Tests whether a problem's answers depend on earlier oracle calls.
 //!
-//! The algorithm and the host share one instance, and later cells use it again. That is right only
-//! if each answer depends on the point alone, so the host tests this after each cell.
+//! The algorithm and the host share one instance, and later cells reuse it. This is correct only if
+//! each answer depends on the point alone, so the host tests that after each cell.
 
 use std::time::{Duration, Instant};
 
@@ -10,32 +10,33 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Problem, distance, norm};
 
-/// The first test of an instance repeats its calls this often, or for this long, to find noise that
-/// is rare.
+/// The first test of an instance repeats its calls this many times, to detect rare noise.
 const REPEATS: u32 = 1000;
+/// The repetition stops early after this time.
 const REPEATING_TIME: Duration = Duration::from_millis(10);
-/// A larger matrix is too costly to ask for again.
+/// Calls that return a matrix with more entries are too expensive to repeat.
 const MAX_MATRIX_ENTRIES: usize = 1_000_000;
-/// The distance of two points that are almost the same, as a fraction of the distance to the start.
+/// The distance between two nearby test points, as a fraction of the distance to the start.
 const NEARBY: f64 = 1e-10;
 /// A gradient step of this many times 1/L stays inside most domains.
 const SHORT_STEP: f64 = 1e-3;
-/// Two answers that differ by more than this share differ by more than rounding.
+/// A relative difference between two answers that is above this is not rounding error.
 const NOISE: f64 = 1e-7;
 
-/// How a problem's answers at one point vary, from least to most.
+/// How much a problem's answers at one point vary, in increasing order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Variation {
-    /// They are the same to the last bit.
+    /// The answers are identical to the last bit.
     #[default]
     None,
-    /// They differ by rounding, or the problem is known to have a state in some other way.
+    /// The answers differ by rounding error, or there is other evidence that the problem is
+    /// stateful.
     Slight,
-    /// They differ by more.
+    /// The answers differ by more than rounding error.
     Noisy,
 }
 
-/// What a cell did with its problem.
+/// How a cell used its problem.
 #[derive(Default)]
 pub struct Usage {
     /// The kinds of oracle call that the algorithm made.
@@ -62,10 +63,12 @@ impl Problem {
             |&call: &Call| call.lengths(x.len()).2 <= x.len().max(MAX_MATRIX_ENTRIES);
         let mut first_answers = Vec::new();
         for call in usage.calls.with(Call::VALUE_GRADIENT).calls().filter(is_affordable) {
-            // The repeats below come after a call at x, so the first answer comes after one elsewhere.
+            // The repeated calls below follow a call at x. To vary the order, the first call
+            // follows a call at the start.
             self.answer(Call::VALUE_GRADIENT, &start)?;
             first_answers.push((call, self.answer(call, &x)?));
         }
+
         for _ in 0..REPEATS {
             for (call, first) in &first_answers {
                 let again = self.answer(*call, &x)?;
@@ -84,8 +87,8 @@ impl Problem {
         Ok(variation.max(self.compare(&after_x, &after_start)))
     }
 
-    /// A second point to test at, for a cell that has no last iterate. Returns the start itself if a
-    /// short gradient step leaves the domain.
+    /// Returns a second test point for a cell that has no last iterate. It is a short gradient step
+    /// from the start, or the start itself if that step leaves the domain.
     fn point_near_start(&mut self) -> Vec<f64> {
         let (start, step) = (self.facts.start.to_vec(), SHORT_STEP * self.unit_step());
         let x: Vec<_> = start.iter().zip(&self.at_start.1).map(|(x, g)| x - step * g).collect();
@@ -100,7 +103,8 @@ impl Problem {
         Ok((value, output))
     }
 
-    /// Near a minimum the answers may be all rounding, so their sizes at the start count too.
+    /// Classifies the difference between two answers. Near a minimum the answers may be as small as
+    /// their rounding error, so the scale includes their sizes at the start.
     fn compare(&self, (value, vector): &Answer, (other_value, other_vector): &Answer) -> Variation {
         let mut pairs = vector.iter().zip(other_vector).chain([(value, other_value)]);
         if pairs.all(|(a, b)| a == b || (a.is_nan() && b.is_nan())) {

@@ -1,4 +1,4 @@
-"""Writing an algorithm: a function that owns its loop, and reports each iterate."""
+"""The interface for algorithms. An algorithm is a function that loops and reports each iterate."""
 
 from __future__ import annotations
 
@@ -33,15 +33,15 @@ class Ability(enum.IntEnum):
 
 
 class Skip(Exception):
-    """Raise it, with the reason, where the algorithm does not apply to the problem."""
+    """Raise this, with the reason, if the algorithm does not apply to the problem."""
 
 
 class Diverged(Exception):
-    """Raise it where the algorithm's state has blown up."""
+    """Raise this, with the reason, if the algorithm's state has diverged."""
 
 
 class Stop(BaseException):
-    """The host has seen enough. Like KeyboardInterrupt, it passes through `except Exception`."""
+    """The host has ended the run. Like KeyboardInterrupt, `except Exception` does not catch it."""
 
 
 def _ask(wire: Wire, tag: int, text: str, *arrays: npt.ArrayLike) -> Frame:
@@ -58,35 +58,35 @@ class Oracle:
         self._wire, self._calls = wire, calls
 
     def value(self, x: Vector) -> float:
-        """f(x)."""
+        """Return f(x)."""
         return self._call("value", x)[0]
 
     def gradient(self, x: Vector) -> Vector:
-        """The gradient of f."""
+        """Return the gradient of f at x."""
         return self._call("gradient", x)[1]
 
     def value_gradient(self, x: Vector) -> tuple[float, Vector]:
-        """Both, in one call."""
+        """Return f(x) and the gradient at x, in one oracle call."""
         return self._call("value_gradient", x)
 
     def hessian(self, x: Vector) -> Vector:
-        """The n x n Hessian."""
+        """Return the n x n Hessian at x."""
         return self._call("hessian", x)[1].reshape(len(x), len(x))
 
     def hessian_vector(self, x: Vector, d: Vector) -> Vector:
-        """The Hessian at x times d."""
+        """Return the product of the Hessian at x and the vector d."""
         return self._call("hessian_vector", x, d)[1]
 
     def third(self, x: Vector, d: Vector) -> Vector:
-        """The vector D^3 f(x)[d, d]."""
+        """Return the vector D^3 f(x)[d, d]."""
         return self._call("third", x, d)[1]
 
     def prox(self, x: Vector, t: float) -> Vector:
-        """The u that minimises t g(u) + |u - x|^2 / 2, which is x on a smooth problem."""
+        """Return the u that minimises t g(u) + |u - x|^2 / 2. On a smooth problem, this is x."""
         return self._call("prox", x, (), t)[1]
 
     def penalty(self, x: Vector) -> float:
-        """g(x), which is zero on a smooth problem."""
+        """Return g(x), which is zero on a smooth problem."""
         return self._call("penalty", x)[0]
 
     def _call(
@@ -98,7 +98,7 @@ class Oracle:
 
 
 class Task(Setup):
-    """The start point, the constants and the budget, and the way to show iterates to the host."""
+    """Gives an algorithm its start point, constants and budget, and receives its iterates."""
 
     def __init__(self, entry: Entry, wire: Wire, frame: Frame) -> None:
         request = json.loads(frame.text)
@@ -108,33 +108,36 @@ class Task(Setup):
         self._start, self._smoothness, self._convexity = frame.arrays[:3]
         self.dimension = len(self._start)
         self.iterations: int = request["iterations"]
-        """The budget N, or 2**53 in a run that only time will end. The host may stop sooner."""
+        """The iteration budget N, or 2**53 if only time limits the run. A run may end sooner."""
         self.convex: bool = request["convex"]
 
     def start(self) -> Vector:
-        """A copy of the start point."""
+        """Return a copy of the start point."""
         return self._start.copy()
 
     def fixed_iterations(self) -> int:
-        """The budget N, for a method whose steps depend on it. Without one, the cell is skipped."""
+        """Return the iteration budget N, for a method whose steps depend on it.
+
+        If the run has no iteration budget, the cell is skipped.
+        """
         if self.iterations == _UNLIMITED_ITERATIONS:
             raise Skip("it must know its number of iterations; add `--iterations`")
         return self.iterations
 
     def offers(self, ability: Ability) -> bool:
-        """Whether the problem has this ability."""
+        """Return whether the problem has this ability."""
         return bool(self._abilities >> ability & 1)
 
     def smoothness(self, order: int = 1) -> float:
-        """The problem's L, or that of a derivative up to the third. Infinite where it has none."""
+        """Return the Lipschitz constant of the derivative of this order (1 to 3), or infinity."""
         return float(self._smoothness[order - 1])
 
     def convexity(self, order: int = 2) -> float:
-        """The problem's own mu, or that relative to h_3 or h_4."""
+        """Return the problem's mu. At order 3 or 4, this is the mu relative to h_3 or h_4."""
         return float(self._convexity[order - 2])
 
     def step(self) -> float:
-        """The step that the spec asks for. It needs `STEP` among the parameters."""
+        """Return the step size that the spec asks for. `STEP` must be among the parameters."""
         if self["step"] is not None:
             return float(self["step"])
         if not 0 < self.smoothness() < math.inf:
@@ -142,11 +145,11 @@ class Task(Setup):
         return float(self["step_scale"] / self.smoothness())
 
     def mu(self) -> float:
-        """The mu that the spec asks the method to assume. It needs `MU` among the parameters."""
+        """Return the mu that the method should assume. `MU` must be among the parameters."""
         return float(self["mu_scale"] * self.convexity() if self["mu"] is None else self["mu"])
 
     def certify(self, theorem: Theorem, start: Claim | None = None) -> None:
-        """State the theorem and its claim at the start point, before the first report."""
+        """State the theorem and its claim about the start point. Call it before `report`."""
         words = {
             "statement": theorem.statement,
             "order": int(theorem.order),
@@ -159,7 +162,7 @@ class Task(Setup):
         _ask(self._wire, _wire.CERTIFY, json.dumps(words), numbers, centre, *encode(start))
 
     def report(self, x: Vector, claim: Claim | None = None) -> None:
-        """End one iteration at x. When the run is over, it does not return."""
+        """Report x as the iterate of one iteration. If the run is over, this does not return."""
         _ask(self._wire, _wire.REPORT, claim.broken if claim else "", x, *encode(claim))
 
 
@@ -174,10 +177,10 @@ def algorithm(
     handles: Iterable[Ability] = (),
     kernel: Callable[[Task], _kernel.Kernel | None] | None = None,
 ) -> Callable[[Run], Run]:
-    """Make a function `run(task, f)` a plugin. Its docstring is its help.
+    """Register a function `run(task, f)` as a plugin. Its docstring becomes its help text.
 
-    The host skips a problem that lacks something in `needs`. An algorithm that `handles` the prox
-    also runs on non-smooth problems. `kernel` returns the differential kernel for a task.
+    The host skips a problem that does not offer everything in `needs`. An algorithm that `handles`
+    the prox also runs on non-smooth problems. `kernel` returns the differential kernel for a task.
     """
 
     def register(run: Run) -> Run:

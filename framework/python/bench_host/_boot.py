@@ -1,4 +1,4 @@
-"""What the host runs first. It needs no NumPy, so that it can say when NumPy is missing."""
+"""The entry point of the Python process. It runs without NumPy, to report if NumPy is missing."""
 
 from __future__ import annotations
 
@@ -10,17 +10,18 @@ FAILED = 1
 
 
 def boot(plugin: str, call_table: str) -> None:
-    # What a plugin or a library prints goes to stderr, and it reads nothing.
+    # Keep the pipes for the protocol. The plugin's stdout goes to stderr, and its stdin is empty.
     source, sink = os.dup(0), os.dup(1)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
+
     sys.path[0] = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     try:
         from bench_host._bridge import main
     except (ImportError, SyntaxError, TypeError) as error:
         reason = (
-            f"{sys.executable} cannot run it ({error}); it takes Python 3.9 or later with NumPy, "
-            "so run `pip install numpy`, or name another in BENCH_HOST_PYTHON"
+            f"{sys.executable} cannot run it ({error}); Python 3.9 or later with NumPy is needed, "
+            "so run `pip install numpy`, or set BENCH_HOST_PYTHON to another interpreter"
         ).encode(errors="replace")
         os.write(sink, struct.pack("3Q", FAILED, len(reason), 0) + reason)
         return

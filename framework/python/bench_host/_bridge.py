@@ -25,12 +25,12 @@ from ._problem import PROBLEMS, Optimum, Problem
 from ._wire import Frame, Wire
 
 _HERE = str(Path(__file__).parent)
-# For each extension, what makes the reply from the result of the author's function.
+# For each extension, the function that builds the reply from the plugin's result.
 _EXTENSIONS = {_kernel.ID: _kernel.answer}
 
 
 def main(plugin: str, call_table: str, source: int, sink: int) -> None:
-    """Serve the plugin over these two descriptors."""
+    """Import the plugin, and answer the host's requests over these two file descriptors."""
     wire = Wire(os.fdopen(source, "rb"), os.fdopen(sink, "wb"))
     watcher = FileWatcher()
     try:
@@ -46,13 +46,14 @@ def main(plugin: str, call_table: str, source: int, sink: int) -> None:
     except BaseException as error:
         wire.send(_wire.FAILED, _explain(error))
         return
+
     session = Session(wire, CallTable(call_table), watcher)
     while True:
         session.answer(wire.receive())
 
 
 def _import(path: Path) -> None:
-    """Compile from the text. A cached .pyc would hide an edit within the same second."""
+    """Import the plugin from its source. A cached .pyc could miss an edit in the same second."""
     sys.dont_write_bytecode = True
     sys.path.append(str(path.parent))
     module = sys.modules["bench_host_plugin"] = types.ModuleType("bench_host_plugin")
@@ -61,7 +62,7 @@ def _import(path: Path) -> None:
 
 
 def _environment(folder: Path) -> str:
-    """A hash that changes with the interpreter, the imported modules or the folder's helpers."""
+    """Return a hash of the Python version, the imported modules and the folder's helper files."""
     digest = hashlib.sha256(sys.version.encode())
     paths = {Path(name) for name in module_files()} | set(folder.glob("_*.py"))
     for path in sorted(path for path in paths if path.is_file()):
@@ -74,7 +75,7 @@ def _environment(folder: Path) -> str:
 
 
 def _explain(error: BaseException) -> str:
-    """The cause and its place in one line, and then the traceback without the bridge's frames."""
+    """Return the error and its location in one line, then the traceback without bridge frames."""
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if not frame.filename.startswith(_HERE)]
     cause = f"{type(error).__name__}: {error}"
@@ -93,7 +94,9 @@ def _find(entries: list[Entry], frame: Frame) -> Entry:
 def _shaped(method: str, found: Any, shape: tuple[int, ...]) -> npt.ArrayLike:
     if found is None or np.shape(found) != shape or np.iscomplexobj(found):
         what = "None" if found is None else f"{np.asarray(found).dtype} of shape {np.shape(found)}"
-        raise TypeError(f"`{method}` returned {what}, and must return reals of shape {shape}")
+        raise TypeError(
+            f"`{method}` returned {what}, but must return real numbers of shape {shape}"
+        )
     return np.asarray(found, dtype=np.float64)
 
 
@@ -130,7 +133,7 @@ class Session:
     def _run(self, frame: Frame) -> None:
         entry = _find(ALGORITHMS, frame)
         if inspect.isgeneratorfunction(entry.target):
-            raise TypeError("an algorithm calls `task.report(x)`, and does not yield")
+            raise TypeError("an algorithm must call `task.report(x)` instead of using `yield`")
         task = Task(entry, self._wire, frame)
         self._ignore_declared_files(task)
         entry.target(task, Oracle(self._wire, self._calls))
@@ -155,15 +158,15 @@ class Session:
         del setup
         is_seeded = seed_was_read or kept_setup() is not None
 
-        def is_written(method: str) -> bool:
+        def is_overridden(method: str) -> bool:
             return getattr(type(problem), method) is not getattr(Problem, method)
 
-        calls = [kind.code for kind in self._calls.by_code if is_written(kind.name)]
+        calls = [kind.code for kind in self._calls.by_code if is_overridden(kind.name)]
         facts = {
             "abilities": sum(1 << call for call in calls),
             "convex": problem.mu is not None,
             "seeded": is_seeded,
-            "has_lower_bound": is_written("lower_bound"),
+            "has_lower_bound": is_overridden("lower_bound"),
             "notes": [str(note) for note in problem.notes],
         }
         start = _shaped("start", problem.start, (np.size(problem.start),))
@@ -218,5 +221,5 @@ class Session:
         return self._problem
 
     def _ignore_declared_files(self, setup: Setup) -> None:
-        """The cache follows these by their contents, wherever they are."""
+        """Ignore the files given as parameters. The cache tracks them by their contents."""
         self._watcher.ignore(str(v) for v in setup._values.values() if isinstance(v, Path))

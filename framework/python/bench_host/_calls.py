@@ -1,4 +1,4 @@
-"""The kinds of oracle call. The host has the one table of them, and passes it at start-up."""
+"""The kinds of oracle call. The host defines the table, and passes it to Python at start-up."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class CallKind:
-    """One row of the table, which `calls.rs` in the ABI explains."""
+    """One row of the table. `calls.rs` in the ABI crate documents the fields."""
 
     code: int
     name: str

@@ -17,23 +17,26 @@ class Theorem:
 
     statement: str
     smoothness: float = math.inf
-    """It assumes that L is at most this. A step s <= 1/L is `smoothness=1 / s`."""
+    """An upper bound on L that the theorem assumes. For a step s <= 1/L, give `1 / s`."""
     mu: float = 0.0
-    """It assumes that the problem's mu is at least this."""
+    """A lower bound on the problem's mu that the theorem assumes."""
     order: int = 2
-    """Above 2, those are L_(p-1) and the mu relative to h = 2^(p-2)/p |x - centre|^p."""
+    """The order p of the mirror function.
+
+    For p > 2, `smoothness` bounds L_(p-1), and `mu` is relative to h = 2^(p-2)/p |x - centre|^p.
+    """
     centre: Vector | None = None
     unmet: str | None = None
-    """Another premise that fails."""
+    """Describes any other premise that this run does not meet."""
     anchored_at_last_iterate: bool = False
-    """The energy is measured from the iterate at the end of the budget, in place of x*."""
+    """Whether the energy is measured from the last iterate of the budget instead of x*."""
     accuracy: float = 0.0
-    """The iterates' relative error beyond rounding."""
+    """The relative error of the iterates, in addition to rounding error."""
 
 
 @dataclass(frozen=True)
 class Bound:
-    """start_distance |x0 - x*|^2 + start_gap (f(x0) - f*) + travel |x0 - x|^2."""
+    """The bound start_distance |x0 - x*|^2 + start_gap (f(x0) - f*) + travel |x0 - x|^2."""
 
     start_distance: float = 0.0
     start_gap: float = 0.0
@@ -42,7 +45,10 @@ class Bound:
 
 @dataclass(frozen=True)
 class Energy:
-    """exp(log_scale) (a (f(x) - f*) + b |z - x*|^2 / 2), and any `more` terms like the last."""
+    """The energy exp(log_scale) (a (f(x) - f*) + b |z - x*|^2 / 2).
+
+    Each pair (b, z) in `more` adds another term of the form b |z - x*|^2 / 2 inside the brackets.
+    """
 
     a: float
     b: float
@@ -56,13 +62,13 @@ class Claim:
     """What the theorem says about one iterate."""
 
     energy: Energy | None = None
-    """It never rises, which implies the bound gap <= E(0) / a."""
+    """An energy that never increases, which implies the bound gap <= E(0) / a."""
     gap: Bound | None = None
     squared_gradient: Bound | None = None
     time: float | None = None
-    """The time of the continuous model that the iterate stands for."""
+    """The time in the continuous-time model that corresponds to the iterate."""
     broken: str = ""
-    """A step of the proof that the algorithm saw fail."""
+    """Describes a step of the proof that the algorithm checked and found to be false."""
 
 
 def encode(claim: Claim | None) -> list[npt.ArrayLike]:

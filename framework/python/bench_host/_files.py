@@ -13,14 +13,14 @@ _WRITING = os.O_WRONLY | os.O_RDWR
 
 
 def module_files() -> set[str]:
-    """The file of each module that has been imported."""
+    """Return the file of each module that has been imported."""
     modules = list(sys.modules.values())
     names = {getattr(module, "__dict__", {}).get("__file__") for module in modules}
     return {name for name in names if isinstance(name, str)}
 
 
 def is_installed(path: str) -> bool:
-    """Whether the file belongs to Python or to an installed package."""
+    """Return whether the file belongs to Python or to an installed package."""
     return _is_standard(path) or _is_in_package_folder(path)
 
 
@@ -36,7 +36,7 @@ _STANDARD_LIBRARY = os.path.join(sysconfig.get_path("stdlib"), "")
 
 
 class FileWatcher:
-    """Notes each file that Python opens from now on."""
+    """Records each file that Python opens after the watcher is created."""
 
     def __init__(self) -> None:
         self._read: set[str] = set()
@@ -44,11 +44,11 @@ class FileWatcher:
         sys.addaudithook(self._audit)
 
     def ignore(self, paths: Iterable[str]) -> None:
-        """Leave out files that the cache follows in another way."""
+        """Leave out files that the cache tracks in another way."""
         self._ignored.update(os.path.abspath(path) for path in paths)
 
     def files_read(self) -> list[str]:
-        """The modules and the other files. Each character of a path stands for one byte."""
+        """Return the modules and other files that were read, with one character for each byte."""
         paths = (self._read | {os.path.abspath(path) for path in module_files()}) - self._ignored
         return [os.fsencode(path).decode("latin-1") for path in sorted(paths) if _is_input(path)]
 

@@ -15,25 +15,26 @@ ID = "kernel/1"
 
 @dataclass(frozen=True)
 class Kernel:
-    """As its step s shrinks, a method follows X'(t) = -integral of H(t, tau) grad f(X(tau)).
+    """The continuous-time limit of a method as its step size s tends to zero.
 
-    Iteration k is the time k sqrt(s). H is c exp(-integral of b from tau to t), for the flow
-    X'' + b X' + c grad f = 0.
+    The limit is X'(t) = -integral of H(t, tau) grad f(X(tau)), and iteration k corresponds to the
+    time k sqrt(s). For the flow X'' + b X' + c grad f = 0, the kernel H is c exp(-integral of b
+    from tau to t).
     """
 
     step: float
     at: Callable[[float, float], float]
-    """H(t, tau)."""
+    """Evaluates the kernel H(t, tau)."""
     friction: Callable[[float], float]
-    """b(t)."""
+    """Evaluates the friction b(t)."""
     formula: str
-    """H, written for a reader."""
+    """The formula for H, as text for the reader."""
     friction_formula: str
-    """b, written for a reader."""
+    """The formula for b, as text for the reader."""
 
 
 def answer(kernel: Kernel | None, arrays: Sequence[Vector]) -> tuple[str, list[npt.ArrayLike]]:
-    """The text and the arrays of the reply to the host, which has sent the times t and tau."""
+    """Return the text and arrays of the reply. `arrays` holds the host's times t and tau."""
     if kernel is None:
         return "", []
     times = [(float(t), float(tau)) for t, tau in zip(*arrays)]

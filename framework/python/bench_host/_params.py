@@ -17,7 +17,7 @@ _READERS: list[Callable[[str], Any]] = [str, float, int, "true".__eq__, Path]
 
 @dataclass(frozen=True)
 class Param:
-    """Make one with `real`, `integer`, `flag`, `text`, `choice` or `file`."""
+    """A parameter. Create one with `real`, `integer`, `flag`, `text`, `choice` or `file`."""
 
     name: str
     help: str
@@ -30,11 +30,11 @@ class Param:
     requires: Sequence[str] = ()
 
     def not_with(self, *names: str) -> Param:
-        """Refuse a spec that gives both this parameter and one of these."""
+        """Return a copy that a spec must not give together with any of these parameters."""
         return replace(self, excludes=names)
 
     def only_with(self, *names: str) -> Param:
-        """Refuse a spec that gives this parameter without all of these."""
+        """Return a copy that a spec may give only together with all of these parameters."""
         return replace(self, requires=names)
 
 
@@ -54,7 +54,7 @@ def real(
     at_most: float | None = None,
     below: float | None = None,
 ) -> Param:
-    """A finite number."""
+    """Declare a parameter whose value is a finite number."""
     written = None if default is None else str(default)
     return Param(name, help, _REAL, written, _limit(at_least, above), _limit(at_most, below))
 
@@ -67,27 +67,30 @@ def integer(
     at_least: int | None = None,
     at_most: int | None = None,
 ) -> Param:
-    """A whole number."""
+    """Declare a parameter whose value is a whole number."""
     return replace(real(name, help, default, at_least=at_least, at_most=at_most), kind=_INTEGER)
 
 
 def flag(name: str, help: str, default: bool = False) -> Param:
-    """True or false."""
+    """Declare a parameter whose value is true or false."""
     return Param(name, help, _FLAG, str(default).lower())
 
 
 def text(name: str, help: str, default: str | None = None) -> Param:
-    """Any text."""
+    """Declare a parameter whose value is any text."""
     return Param(name, help, _TEXT, default)
 
 
 def choice(name: str, help: str, choices: Sequence[str]) -> Param:
-    """One of a few words, and the first of them by default."""
+    """Declare a parameter whose value is one of `choices`. The first is the default."""
     return Param(name, help, _TEXT, choices[0], choices=tuple(choices))
 
 
 def file(name: str, help: str) -> Param:
-    """A file, read as a `Path`. The host finds it, and records its hash with the run."""
+    """Declare a file parameter, whose value is a `Path`.
+
+    The host finds the file, and records its hash with the run.
+    """
     return Param(name, help, _FILE)
 
 
@@ -98,15 +101,17 @@ STEP = (
 """The parameters that `Task.step` reads."""
 
 MU = (
-    real("mu", "The strong convexity that the method assumes", at_least=0).not_with("mu_scale"),
-    real("mu_scale", "The assumed mu, as a multiple of the problem's", 1, at_least=0),
+    real("mu", "The strong convexity constant that the method assumes", at_least=0).not_with(
+        "mu_scale"
+    ),
+    real("mu_scale", "The assumed mu, as a multiple of the problem's mu", 1, at_least=0),
 )
 """The parameters that `Task.mu` reads."""
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A plugin's name, parameters and needs, and the function or class behind it."""
+    """A plugin's name, parameters and needs, and the function or class that implements it."""
 
     name: str
     params: Sequence[Param]
@@ -114,7 +119,7 @@ class Entry:
     needs: int = 0
     handles: int = 0
     extensions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
-    """For the id of each extension that it has, the author's function of a task."""
+    """Maps the id of each supported extension to the plugin's function, which takes a `Task`."""
 
     def describe(self) -> dict[str, Any]:
         summary, _, details = inspect.cleandoc(self.target.__doc__ or "").partition("\n")
@@ -130,11 +135,11 @@ class Entry:
 
 
 class Setup:
-    """A plugin's arguments, seed and share of the machine."""
+    """A plugin's arguments, seed and number of threads."""
 
     def __init__(self, entry: Entry, request: Mapping[str, Any]) -> None:
         self.threads: int = request["threads"]
-        """How many threads the plugin may keep busy."""
+        """The maximum number of threads that the plugin may use."""
         self._seed: int = request["seed"]
         self._seed_was_read = False
         self._generators: list[np.random.Generator] = []
@@ -144,7 +149,7 @@ class Setup:
             self._values[param.name] = None if given is None else _READERS[param.kind](given)
 
     def __getitem__(self, name: str) -> Any:
-        """A parameter's value, or None where it has neither a value nor a default."""
+        """Return a parameter's value, or None if it has neither a value nor a default."""
         if name not in self._values:
             raise LookupError(f"the plugin reads `{name}`, but `params` does not declare it")
         return self._values[name]
@@ -159,7 +164,7 @@ class Setup:
         return self._seed
 
     def rng(self) -> np.random.Generator:
-        """A new generator from the seed."""
+        """Return a new random generator that is initialised from the seed."""
         generator = np.random.default_rng(self.seed)
         if len(self._generators) < _MAX_WATCHED_GENERATORS:
             self._generators.append(generator)

@@ -1,4 +1,4 @@
-"""Writing a problem: a class with a start point, constants and oracles."""
+"""The interface for problems. A problem is a class with a start point, constants and oracles."""
 
 from __future__ import annotations
 
@@ -15,26 +15,27 @@ PROBLEMS: list[Entry] = []
 
 @dataclass(frozen=True)
 class Optimum:
-    """The least value, a point that attains it if one is known, and bounds on their errors."""
+    """The minimum value, a minimiser if one is known, and upper bounds on their errors."""
 
     value: float
     point: Vector | None = None
     value_error: float = 0.0
-    """It also covers the rounding of F near the minimum."""
+    """An upper bound on the error of `value`, including the rounding of F near the minimum."""
     point_error: float = 0.0
 
 
 class Problem:
-    """F = f + g. Write `__init__`, `value` and `gradient`; each further method is an ability.
+    """The objective F = f + g.
 
-    Every constant must be a true bound.
+    Define `__init__`, `value` and `gradient`. Each further oracle method that you define is offered
+    to algorithms. Every constant must be a true bound.
     """
 
     start: Vector
     smoothness: float = math.inf
-    """L."""
+    """The Lipschitz constant L of the gradient."""
     mu: float | None = None
-    """The strong convexity. Zero says that f is convex, and None says nothing."""
+    """The strong convexity constant. Zero means convex, and None means not known to be convex."""
     higher_smoothness: Sequence[float] = ()
     """The Lipschitz constants of the second and the third derivative."""
     higher_mu: Sequence[float] = ()
@@ -43,49 +44,52 @@ class Problem:
     """Sentences for the report."""
 
     def __init__(self, setup: Setup) -> None:
-        """Load or generate the data, and set `start` and the constants. Off the clock."""
+        """Load or generate the data, and set `start` and the constants.
+
+        This is not included in any algorithm's time.
+        """
 
     def value(self, x: Vector) -> float:
-        """f(x)."""
+        """Return f(x)."""
         raise NotImplementedError("a problem needs a `value` method")
 
     def gradient(self, x: Vector) -> Vector:
-        """The gradient of f."""
+        """Return the gradient of f at x."""
         raise NotImplementedError("a problem needs a `gradient` method")
 
     def value_gradient(self, x: Vector) -> tuple[float, Vector]:
-        """Both at once. Write it where they share work."""
+        """Return f(x) and the gradient at x. Override this if the two share computations."""
         return self.value(x.copy()), self.gradient(x)
 
     def hessian(self, x: Vector) -> Vector:
-        """The n x n Hessian."""
+        """Return the n x n Hessian at x."""
         raise NotImplementedError
 
     def hessian_vector(self, x: Vector, d: Vector) -> Vector:
-        """The Hessian at x times d."""
+        """Return the product of the Hessian at x and the vector d."""
         raise NotImplementedError
 
     def third(self, x: Vector, d: Vector) -> Vector:
-        """The vector D^3 f(x)[d, d]."""
+        """Return the vector D^3 f(x)[d, d]."""
         raise NotImplementedError
 
     def prox(self, x: Vector, t: float) -> Vector:
-        """The u that minimises t g(u) + |u - x|^2 / 2."""
+        """Return the u that minimises t g(u) + |u - x|^2 / 2."""
         raise NotImplementedError
 
     def penalty(self, x: Vector) -> float:
-        """g(x)."""
+        """Return g(x)."""
         raise NotImplementedError("a problem with a `prox` needs a `penalty` method")
 
     def minimum(self) -> Optimum | str | None:
-        """The minimum, or the reason why there is none.
+        """Return the minimum, or the reason why there is none.
 
-        With None, the host solves a strongly convex problem itself.
+        If this returns None and the problem is strongly convex, the host computes the minimum.
         """
         return None
 
     def lower_bound(self, gradient_calls: int) -> float | None:
-        """A gap that no first-order method can beat with this many gradient calls."""
+        """Return a lower bound on any first-order method's gap after this many gradient calls."""
         return None
 
 
@@ -93,7 +97,7 @@ P = TypeVar("P", bound=Problem)
 
 
 def problem(name: str, params: Sequence[Param] = ()) -> Callable[[type[P]], type[P]]:
-    """Make a subclass of `Problem` a plugin. Its docstring is its help."""
+    """Register a subclass of `Problem` as a plugin. Its docstring becomes its help text."""
 
     def register(cls: type[P]) -> type[P]:
         if not (isinstance(cls, type) and issubclass(cls, Problem)):

@@ -22,14 +22,14 @@ _PROTOCOL = 4
 
 
 def of_globals() -> bytes:
-    """A digest of the global variables of the plugin and its helpers, and the global generators."""
+    """Return a digest of the global generators, and the globals of the plugin and its helpers."""
     hasher = _Hasher(reads_arrays=True)
     hasher.add([*_global_generators(), *_global_variables()])
     return hasher.digest()
 
 
 def of_generators(others: Iterable[object]) -> bytes:
-    """A digest of the random generators that are global, or reachable from `others`."""
+    """Return a digest of the random generators that are global or reachable from `others`."""
     finder = _Hasher(reads_arrays=False)
     finder.add([*_global_variables(), *others])
     hasher = _Hasher(reads_arrays=True)
@@ -42,7 +42,7 @@ def _global_generators() -> list[object]:
 
 
 def _own_modules() -> list[dict[str, Any]]:
-    """The variables of the plugin file and of each module that is not installed."""
+    """Return the variables of the plugin file and of each module that is not installed."""
     own = []
     for module in list(sys.modules.values()):
         variables = getattr(module, "__dict__", {})
@@ -119,7 +119,7 @@ class _Hasher(pickle.Pickler):
         return object, (), contents
 
     def _special_contents(self, obj: Any) -> list[object] | None:
-        """The contents of an object that needs its own rule, or `None` for any other object."""
+        """Return the contents of an object that needs its own rule, or `None` for any other."""
         if isinstance(obj, type):
             is_own = obj.__module__ in self._own_names
             # Python adds `__slotnames__` to a class when it first pickles an instance.

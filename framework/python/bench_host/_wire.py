@@ -1,4 +1,4 @@
-"""Frames to and from the host. `interpreter.rs` has their layout and the same tags."""
+"""Frames to and from the host. `interpreter.rs` documents their layout and has the same tags."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ class Wire:
         return self.receive()
 
     def _read(self, count: int) -> bytearray:
-        """A fresh buffer, so that a plugin may keep or change the array over it."""
+        """Read into a new buffer, so that a plugin may keep or change an array that uses it."""
         data = bytearray(self._source.read(count))
         if len(data) < count:
             raise SystemExit(0)

@@ -1,18 +1,22 @@
-//! Whether one cell became better or worse between two runs.
+//! Decides whether one cell became better or worse between two runs.
 
 use bench_host_text::number;
 
 use crate::cost::FLOOR_MARGIN;
 use crate::{Cell, Certificate, CostUnit, Sample, Status, TOLERANCES, median};
 
-/// Counted costs are known only to the spacing of the samples, which is 3%.
+/// Counts within this factor are treated as equal, because the samples are 3% apart.
 const COUNT_NOISE: f64 = 1.05;
-/// Timings differ by this factor between two runs of one cell, and more if they are short.
+/// Timings within this factor are treated as equal, because two runs of one cell can differ that
+/// much.
 const TIME_NOISE: f64 = 2.0;
+/// Timings below this many seconds are too noisy to compare.
 const SHORTEST_TIME: f64 = 0.05;
-/// A gap at one cost depends on the phase of an oscillation.
+/// Gaps within this factor are treated as equal, because the gap at a given cost depends on the
+/// phase of an oscillation.
 const GAP_NOISE: f64 = 2.0;
-/// To end this many times above a target that was reached before is a regression on any one seed.
+/// If the old cell reached the target and the new one ends this many times above it, one seed is
+/// enough to show a regression.
 const FAR_MISS: f64 = 1e3;
 /// The number of accuracies at which two curves are compared.
 const LEVELS: u32 = 15;
@@ -27,21 +31,22 @@ pub(crate) struct Pair<'a> {
 
 pub(crate) struct Difference {
     pub is_worse: bool,
-    /// Whether one seed with this difference is enough.
+    /// Whether this difference counts even if only one seed shows it.
     pub is_decisive: bool,
     pub reason: String,
 }
 
 impl Pair<'_> {
-    /// The first difference beyond noise, from the most serious kind to the least.
+    /// Returns the most serious difference that exceeds noise, if there is one.
     pub fn difference(&self, unit: CostUnit) -> Option<Difference> {
-        if let Some(difference) = self.in_health().or_else(|| self.in_status()) {
+        if let Some(difference) = self.in_severity().or_else(|| self.in_status()) {
             return Some(difference);
         }
         if !(self.old.record.status.is_ranked() && self.new.record.status.is_ranked()) {
             return None;
         }
-        // Counts are exact, so they are compared even where the ranks go by time.
+
+        // Counts are exact, so they are compared even if the ranking is by time.
         let has_calls = !(self.old.moves_without_oracle() || self.new.moves_without_oracle());
         let counted = match unit {
             CostUnit::Calls | CostUnit::Seconds if has_calls => CostUnit::Calls,
@@ -55,26 +60,30 @@ impl Pair<'_> {
         in_time.or(in_counts)
     }
 
-    fn in_health(&self) -> Option<Difference> {
-        let health = |cell: &Cell| match cell.record.status {
+    /// Compares how badly the cells ended. In increasing order, a cell may have a violated
+    /// certificate, have diverged or been skipped, or have a fault.
+    fn in_severity(&self) -> Option<Difference> {
+        let severity = |cell: &Cell| match cell.record.status {
             status if status.is_fault() => 3,
             Status::Diverged | Status::Skipped => 2,
             _ => u8::from(cell.record.certificate == Certificate::Violated),
         };
-        let (old, new) = (health(self.old), health(self.new));
-        let word = |cell: &Cell| match health(cell) {
+        let (old, new) = (severity(self.old), severity(self.new));
+        let word = |cell: &Cell| match severity(cell) {
             ..=1 if old.max(new) == 1 => cell.record.certificate.as_str(),
             _ => cell.record.status.as_str(),
         };
         (old != new).then(|| Difference {
             is_worse: new > old,
             is_decisive: true,
-            reason: format!("{}, and now {}", word(self.old), word(self.new)),
+            reason: format!("was {}, now {}", word(self.old), word(self.new)),
         })
     }
 
+    /// Detects that only one of the cells timed out early, or that only one converged.
     fn in_status(&self) -> Option<Difference> {
-        // Timings are noisy, but not so noisy that they halve the iterations within a timeout.
+        // A timeout counts only if the cell did fewer than half as many iterations as the other.
+        // Timing noise cannot explain that.
         let stalls = |cell: &Cell, other: &Cell| {
             let [done, others] = [cell, other].map(|cell| cell.record.iterations.unwrap_or(0));
             cell.record.status == Status::Timeout
@@ -91,7 +100,7 @@ impl Pair<'_> {
         (is_worse || is_better).then(|| Difference {
             is_worse,
             is_decisive: is_worse || stalls(self.old, self.new),
-            reason: format!("{}, and now {}", self.old.record.status, self.new.record.status),
+            reason: format!("was {}, now {}", self.old.record.status, self.new.record.status),
         })
     }
 }
@@ -99,10 +108,11 @@ impl Pair<'_> {
 /// The error of both cells against their cost, up to the cost that both were allowed.
 struct Curves {
     unit: CostUnit,
-    /// What the error is: the gap, or the gradient norm where f* is unknown.
+    /// The name of the error measure: the gap, or the gradient norm if f* is unknown.
     error_name: &'static str,
-    /// The error at the start, and the least that rounding lets one measure.
+    /// The error at the start.
     start: f64,
+    /// The minimum error that can be distinguished from rounding error.
     floor: f64,
     common_cost: f64,
     old: Curve,
@@ -122,16 +132,18 @@ impl Curves {
         let floor =
             if has_gaps { (FLOOR_MARGIN * f_star_error).max(1e-12 * start) } else { 1e-7 * start };
 
-        // A tolerance that ends one cell must not hide what the other does up to the same accuracy.
-        let have_one_tolerance = old.record.tolerance == new.record.tolerance;
+        // If the tolerances differ, a converged cell is compared only up to the cost at which it
+        // stopped. Its early stop must not count as a difference.
+        let have_same_tolerance = old.record.tolerance == new.record.tolerance;
         let known_up_to = |cell: &Cell| match cell.record.status {
-            Status::Converged if !have_one_tolerance => cell.spent(unit),
+            Status::Converged if !have_same_tolerance => cell.spent(unit),
             _ => cell.allowance(unit),
         };
         let common_cost = match known_up_to(old).min(known_up_to(new)) {
             f64::INFINITY => old.spent(unit).max(new.spent(unit)),
-            least => least,
+            minimum => minimum,
         };
+
         let curve = |cell: &Cell, other: &Cell| {
             let samples = cell.samples[..=cell.place_at(unit, common_cost)?].iter();
             let samples = samples.filter(|sample| is_comparable(sample, cell, other));
@@ -149,9 +161,9 @@ impl Curves {
     }
 
     fn difference(&self, pair: &Pair) -> Option<Difference> {
-        let mut shares = pair.target.into_iter().chain(TOLERANCES.into_iter().rev());
-        let mut difference = shares
-            .find_map(|share| self.in_cost_to(share))
+        let mut fractions = pair.target.into_iter().chain(TOLERANCES.into_iter().rev());
+        let mut difference = fractions
+            .find_map(|fraction| self.in_cost_to(fraction))
             .or_else(|| self.in_typical_cost())
             .or_else(|| self.in_last_error())?;
         difference.is_decisive |= difference.is_worse && self.misses_by_far(pair.target);
@@ -159,12 +171,13 @@ impl Curves {
         let (old, new) = (pair.old.record.budget, pair.new.record.budget);
         if old != new {
             difference.reason +=
-                "; the budgets differ, which changes a method that is tuned to its budget";
+                "; the budgets differ, which affects methods whose steps depend on the budget";
         }
         Some(difference)
     }
 
-    /// Whether the old cell reached the target, and the new one ends far above it at the same cost.
+    /// Returns whether the old cell reached the target, and the new one ends far above it at the
+    /// same cost.
     fn misses_by_far(&self, target: Option<f64>) -> bool {
         let Some(target) = target else { return false };
         let level = (target * self.start).max(self.floor);
@@ -173,12 +186,12 @@ impl Curves {
             && self.new.last_error().is_some_and(|error| error > FAR_MISS * level)
     }
 
-    /// Compares the costs to one accuracy that both reach.
-    fn in_cost_to(&self, share: f64) -> Option<Difference> {
-        let level = Some(share * self.start).filter(|&level| level >= self.floor)?;
+    /// Compares the costs to reach this fraction of the starting error, if both cells reach it.
+    fn in_cost_to(&self, fraction: f64) -> Option<Difference> {
+        let level = Some(fraction * self.start).filter(|&level| level >= self.floor)?;
         let (old, new) = (self.old.cost_to(level)?, self.new.cost_to(level)?);
-        // The cost to stay below a level jumps if one peak of an oscillation just crosses it. A true
-        // change also shows at the levels next to it.
+        // The cost to stay below a level jumps if one peak of an oscillation just crosses that
+        // level. A real change also appears at nearby levels.
         let nearby = [0.5, 0.7, 1.4, 2.0].map(|factor| self.cost_ratio(factor * level));
         let is_worse = self.direction(old, new)?;
         let agreeing =
@@ -186,12 +199,14 @@ impl Curves {
         (agreeing.count() >= 2).then(|| self.cost_difference(is_worse, level, old, new))
     }
 
-    /// Compares the costs to a range of accuracies, over the later half of the progress that both make.
+    /// Compares the median ratio of costs over a range of accuracies. The range is the second half,
+    /// on a log scale, of the error reduction that both cells achieve.
     fn in_typical_cost(&self) -> Option<Difference> {
         let finest = self.old.last_error()?.max(self.new.last_error()?).max(self.floor);
         if finest >= self.start || finest <= 0.0 {
             return None;
         }
+
         let level = |step: u32| {
             finest * (self.start / finest).powf(0.5 * f64::from(step) / f64::from(LEVELS))
         };
@@ -208,8 +223,9 @@ impl Curves {
         self.direction(old, new).map(|_| self.cost_difference(is_worse, level, old, new))
     }
 
-    /// Finds a run that stalls or ends where the other goes on. One that is merely at another phase
-    /// of an oscillation has been as low, and the other as high, a little earlier.
+    /// Detects a cell that stalls or ends while the other keeps improving. To exclude a different
+    /// phase of an oscillation, the maximum or the minimum error over the second half of the cost
+    /// must differ too.
     fn in_last_error(&self) -> Option<Difference> {
         if self.unit == CostUnit::Seconds {
             return None;
@@ -229,18 +245,18 @@ impl Curves {
             is_worse,
             is_decisive: false,
             reason: format!(
-                "a {} of {} at {} {}, and now {}",
+                "the {} after {} {} was {}, now {}",
                 self.error_name,
-                number(old, 3),
-                self.shown(self.common_cost),
+                self.format_cost(self.common_cost),
                 self.unit,
+                number(old, 3),
                 number(new, 3)
             ),
         })
     }
 
-    /// The new cost to a level over the old one. A run that does not reach the level counts as
-    /// reaching it at the common cost, which it would at the earliest.
+    /// Returns the ratio of the new cost to the old cost to reach a level. If only one cell reaches
+    /// it, the other is given the common cost, which is a lower bound on its true cost.
     fn cost_ratio(&self, level: f64) -> Option<f64> {
         let (old, new) = (self.old.cost_to(level), self.new.cost_to(level));
         old.or(new)?;
@@ -248,16 +264,16 @@ impl Curves {
         Some(cost(new) / cost(old))
     }
 
-    /// Whether the new cost is higher. Returns `None` if the two are equal to within noise.
+    /// Returns whether the new cost is higher, or `None` if the two are equal to within noise.
     fn direction(&self, old: f64, new: f64) -> Option<bool> {
         if self.unit == CostUnit::Seconds && old.max(new) < SHORTEST_TIME {
             return None;
         }
-        let least = self.unit.resolution();
-        self.beyond_noise(new.max(least) / old.max(least))
+        let minimum = self.unit.resolution();
+        self.beyond_noise(new.max(minimum) / old.max(minimum))
     }
 
-    /// Whether a ratio of costs is above 1. Returns `None` if it is 1 to within noise.
+    /// Returns whether a ratio of costs is above 1, or `None` if it is 1 to within noise.
     fn beyond_noise(&self, ratio: f64) -> Option<bool> {
         let noise = if self.unit == CostUnit::Seconds { TIME_NOISE } else { COUNT_NOISE };
         (ratio.max(ratio.recip()) > noise).then_some(ratio > 1.0)
@@ -265,28 +281,29 @@ impl Curves {
 
     fn cost_difference(&self, is_worse: bool, level: f64, old: f64, new: f64) -> Difference {
         let reason = format!(
-            "{} {} to {:.2e} of the starting {}, and now {}",
-            self.shown(old),
-            self.unit,
+            "reaching {:.2e} of the starting {} took {} {}, now {}",
             level / self.start,
             self.error_name,
-            self.shown(new)
+            self.format_cost(old),
+            self.unit,
+            self.format_cost(new)
         );
         Difference { is_worse, is_decisive: false, reason: reason.replace("1.00e", "1e") }
     }
 
-    fn shown(&self, cost: f64) -> String {
+    fn format_cost(&self, cost: f64) -> String {
         if self.unit == CostUnit::Seconds { number(cost, 3) } else { cost.to_string() }
     }
 }
 
-/// A sample that only one of two recordings has would make one run differ from itself. The iterate
-/// at which a cell had no reason to go on always counts.
+/// Returns whether a sample is used in the comparison. A sample that only one recording has is left
+/// out, or else identical runs with different recording modes would differ. The last iterate of a
+/// cell that converged or ended by itself is always used.
 fn is_comparable(sample: &Sample, cell: &Cell, other: &Cell) -> bool {
     let is_end = cell.record.iterations == Some(sample.iteration)
         && (cell.ended_by_itself() || cell.record.status == Status::Converged);
-    let twin = other.samples.get(other.place_of(sample));
-    is_end || twin.is_none_or(|twin| twin.iteration == sample.iteration)
+    let counterpart = other.samples.get(other.place_of(sample));
+    is_end || counterpart.is_none_or(|counterpart| counterpart.iteration == sample.iteration)
 }
 
 impl Curve {
@@ -294,12 +311,12 @@ impl Curve {
         self.0.last().map(|&(_, error)| error)
     }
 
-    /// The cost after which the error stays at or below `level`.
+    /// Returns the cost from which the error stays at or below `level`.
     fn cost_to(&self, level: f64) -> Option<f64> {
         self.0.iter().rev().take_while(|(_, error)| *error <= level).last().map(|&(cost, _)| cost)
     }
 
-    /// The errors that hold from this cost on.
+    /// Returns the errors from this cost on, starting with the last sample at or before it.
     fn errors_from(&self, cost: f64) -> impl Iterator<Item = f64> {
         let first = self.0.partition_point(|&(other, _)| other <= cost).saturating_sub(1);
         self.0[first..].iter().map(|&(_, error)| error)

@@ -14,11 +14,12 @@ pub(super) unsafe fn run(
     task: Task<'_>,
     host: &HostRef<'_>,
 ) -> Outcome<()> {
-    // SAFETY: all that `run` points to outlives the call.
+    // SAFETY: everything that `run` points to outlives the call.
     with_run(task, Some(host), |run| outcome(unsafe { function(run) }))
 }
 
-/// Lends the task as a `bh_run`. Without a host, each call that the plugin makes through it fails.
+/// Calls `call` with the task as a `bh_run`. If `host` is `None`, every call from the plugin to the
+/// host fails.
 pub(super) fn with_run<T>(
     task: Task<'_>,
     host: Option<&HostRef<'_>>,
@@ -44,13 +45,14 @@ pub(super) fn with_run<T>(
 }
 
 /// # Safety
-/// `run` is the pointer that [`with_run`] lent to the plugin, and that call has not returned.
+/// `run` is the pointer that [`with_run`] passed to the plugin, and that call has not returned.
 unsafe fn host_of<'a>(run: *const c::Run) -> Option<(&'a HostRef<'a>, usize)> {
     // SAFETY: by this function's contract.
     unsafe { Some(((*run).host.cast::<HostRef<'a>>().as_ref()?, (*run).dimension)) }
 }
 
-/// The host's only failure is to stop, and it knows why.
+/// Converts the host's answer to a C status. The host fails a call only to stop the run, and has
+/// already recorded the reason.
 fn status<T>(outcome: &Outcome<T>) -> c::Status {
     if outcome.is_ok() { c::OK } else { c::STOPPED }
 }
@@ -64,11 +66,12 @@ unsafe extern "C" fn evaluate(
     value: *mut f64,
     out: *mut f64,
 ) -> c::Status {
-    // SAFETY: the header gives each kind of call its lengths. An input that the output overlaps,
-    // as in a prox in place, is copied before the output is borrowed.
+    // SAFETY: the header specifies the array lengths for each kind of call. An input that overlaps
+    // the output, as in an in-place prox, is copied before the output is borrowed.
     unsafe {
         let Some((host, n)) = host_of(run) else { return c::FAILED };
         let (_, d_length, out_length) = Call(call).lengths(n);
+
         let written = out.addr()..out.addr() + out_length * size_of::<f64>();
         let input = |pointer: *const f64, length: usize| {
             let overlaps = pointer.addr() < written.end
@@ -79,6 +82,7 @@ unsafe extern "C" fn evaluate(
         let (x, d) = (input(x, n), input(d, d_length));
         let output =
             if out.is_null() { &mut [] } else { std::slice::from_raw_parts_mut(out, out_length) };
+
         let (point, direction) = ((*x).into(), (*d).into());
         let answer = host.evaluate(&mut Query {
             call: Call(call),
@@ -87,7 +91,10 @@ unsafe extern "C" fn evaluate(
             step,
             output: output.into(),
         });
-        if let Some((value, found)) = value.as_mut().zip(answer.as_ref().into_result().ok()) {
+
+        if let Some(value) = value.as_mut()
+            && let Ok(found) = answer.as_ref().into_result()
+        {
             *value = *found;
         }
         status(&answer)
@@ -126,12 +133,12 @@ unsafe extern "C" fn advance(run: *const c::Run) -> c_int {
 unsafe extern "C" fn observe(
     run: *const c::Run,
     x: *const f64,
-    said: *const c::Claim,
+    reported: *const c::Claim,
 ) -> c::Status {
     // SAFETY: each pointer is null or as the header describes it.
     unsafe {
         let Some((host, n)) = host_of(run) else { return c::FAILED };
-        status(&host.observe(slice(x, n).into(), &claim(said, n)))
+        status(&host.observe(slice(x, n).into(), &claim(reported, n)))
     }
 }
 

@@ -50,7 +50,7 @@ pub(super) unsafe fn info(info: &c::Info) -> Info {
     }
 }
 
-/// Lends the setup in the header's form.
+/// Calls `call` with the setup as the C struct that the header declares.
 pub(super) fn with_setup<T>(setup: Setup<'_>, call: impl FnOnce(c::Setup) -> T) -> T {
     let terminated = |text: &RString| CString::new(text.replace('\0', "")).unwrap_or_default();
     let owned: Vec<_> = (setup.arguments.iter())
@@ -69,6 +69,7 @@ pub(super) fn with_setup<T>(setup: Setup<'_>, call: impl FnOnce(c::Setup) -> T) 
         }
     };
     let arguments: Vec<_> = owned.iter().map(argument).collect();
+
     REASON.take();
     call(c::Setup {
         arguments: arguments.as_ptr(),
@@ -81,7 +82,7 @@ pub(super) fn with_setup<T>(setup: Setup<'_>, call: impl FnOnce(c::Setup) -> T) 
 }
 
 unsafe extern "C" fn fail(status: c::Status, message: c::Text) -> c::Status {
-    // SAFETY: the header asks for a C string.
+    // SAFETY: the header requires a C string.
     REASON.set(unsafe { text(message) });
     status
 }
@@ -90,7 +91,7 @@ extern "C" fn no_extension(_id: c::Text) -> *const c_void {
     std::ptr::null()
 }
 
-/// What a status that the plugin returned means.
+/// Converts a status from the plugin to an outcome, with the reason that it gave to `fail`.
 pub(super) fn outcome(status: c::Status) -> Outcome<()> {
     let kind = match status {
         c::OK => return ROk(()),
@@ -112,7 +113,8 @@ pub(super) unsafe fn text(pointer: c::Text) -> Option<String> {
     (!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) }.to_string_lossy().into_owned())
 }
 
-/// Null gives an empty slice, whose length the host then refuses where it matters.
+/// Returns a slice over a C array. A null pointer gives an empty slice, which the host rejects
+/// later if it needs the entries.
 ///
 /// # Safety
 /// `pointer` is null, or points to `count` items that outlive the slice.
@@ -121,10 +123,10 @@ pub(super) unsafe fn slice<'a, T>(pointer: *const T, count: usize) -> &'a [T] {
     if pointer.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(pointer, count) } }
 }
 
-/// What the library has for this extension, if anything.
+/// Returns the library's struct for this extension, if it has one.
 ///
 /// # Safety
-/// `root` is that of a loaded library, and `T` is the struct that the header gives for `id`.
+/// `root` belongs to a loaded library, and `T` is the struct that the header specifies for `id`.
 pub(super) unsafe fn extension<T>(root: &c::Library, id: &str) -> Option<&'static T> {
     let id = std::ffi::CString::new(id).ok()?;
     // SAFETY: by this function's contract. The header requires that the struct is static.

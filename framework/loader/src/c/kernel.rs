@@ -16,7 +16,7 @@ pub(super) unsafe fn sample(
     task: Task<'_>,
     times: &[Times],
 ) -> Result<Option<KernelSamples>, Failure> {
-    // SAFETY: the header gives this struct for this id.
+    // SAFETY: the header specifies this struct for this id.
     let Some(all) = (unsafe { extension::<c::Kernels>(root, kernel::ID) }) else { return Ok(None) };
     // SAFETY: the header requires a static array.
     let all = unsafe { slice(all.kernels, all.count) };

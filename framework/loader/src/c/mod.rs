@@ -21,13 +21,15 @@ pub(super) unsafe fn library(root: *const c::Library) -> Result<Library, String>
     let [version, size] = unsafe { root.cast::<[u32; 2]>().read() };
     if version != c::VERSION || (size as usize) < size_of::<c::Library>() {
         return Err(format!(
-            "it has C ABI version {version} and size {size}, and this bench-host reads version {} from size {}; \
-             rebuild it with this release's bench_host.h",
+            "it has C ABI version {version} and size {size}, but this bench-host needs version {} \
+             and a size of at least {}; rebuild it with this release's bench_host.h",
             c::VERSION,
             size_of::<c::Library>()
         ));
     }
-    // SAFETY: the version and the size vouch for the layout, and what it points to is static.
+
+    // SAFETY: the version and the size guarantee the layout, and all the data that `root` points to
+    // is static.
     unsafe {
         let root = &*root;
         let mut library = Library { debug_build: root.debug_build != 0, ..Library::default() };
@@ -53,9 +55,10 @@ pub(super) unsafe fn library(root: *const c::Library) -> Result<Library, String>
                 run,
             });
         }
+
         for functions in slice(root.problems, root.problem_count) {
             let info = info(&functions.info);
-            problem::check(functions).map_err(|lack| format!("`{}` {lack}", info.name))?;
+            problem::check(functions).map_err(|missing| format!("`{}` {missing}", info.name))?;
             library
                 .problems
                 .push(Problem { info, build: Box::new(|setup| problem::build(functions, setup)) });

@@ -1,4 +1,4 @@
-//! A C problem as an [`Objective`].
+//! Adapts a C problem to the [`Objective`] trait.
 
 use std::ffi::c_void;
 use std::ptr::{null, null_mut};
@@ -15,6 +15,7 @@ use bench_host_abi::{
 use super::convert::{outcome, slice, text, with_setup};
 use crate::flat;
 
+/// Checks that the problem defines the functions that are required.
 pub(super) fn check(functions: &c::Problem) -> Result<(), &'static str> {
     if functions.build.is_none() || functions.evaluate.is_none() {
         return Err("needs a `build` and an `evaluate` function");
@@ -44,7 +45,7 @@ pub(super) unsafe fn build(functions: &'static c::Problem, setup: Setup<'_>) -> 
     rtry!(outcome(status.unwrap_or(c::FAILED)));
 
     let c::Instance { state, dimension, constants, .. } = built;
-    // SAFETY: the header has the start and the note outlive `build`.
+    // SAFETY: the header requires that the start and the note outlive the call to `build`.
     let (start, note) = unsafe { (slice(built.start, dimension), text(built.note)) };
     let offered =
         CALL_KINDS.iter().map(|kind| kind.call).filter(|&call| oracle(functions, call).is_some());
@@ -70,7 +71,7 @@ enum Oracle {
     OfStep(unsafe extern "C" fn(*mut c_void, *const f64, f64, *mut f64) -> c::Status),
 }
 
-/// The function that answers this call, if the problem has it.
+/// Returns the function that answers this call, if the problem has it.
 #[inline]
 fn oracle(functions: &c::Problem, call: Call) -> Option<Oracle> {
     match call {
@@ -94,9 +95,10 @@ struct Adapter {
 
 impl Objective for Adapter {
     fn evaluate(&mut self, query: &mut Query<'_>) -> Outcome<f64> {
-        let Some((kind, oracle)) = query.call.kind().zip(oracle(self.functions, query.call)) else {
-            return outcome(c::FAILED).map(|()| 0.0);
-        };
+        let unsupported = || outcome(c::FAILED).map(|()| 0.0);
+        let Some(kind) = query.call.kind() else { return unsupported() };
+        let Some(oracle) = oracle(self.functions, query.call) else { return unsupported() };
+
         let (state, x, d, mut value) =
             (self.state, query.point.as_ptr(), query.direction.as_ptr(), 0.0);
         let (number, array) = match kind.output {
@@ -105,6 +107,7 @@ impl Objective for Adapter {
             Output::Vector | Output::Matrix => (null_mut(), query.output.as_mut_ptr()),
         };
         let out = if array.is_null() { number } else { array };
+
         // SAFETY: the host makes only queries whose lengths fit their kind and this dimension.
         let status = unsafe {
             match oracle {
@@ -119,11 +122,12 @@ impl Objective for Adapter {
 
     fn optimum(&mut self) -> Outcome<ROption<RResult<Optimum, RString>>> {
         let Some(minimum) = self.functions.minimum else { return ROk(RNone) };
-        let mut room = vec![0.0; self.dimension];
-        let point = room.as_mut_ptr();
+        let mut buffer = vec![0.0; self.dimension];
+        let point = buffer.as_mut_ptr();
         let mut found =
             c::Minimum { value: 0.0, value_error: 0.0, point, point_error: 0.0, unknown: null() };
-        // SAFETY: `point` has room for the dimension, and is still that room or null afterwards.
+        // SAFETY: `point` has space for `dimension` entries. After the call it is unchanged or
+        // null.
         unsafe {
             rtry!(outcome(minimum(self.state, &mut found)));
             let c::Minimum { value, value_error, point_error, .. } = found;

@@ -1,10 +1,12 @@
-//! Relays between a Python algorithm and the host, which counts its calls like any other's.
+//! Passes messages between a Python algorithm and the host, which counts its oracle calls as for
+//! any other algorithm.
 
+use abi_stable::std_types::ROk;
 use bench_host_abi::{Bound, Claim, Energy, Failure, HostRef, Query, Task, Term};
 use serde::Deserialize;
 
 use super::interpreter::{Frame, Interpreter, Tag};
-use super::message::{garbled, task_message};
+use super::message::{malformed, task_message};
 use crate::flat::FlatTheorem;
 
 #[derive(Deserialize)]
@@ -13,10 +15,11 @@ struct TheoremText {
     order: u32,
     unmet: Option<String>,
     anchored_at_last_iterate: bool,
-    /// That of the claim about the start.
+    /// The failed proof step in the claim about the start. It is empty if there is none.
     broken: String,
 }
 
+/// Runs the algorithm, and answers its requests until it ends.
 pub(super) fn run(
     python: &mut Interpreter,
     name: &str,
@@ -29,39 +32,56 @@ pub(super) fn run(
     let (mut output, mut last_report) = (Vec::new(), None);
     loop {
         output.clear();
-        let answer = match (frame.tag, frame.tag.call(), &frame.arrays[..]) {
-            (Tag::OK, ..) => break,
-            (_, Some(call), [x, d, step]) => {
-                output.resize(call.lengths(facts.start.len()).2, 0.0);
-                let (point, direction, step) =
-                    (x[..].into(), d[..].into(), step.first().copied().unwrap_or(0.0));
-                host.evaluate(&mut Query {
-                    call,
-                    point,
-                    direction,
-                    step,
-                    output: (&mut output[..]).into(),
-                })
-            }
-            (Tag::CERTIFY, ..) => certify(&frame, host)?.map(|()| 0.0),
-            (Tag::REPORT, ..) if host.advance() => observe(&frame, host)?.map(|()| 0.0),
-            (Tag::REPORT, ..) => abi_stable::std_types::ROk(0.0),
-            (tag, ..) => return Err(garbled(tag)),
+        let answer = match frame.tag {
+            Tag::OK => break,
+            Tag::CERTIFY => certify(&frame, host)?.map(|()| 0.0),
+            Tag::REPORT if host.advance() => observe(&frame, host)?.map(|()| 0.0),
+            Tag::REPORT => ROk(0.0),
+            _ => evaluate(&frame, host, facts.start.len(), &mut output)?,
         };
+
         let next = match answer.into_result() {
             Ok(value) => python.ask(Tag::OK, "", &[&[value], &output])?,
             Err(_) => python.ask(Tag::STOPPED, "", &[])?,
         };
         let answered = std::mem::replace(&mut frame, next);
-        last_report = Some(answered).filter(|frame| frame.tag == Tag::REPORT).or(last_report);
+        if answered.tag == Tag::REPORT {
+            last_report = Some(answered);
+        }
     }
-    last_report.map_or(Ok(()), |frame| observe(&frame, host)?.into_result())
+
+    // The algorithm has ended by itself, and the host may not have observed its last iterate.
+    match last_report {
+        Some(frame) => observe(&frame, host)?.into_result(),
+        None => Ok(()),
+    }
+}
+
+/// Passes an oracle call to the host, which writes the vector or matrix into `output`.
+fn evaluate(
+    frame: &Frame,
+    host: &HostRef<'_>,
+    dimension: usize,
+    output: &mut Vec<f64>,
+) -> Result<bench_host_abi::Outcome<f64>, Failure> {
+    let Some(call) = frame.tag.call() else { return Err(malformed(frame.tag)) };
+    let [x, d, step] = &frame.arrays[..] else { return Err(malformed(frame.tag)) };
+
+    output.resize(call.lengths(dimension).2, 0.0);
+    Ok(host.evaluate(&mut Query {
+        call,
+        point: x[..].into(),
+        direction: d[..].into(),
+        step: step.first().copied().unwrap_or(0.0),
+        output: (&mut output[..]).into(),
+    }))
 }
 
 fn certify(frame: &Frame, host: &HostRef<'_>) -> Result<bench_host_abi::Outcome<()>, Failure> {
-    let text: TheoremText = serde_json::from_str(&frame.text).map_err(|_| garbled(frame.tag))?;
-    let [numbers, centre, start @ ..] = &frame.arrays[..] else { return Err(garbled(frame.tag)) };
-    let [smoothness, mu, accuracy] = numbers[..] else { return Err(garbled(frame.tag)) };
+    let text: TheoremText = serde_json::from_str(&frame.text).map_err(|_| malformed(frame.tag))?;
+    let [numbers, centre, start @ ..] = &frame.arrays[..] else { return Err(malformed(frame.tag)) };
+    let [smoothness, mu, accuracy] = numbers[..] else { return Err(malformed(frame.tag)) };
+
     let TheoremText { statement, order, unmet, anchored_at_last_iterate, broken } = text;
     let (statement, unmet) = (&statement, unmet.as_deref());
     let theorem = FlatTheorem {
@@ -78,12 +98,12 @@ fn certify(frame: &Frame, host: &HostRef<'_>) -> Result<bench_host_abi::Outcome<
 }
 
 fn observe(frame: &Frame, host: &HostRef<'_>) -> Result<bench_host_abi::Outcome<()>, Failure> {
-    let [x, said @ ..] = &frame.arrays[..] else { return Err(garbled(frame.tag)) };
-    Ok(host.observe(x[..].into(), &claim(said, &frame.text)))
+    let [x, reported @ ..] = &frame.arrays[..] else { return Err(malformed(frame.tag)) };
+    Ok(host.observe(x[..].into(), &claim(reported, &frame.text)))
 }
 
-/// The arrays are the time, the two bounds and the energy's numbers, each empty if absent, and then
-/// the energy's points.
+/// Decodes a claim. The first four arrays hold the model time, the two bounds and the energy's
+/// weights, and each is empty if absent. The remaining arrays are the energy's points.
 fn claim<'a>(arrays: &'a [Vec<f64>], broken: &str) -> Claim<'a> {
     let [time, gap, gradient, energy, points @ ..] = arrays else { return Claim::default() };
     let bound = |numbers: &[f64]| {

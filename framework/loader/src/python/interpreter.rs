@@ -1,7 +1,8 @@
-//! A Python process, and the frames that pass to and from it.
+//! A Python process, and the frames that the host exchanges with it.
 //!
-//! A frame is a tag, a text and some arrays of `f64`. Its header holds, as native `u64`, the tag, the
-//! text's length, the number of arrays and the length of each.
+//! A frame consists of a tag, a text and some arrays of `f64`. Its header is a list of
+//! native-endian `u64`: the tag, the text's length, the number of arrays and the length of each
+//! array.
 
 use std::ffi::OsString;
 use std::io::{self, BufReader, Read, Write};
@@ -70,7 +71,7 @@ pub(super) struct Frame {
     pub arrays: Vec<Vec<f64>>,
 }
 
-/// It ends with the worker, whose process group it shares.
+/// A running Python process. It is in the worker's process group, so it ends with the worker.
 pub(super) struct Interpreter {
     child: Child,
     input: ChildStdin,
@@ -79,13 +80,15 @@ pub(super) struct Interpreter {
 }
 
 impl Interpreter {
-    /// Imports the plugin, and returns its description too.
+    /// Starts Python and imports the plugin. Returns the process and the plugin's description as
+    /// JSON.
     pub fn start(plugin: &Path) -> Result<(Self, String), Failure> {
         let package = unpack()
             .map_err(|cause| failed(format!("cannot unpack the Python bridge: {cause}")))?;
         let chosen = std::env::var_os(INTERPRETER_VARIABLE).filter(|name| !name.is_empty());
         let names =
             chosen.map_or_else(|| vec!["python3".into(), "python".into()], |name| vec![name]);
+
         let spawn = |name: &OsString| {
             let mut command = Command::new(name);
             command
@@ -100,18 +103,19 @@ impl Interpreter {
         let (input, output, child) =
             names.iter().find_map(spawn).and_then(pipes).ok_or_else(|| {
                 failed(format!(
-                    "cannot start `{}`; install Python, or name one in {INTERPRETER_VARIABLE}",
+                    "cannot start `{}`; install Python, or set {INTERPRETER_VARIABLE} to the path of an interpreter",
                     names[0].display()
                 ))
             })?;
+
         let mut python = Self {
             child,
             input,
             output: BufReader::with_capacity(1 << 16, output),
             buffer: Vec::new(),
         };
-        let greeting = python.receive()?;
-        Ok((python, greeting.text))
+        let description_frame = python.receive()?;
+        Ok((python, description_frame.text))
     }
 
     pub fn send(&mut self, tag: Tag, text: &str, arrays: &[&[f64]]) -> Result<(), Failure> {
@@ -120,16 +124,17 @@ impl Interpreter {
         self.buffer.clear();
         self.buffer
             .extend([tag.0].into_iter().chain(header.map(|n| n as u64)).flat_map(u64::to_ne_bytes));
-        arrays
-            .iter()
-            .for_each(|array| self.buffer.extend(array.iter().flat_map(|x| x.to_ne_bytes())));
+        for array in arrays {
+            self.buffer.extend(array.iter().flat_map(|x| x.to_ne_bytes()));
+        }
         self.buffer.extend(text.as_bytes());
-        self.input.write_all(&self.buffer).map_err(|_| self.death())
+        self.input.write_all(&self.buffer).map_err(|_| self.exit_failure())
     }
 
-    /// The next frame. One that says that the plugin gave up is a failure.
+    /// Reads the next frame. A frame that reports a failure, a skip, a stop or divergence is
+    /// returned as an error.
     pub fn receive(&mut self) -> Result<Frame, Failure> {
-        let frame = self.read_frame().map_err(|_| self.death())?;
+        let frame = self.read_frame().map_err(|_| self.exit_failure())?;
         let kind = match frame.tag {
             Tag::FAILED => FailureKind::FAILED,
             Tag::SKIPPED => FailureKind::SKIPPED,
@@ -168,14 +173,14 @@ impl Interpreter {
         }
     }
 
-    fn death(&mut self) -> Failure {
+    fn exit_failure(&mut self) -> Failure {
         let status =
             self.child.wait().map_or_else(|error| error.to_string(), |status| status.to_string());
         failed(format!("the Python process ended ({status})"))
     }
 }
 
-/// The oracle calls, as `_calls.py` reads them.
+/// Returns the table of oracle calls as the JSON that `_calls.py` reads.
 fn call_table() -> String {
     let row = |kind: &CallKind| {
         json!({
@@ -192,7 +197,7 @@ fn failed(message: String) -> Failure {
     Failure::new(FailureKind::FAILED, message)
 }
 
-/// The folder of the `bench_host` package.
+/// Writes the `bench_host` package into the cache if necessary, and returns its folder.
 fn unpack() -> Result<PathBuf, Box<dyn std::error::Error>> {
     let hash =
         PACKAGE.iter().fold(Sha256::new(), |hash, (_, text)| hash.chain_update(text)).finalize();

@@ -1,4 +1,4 @@
-//! The extension `kernel/1` of a Python algorithm. `_kernel.py` is the other end.
+//! The extension `kernel/1` of a Python algorithm. The Python side is in `_kernel.py`.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -7,7 +7,7 @@ use bench_host_abi::kernel::{self, KernelSamples};
 use serde::Deserialize;
 
 use super::interpreter::{Interpreter, Tag};
-use super::message::{garbled, task_message};
+use super::message::{malformed, task_message};
 use crate::library::SampleKernel;
 
 #[derive(Deserialize)]
@@ -16,7 +16,7 @@ struct Formulas {
     friction_formula: String,
 }
 
-/// The function that evaluates this algorithm's kernel.
+/// Returns the function that evaluates this algorithm's kernel.
 pub(super) fn sampler(python: Rc<RefCell<Interpreter>>, algorithm: String) -> Box<SampleKernel> {
     Box::new(move |task, times| {
         let (mut request, [start, smoothness, convexity]) = task_message(&algorithm, task);
@@ -27,9 +27,9 @@ pub(super) fn sampler(python: Rc<RefCell<Interpreter>>, algorithm: String) -> Bo
 
         let [step, values, frictions] = &frame.arrays[..] else { return Ok(None) };
         let formulas: Formulas =
-            serde_json::from_str(&frame.text).map_err(|_| garbled(frame.tag))?;
+            serde_json::from_str(&frame.text).map_err(|_| malformed(frame.tag))?;
         Ok(Some(KernelSamples {
-            step: *step.first().ok_or_else(|| garbled(frame.tag))?,
+            step: *step.first().ok_or_else(|| malformed(frame.tag))?,
             formula: formulas.formula.into(),
             friction_formula: formulas.friction_formula.into(),
             values: values[..].into(),

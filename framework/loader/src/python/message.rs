@@ -7,7 +7,8 @@ use serde_json::{Value, json};
 use super::interpreter::Tag;
 use crate::flat;
 
-/// What the bridge makes a `Task` from: a request, and the first three arrays of its frame.
+/// Returns the request and the first three arrays of a frame, from which the bridge builds a
+/// `Task`.
 pub(super) fn task_message(name: &str, task: Task<'_>) -> (Value, [Vec<f64>; 3]) {
     let (facts, (smoothness, convexity)) = (task.facts, flat::constants(&task.facts.class));
     let mut request = setup_json(name, task.setup);
@@ -17,7 +18,7 @@ pub(super) fn task_message(name: &str, task: Task<'_>) -> (Value, [Vec<f64>; 3])
     (request, [facts.start.to_vec(), smoothness.into(), convexity.into()])
 }
 
-/// The request to build a problem.
+/// Returns the request to build a problem. The request to run an algorithm extends it.
 pub(super) fn setup_json(name: &str, setup: Setup<'_>) -> Value {
     let argument = |a: &bench_host_abi::Argument| {
         (a.name.to_string(), json!(a.value.as_ref().into_option().map(RString::as_str)))
@@ -26,8 +27,8 @@ pub(super) fn setup_json(name: &str, setup: Setup<'_>) -> Value {
     json!({"name": name, "arguments": arguments, "seed": setup.seed, "threads": setup.threads})
 }
 
-/// The failure for a message that the bridge should never send.
-pub(super) fn garbled(tag: Tag) -> Failure {
+/// Returns the failure for a message that the bridge should never send.
+pub(super) fn malformed(tag: Tag) -> Failure {
     Failure::new(
         FailureKind::FAILED,
         format!("the Python bridge sent a malformed message of kind {}", tag.0),

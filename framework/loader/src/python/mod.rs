@@ -1,6 +1,7 @@
 //! Runs a Python plugin in the user's own interpreter, as a child of the worker.
 //!
-//! The host links no Python. The two sides talk over pipes; `framework/python` is the other end.
+//! The host does not link to Python. The two processes communicate over pipes, and the Python side
+//! is in `framework/python`.
 
 mod algorithm;
 mod interpreter;
@@ -17,13 +18,13 @@ use std::time::SystemTime;
 
 use abi_stable::std_types::{RString, RVec};
 use bench_host_abi::{Abilities, Failure, Info, Limit, Param, ParamKind};
+use bench_host_suite::Kind;
 use serde::Deserialize;
 
 use self::interpreter::{Interpreter, Tag};
-use self::message::garbled;
+use self::message::malformed;
 use crate::library::{Algorithm, Library, Problem, SideEffects};
 use crate::stamp::Stamp;
-use bench_host_suite::Kind;
 
 #[derive(Deserialize)]
 struct Description {
@@ -58,23 +59,27 @@ struct ParamEntry {
 }
 
 pub(super) fn open(path: &Path) -> Result<Library, String> {
-    // Importing a file runs it, and a folder of plugins may hold other scripts too.
+    // Importing a file runs it, and a plugin folder may also contain unrelated Python files.
     let text = std::fs::read(path).map_err(|error| format!("cannot read it: {error}"))?;
     if !String::from_utf8_lossy(&text).contains("bench_host") {
         return Err(
-            "it does not import `bench_host`; begin a helper's name with `_` to hide it".to_owned()
+            "it does not import `bench_host`; if it is a helper module, begin its name with `_`"
+                .to_owned(),
         );
     }
+
     let opened = SystemTime::now();
     let start = || Interpreter::start(path).map_err(|failure| failure.message.into_string());
-    let (first, greeting) = start()?;
-    let description: Description = serde_json::from_str(&greeting)
-        .map_err(|error| format!("it describes itself wrongly: {error}"))?;
+    let (first, description_json) = start()?;
+    let description: Description = serde_json::from_str(&description_json)
+        .map_err(|error| format!("its description of its plugins is invalid: {error}"))?;
 
-    // An algorithm waits on its oracle, so a problem from the same file needs a process of its own.
+    // An algorithm blocks while it waits for its oracle, so a problem from the same file needs a
+    // separate process.
     let first = Rc::new(RefCell::new(first));
     let has_both = !description.algorithms.is_empty() && !description.problems.is_empty();
     let second = if has_both { Rc::new(RefCell::new(start()?.0)) } else { Rc::clone(&first) };
+
     let algorithm = |entry: Entry| {
         let (python, name) = (Rc::clone(&first), entry.name.clone());
         let has_extension = |id: &str| entry.extensions.iter().any(|own| own == id);
@@ -96,6 +101,7 @@ pub(super) fn open(path: &Path) -> Result<Library, String> {
             build: Box::new(move |setup| problem::build(&python, &name, setup).into()),
         }
     };
+
     let interpreters = [Rc::clone(&first), Rc::clone(&second)];
     let inspect = move |kind| {
         let python = &interpreters[usize::from(kind == Kind::Problem)];
@@ -122,8 +128,9 @@ fn side_effects(
         /// Each character stands for one byte of a path, which need not be Unicode.
         files_read: Vec<String>,
     }
+
     let frame = python.ask(Tag::INSPECT, &kind.to_string(), &[])?;
-    let found: Inspection = serde_json::from_str(&frame.text).map_err(|_| garbled(frame.tag))?;
+    let found: Inspection = serde_json::from_str(&frame.text).map_err(|_| malformed(frame.tag))?;
     let stamp = |path: &String| {
         let bytes: Vec<_> = path.chars().map(|byte| byte as u8).collect();
         Stamp::of_file_read(OsStr::from_bytes(&bytes).as_ref(), opened).ok()

@@ -1,4 +1,5 @@
-//! A Python problem as an [`Objective`]. Its process holds the instance that was built last.
+//! Adapts a Python problem to the [`Objective`] trait. The Python process holds the most recently
+//! built instance.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -14,7 +15,7 @@ use bench_host_abi::{
 use serde::Deserialize;
 
 use super::interpreter::{Frame, Interpreter, Tag};
-use super::message::{garbled, setup_json};
+use super::message::{malformed, setup_json};
 use crate::flat;
 
 #[derive(Deserialize)]
@@ -32,8 +33,10 @@ pub(super) fn build(
     setup: Setup<'_>,
 ) -> Result<Instance, Failure> {
     let frame = python.borrow_mut().ask(Tag::BUILD, &setup_json(name, setup).to_string(), &[])?;
-    let built: Built = serde_json::from_str(&frame.text).map_err(|_| garbled(frame.tag))?;
-    let [start, smoothness, convexity] = &frame.arrays[..] else { return Err(garbled(frame.tag)) };
+    let built: Built = serde_json::from_str(&frame.text).map_err(|_| malformed(frame.tag))?;
+    let [start, smoothness, convexity] = &frame.arrays[..] else {
+        return Err(malformed(frame.tag));
+    };
     let adapter = Adapter { python: Rc::clone(python), has_lower_bound: built.has_lower_bound };
     Ok(Instance {
         objective: Objective_TO::from_value(adapter, TD_Opaque),
@@ -73,7 +76,7 @@ impl Objective for Adapter {
                 query.output.copy_from_slice(output);
                 ROk(value[0])
             }
-            _ => RErr(garbled(frame.tag)),
+            _ => RErr(malformed(frame.tag)),
         }
     }
 

@@ -1,46 +1,48 @@
-//! Follows the claims of one run, and gives the verdict on its theorem.
+//! Checks the claims of one run, and decides whether its theorem held.
 
 use std::collections::BTreeSet;
 
 use bench_host_abi::{Anchor, Claim, StoredClaim, Theorem};
 use bench_host_results::{Certificate, Sample, Status};
 
-use crate::assess::{Assessment, Assessor, Claimed, HadBounds};
+use crate::assess::{Assessment, Assessor, ClaimedIterate, FiniteBoundsSeen};
 use crate::ending::Verdict;
-use crate::energy::History;
+use crate::energy::EnergyHistory;
 use crate::inequality::Inequality;
 use crate::pattern::{ClaimPattern, claims_something};
 use crate::premises::{NotCovered, check_premises};
 use crate::problem::Score;
 use crate::{Ending, Problem, Progress};
 
-/// The most coordinates kept for energies that wait for the last iterate.
+/// The maximum number of coordinates stored for energies that need the last iterate.
 const MAX_DEFERRED: usize = 1 << 25;
-/// With a larger relative error in the iterates, nearly any claim would agree.
+/// The maximum relative error of the iterates that a theorem may declare. With a larger one, almost
+/// any claim would pass.
 const MAX_ACCURACY: f64 = 0.1;
 
-pub(crate) struct Judge {
+pub(crate) struct TheoremChecker {
     theorem: Theorem,
     coverage: Result<(), NotCovered>,
-    /// There is none without an optimum, or on a problem that is not convex.
+    /// `None` if the problem has no optimum, or if the theorem assumes convexity and the problem is
+    /// not known to be convex.
     assessor: Option<Assessor>,
     dimension: usize,
     pattern: ClaimPattern,
-    had_bounds: HadBounds,
-    energies: History,
-    deferred: Vec<Deferred>,
+    finite_bounds_seen: FiniteBoundsSeen,
+    energies: EnergyHistory,
+    deferred: Vec<DeferredEnergy>,
     samples_checked: u64,
     last_checked: u64,
     tested: BTreeSet<Inequality>,
     violation: Option<(u64, String)>,
     /// Why some claim could not be compared with the run.
-    obstacle: Option<&'static str>,
+    unchecked_reason: Option<&'static str>,
     /// The first iteration with a failed step of the proof that rounding can explain.
     first_ignored_failure: Option<u64>,
 }
 
-/// An energy that is measured from the last iterate, and waits for it.
-struct Deferred {
+/// An energy that is measured from the last iterate, and is stored until that iterate is known.
+struct DeferredEnergy {
     iteration: u64,
     score: Score,
     claim: StoredClaim,
@@ -48,18 +50,24 @@ struct Deferred {
     is_counted: bool,
 }
 
-impl Judge {
+impl TheoremChecker {
     pub fn new(theorem: &Theorem, problem: &Problem, start_score: Score) -> Result<Self, String> {
         let (facts, prepared) = (&problem.facts, &problem.prepared);
         let mirror = &theorem.mirror;
         if mirror.order < 2 || ![0, prepared.dimension].contains(&mirror.centre.len()) {
-            return Err("the theorem's mirror needs an order from 2, and a centre like x".into());
+            return Err(
+                "the theorem's mirror must have an order of at least 2, and a centre that \
+                        is empty or has the dimension of the problem"
+                    .into(),
+            );
         }
+
         let mut coverage = check_premises(theorem, &facts.class);
         if coverage.is_ok() && problem.is_noisy() {
             let noise = "the problem's oracle is noisy: it gives different answers at one point";
             coverage = Err(NotCovered::Unmet(vec![noise.to_owned()]));
         }
+
         let optimum = prepared.optimum.clone().ok();
         let assessor = optimum.filter(|_| coverage != Err(NotCovered::NotConvex)).map(|optimum| {
             Assessor::new(theorem, optimum, prepared.smoothness, &facts.start, start_score)
@@ -70,19 +78,19 @@ impl Judge {
             assessor,
             dimension: prepared.dimension,
             pattern: ClaimPattern::default(),
-            had_bounds: HadBounds::default(),
-            energies: History::default(),
+            finite_bounds_seen: FiniteBoundsSeen::default(),
+            energies: EnergyHistory::default(),
             deferred: Vec::new(),
             samples_checked: 0,
             last_checked: 0,
             tested: BTreeSet::new(),
             violation: None,
-            obstacle: None,
+            unchecked_reason: None,
             first_ignored_failure: None,
         })
     }
 
-    /// Refuses a claim whose points do not have the problem's dimension.
+    /// Returns an error if a point of the claim does not have the problem's dimension.
     pub fn check_shape(&self, claim: &Claim<'_>) -> Result<(), String> {
         let mut terms = claim.energy.as_ref().into_option().into_iter().flat_map(|e| &e.terms);
         if terms.any(|term| term.point.len() != self.dimension) {
@@ -91,70 +99,81 @@ impl Judge {
         Ok(())
     }
 
-    /// Takes the claim about the next iterate, and says whether it must be checked even if that
+    /// Notes the claim about the next iterate. Returns whether it must be checked even if that
     /// iterate is not a sample.
     pub fn is_occasional(&mut self, claim: &Claim<'_>) -> bool {
         self.pattern.add(claim) && self.assessor.is_some()
     }
 
-    /// Whether an occasional claim could come at any iterate.
+    /// Returns whether the host must observe every iterate, because any of them could have an
+    /// occasional claim.
     pub fn needs_every_iterate(&self) -> bool {
         !self.pattern.is_regular() && self.assessor.is_some()
     }
 
-    /// Whether this would be the first violation. Nothing is remembered.
-    pub fn would_be_violated(&self, at: Claimed<'_>) -> bool {
-        let is_open = self.coverage.is_ok() && self.violation.is_none();
-        let assessor = self.assessor.as_ref().filter(|_| is_open && claims_something(at.claim));
+    /// Returns whether this claim would be the first violation of the run, without recording it.
+    pub fn would_be_violated(&self, at: ClaimedIterate<'_>) -> bool {
+        let is_checking = self.coverage.is_ok() && self.violation.is_none();
+        let assessor = self.assessor.as_ref().filter(|_| is_checking && claims_something(at.claim));
         assessor.is_some_and(|assessor| {
-            assessor.assess(at, &self.energies, self.had_bounds).violation.is_some()
+            assessor.assess(at, &self.energies, self.finite_bounds_seen).violation.is_some()
         })
     }
 
     /// Checks the claim, and fills in the sample's bounds and energy.
-    pub fn examine(&mut self, at: Claimed<'_>, sample: &mut Sample) {
+    pub fn check_claim(&mut self, at: ClaimedIterate<'_>, sample: &mut Sample) {
         let Some(assessor) = &self.assessor else { return };
-        // An iterate with no claim may be infeasible, but no theorem allows one that is not finite.
+        // An iterate without a claim may be infeasible. An iterate that is not finite violates
+        // every theorem, so it is assessed even without a claim.
         if !claims_something(at.claim) && at.point.iter().all(|x| x.is_finite()) {
             return;
         }
-        let found = assessor.assess(at, &self.energies, self.had_bounds);
-        (sample.bound, sample.grad_norm_bound) = (found.gap_bound, found.grad_norm_bound);
+
+        let assessment = assessor.assess(at, &self.energies, self.finite_bounds_seen);
+        (sample.bound, sample.grad_norm_bound) = (assessment.gap_bound, assessment.grad_norm_bound);
         if at.iteration > 0 {
-            self.had_bounds.gap |= at.claim.gap.is_some() && found.gap_bound.is_some();
-            self.had_bounds.gradient |= found.grad_norm_bound.is_some();
+            self.finite_bounds_seen.gap |= at.claim.gap.is_some() && assessment.gap_bound.is_some();
+            self.finite_bounds_seen.gradient |= assessment.grad_norm_bound.is_some();
         }
-        if self.was_compared(at.iteration, &found) && at.iteration > self.last_checked {
+
+        if self.was_compared(at.iteration, &assessment) && at.iteration > self.last_checked {
             self.samples_checked += 1;
             self.last_checked = at.iteration;
         }
-        let waits = at.claim.energy.is_some() && self.theorem.anchor != Anchor::MINIMISER;
-        if waits && found.violation.is_none() {
+
+        let is_deferred = at.claim.energy.is_some() && self.theorem.anchor != Anchor::MINIMISER;
+        if is_deferred && assessment.violation.is_none() {
             self.defer(at);
         }
-        sample.energy = self.remember(at.iteration, found);
+        sample.energy = self.record_assessment(at.iteration, assessment);
     }
 
-    /// With the iterate at the end of the budget known, checks the energies that waited for it.
-    pub fn conclude(&mut self, last: &[f64], score: Score, emit: &mut dyn FnMut(Progress)) {
+    /// Checks the deferred energies, given the iterate at the end of the budget.
+    pub fn check_deferred(&mut self, last: &[f64], score: Score, emit: &mut dyn FnMut(Progress)) {
         if self.theorem.anchor != Anchor::LAST_ITERATE || !score.f.is_finite() {
             return;
         }
-        for waiting in std::mem::take(&mut self.deferred) {
+        for deferred in std::mem::take(&mut self.deferred) {
             let Some(assessor) = &self.assessor else { return };
-            let Deferred { iteration, score: then, ref claim, is_counted } = waiting;
-            let at = Claimed { iteration, point: &[], score: then, claim: &claim.claim() };
-            let found = assessor.assess_deferred(at, (last, score), &self.energies);
-            if self.was_compared(iteration, &found) && !is_counted {
+            let DeferredEnergy { iteration, score: earlier_score, ref claim, is_counted } =
+                deferred;
+            let at = ClaimedIterate {
+                iteration,
+                point: &[],
+                score: earlier_score,
+                claim: &claim.claim(),
+            };
+            let assessment = assessor.assess_deferred(at, (last, score), &self.energies);
+            if self.was_compared(iteration, &assessment) && !is_counted {
                 self.samples_checked += 1;
             }
-            if let Some(energy) = self.remember(iteration, found) {
+            if let Some(energy) = self.record_assessment(iteration, assessment) {
                 emit(Progress::Energy { iteration, energy });
             }
         }
     }
 
-    /// The verdict on a run that ended in this way.
+    /// Returns the verdict for a run with this ending.
     pub fn verdict(self, ending: &Ending) -> Verdict {
         let mut verdict =
             Verdict { theorem: Some(self.theorem.statement.to_string()), ..Verdict::default() };
@@ -192,14 +211,14 @@ impl Judge {
         verdict
     }
 
-    /// Why a run that broke no claim still does not confirm its theorem.
+    /// Returns the reason, if any, why a run without a violation does not confirm its theorem.
     fn why_not_held(&self, status: Status) -> Option<&'static str> {
         let Some(assessor) = &self.assessor else {
             return Some("there is no optimum to check against");
         };
-        if self.obstacle.is_some() {
-            self.obstacle
-        } else if assessor.optimum_is_too_rough() {
+        if self.unchecked_reason.is_some() {
+            self.unchecked_reason
+        } else if assessor.optimum_is_too_inexact() {
             Some("f* is not known well enough to check against")
         } else if !(0.0..=MAX_ACCURACY).contains(&self.theorem.accuracy) {
             Some("the theorem's `accuracy` must be a number from 0 to 0.1")
@@ -216,40 +235,45 @@ impl Judge {
         }
     }
 
-    /// A claim about the start point can be broken, but does not confirm a theorem.
-    fn was_compared(&self, iteration: u64, found: &Assessment) -> bool {
-        iteration > 0 && (!found.tested.is_empty() || found.violation.is_some())
+    /// Returns whether the iterate counts as checked. The start does not count: a claim about it
+    /// can be violated, but cannot confirm a theorem.
+    fn was_compared(&self, iteration: u64, assessment: &Assessment) -> bool {
+        iteration > 0 && (!assessment.tested.is_empty() || assessment.violation.is_some())
     }
 
-    /// Returns the energy over the first one.
-    fn remember(&mut self, iteration: u64, found: Assessment) -> Option<f64> {
+    /// Records an assessment. Returns its energy relative to the first energy of the run.
+    fn record_assessment(&mut self, iteration: u64, assessment: Assessment) -> Option<f64> {
         if iteration > 0 {
-            self.tested.extend(found.tested);
-            self.obstacle = self.obstacle.or(found.obstacle);
+            self.tested.extend(assessment.tested);
+            self.unchecked_reason = self.unchecked_reason.or(assessment.unchecked_reason);
         }
-        if found.has_ignored_failure {
+        if assessment.has_ignored_failure {
             self.first_ignored_failure.get_or_insert(iteration);
         }
-        if let Some(what) = found.violation
+        if let Some(what) = assessment.violation
             && self.violation.as_ref().is_none_or(|&(first, _)| iteration < first)
         {
             self.violation = Some((iteration, what));
         }
-        let level = found.energy?;
+
+        let level = assessment.energy?;
         self.energies.add(iteration, level);
         self.energies.relative(level)
     }
 
-    fn defer(&mut self, at: Claimed<'_>) {
+    /// Stores a claim until the last iterate is known. At the memory limit, every second stored
+    /// claim is dropped.
+    fn defer(&mut self, at: ClaimedIterate<'_>) {
         let terms = at.claim.energy.as_ref().map_or(0, |energy| energy.terms.len());
         if self.deferred.len() * (terms * self.dimension + 32) > MAX_DEFERRED {
             self.deferred = std::mem::take(&mut self.deferred).into_iter().step_by(2).collect();
         }
+
         let mut claim = StoredClaim::default();
         claim.store(at.claim);
         let is_counted = self.last_checked == at.iteration;
         self.deferred.pop_if(|last| last.iteration == at.iteration);
-        self.deferred.push(Deferred {
+        self.deferred.push(DeferredEnergy {
             iteration: at.iteration,
             score: at.score,
             claim,
