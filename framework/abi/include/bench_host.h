@@ -1,14 +1,18 @@
 /* bench_host.h: write algorithms and problems for bench-host, in C99 or C++.
  *
- * A plugin is a shared library that defines `bench_host_library`, at the end of this file.
+ * A plugin is a shared library that defines the symbol `bench_host_library`. Define it with the
+ * macro BH_EXPORT, which is at the end of this file.
  *
- * Stability. Every struct here is frozen. `bh_library` begins with a version and its own size, and
- *   further abilities arrive through `extension`, so a library built today loads in every later host.
+ * Stability. The structs in this file will never change. `bh_library` begins with a version and its
+ *   own size, and new features are added through `extension`, so a library that is built today will
+ *   load in every later host.
  * Threads. The host calls a plugin from one thread. Call the host only from that thread.
- * Ownership. What the host passes is valid until the function it was passed to returns. What you
- *   pass is copied before the call returns. What `bench_host_library` points to must be static.
- * Errors. A function that returns `int` returns BH_OK or another status. Pass a status on at once,
- *   after freeing your memory. No exception and no longjmp may reach the host.
+ * Ownership. Data that the host passes to your function is valid until that function returns. The
+ *   host copies data that you pass to it before the call returns. Everything that
+ *   `bench_host_library` points to must be static.
+ * Errors. A function that returns `int` returns BH_OK or another status. If you receive another
+ *   status, free your memory and return that status immediately. An exception or a longjmp must
+ *   never reach the host.
  *
  * SPDX-License-Identifier: MIT OR Apache-2.0
  */
@@ -28,10 +32,10 @@ extern "C" {
 
 enum {
     BH_OK = 0,
-    BH_FAILED = 1,  /* Something is wrong. */
+    BH_FAILED = 1,  /* An error occurred. */
     BH_SKIPPED = 2, /* The algorithm does not apply to this problem. */
-    BH_STOPPED = 3, /* The host has seen enough. */
-    BH_DIVERGED = 4 /* The algorithm's state has blown up. */
+    BH_STOPPED = 3, /* The host has ended the run. */
+    BH_DIVERGED = 4 /* The algorithm has diverged. */
 };
 
 /* ---- Names and parameters ---- */
@@ -40,17 +44,18 @@ enum { BH_TEXT = 0, BH_REAL = 1, BH_INTEGER = 2, BH_FLAG = 3, BH_FILE = 4 };
 /* Bits of `bh_param.limits`. */
 enum { BH_AT_LEAST = 1, BH_ABOVE = 2, BH_AT_MOST = 4, BH_BELOW = 8 };
 
-/* The host checks specs against this. Any pointer but `name` may be NULL. */
+/* The declaration of a parameter. The host validates specs against it. Every pointer except `name`
+ * may be NULL. */
 typedef struct bh_param {
     const char *name;
     const char *help;
     uint32_t kind;
-    uint32_t limits;           /* Which of `min` and `max` hold, and how. */
+    uint32_t limits;           /* Whether `min` and `max` apply, and whether they are strict. */
     double min, max;
-    const char *default_value; /* Written as in a spec. */
-    const char *choices;       /* The only texts allowed, as "a|b". */
-    const char *excludes;      /* Parameters that must not be given with it, likewise. */
-    const char *needs;         /* Parameters that must be. */
+    const char *default_value; /* The default, written as in a spec. */
+    const char *choices;       /* The allowed values of a text parameter, written as "a|b". */
+    const char *excludes;      /* Parameters that must not be set with this one, as "a|b". */
+    const char *needs;         /* Parameters that must be set with this one, as "a|b". */
 } bh_param;
 
 /* The parameters that `bh_step` and `bh_mu` read. */
@@ -62,29 +67,31 @@ typedef struct bh_param {
     {"mu_scale", "The assumed mu, over the problem's", BH_REAL, BH_AT_LEAST, 0, 0, "1", NULL, NULL, NULL}
 
 typedef struct bh_info {
-    const char *name;    /* Letters, digits, '-', '_' and '.'. */
-    const char *summary; /* One line, for `bench-host list`. */
-    const char *details; /* For `bench-host info`. May be NULL. */
+    const char *name;    /* May contain letters, digits, '-', '_' and '.'. */
+    const char *summary; /* One line, shown by `bench-host list`. */
+    const char *details; /* Shown by `bench-host info`. May be NULL. */
     const bh_param *params;
     size_t param_count;
 } bh_info;
 
 typedef struct bh_argument {
     const char *name;
-    const char *text; /* NULL where there is neither a value nor a default. A file's is absolute. */
-    double number;    /* A flag's is 0 or 1. NAN where there is no number. */
+    /* The value as text, or NULL if there is neither a value nor a default. The path of a file is
+     * absolute. */
+    const char *text;
+    double number;    /* The value as a number, or NAN if it is not a number. A flag is 0 or 1. */
 } bh_argument;
 
-/* What a problem is built from, and what an algorithm is run with. */
+/* The settings that the host passes when it builds a problem or runs an algorithm. */
 typedef struct bh_setup {
-    const bh_argument *arguments; /* One for each declared parameter. */
+    const bh_argument *arguments; /* One argument for each declared parameter. */
     size_t argument_count;
     uint64_t seed;                /* The only source of randomness that a plugin may use. */
-    uint32_t threads;             /* How many threads it may keep busy. */
-    /* Gives the reason for the status that you are about to return, and returns that status.
-     * A problem may keep this function, and call it from its oracles. */
+    uint32_t threads;             /* The maximum number of threads that the plugin may use. */
+    /* Records `message` as the reason for the status that you are about to return, and returns that
+     * status. A problem may store this function pointer and call it from its oracles. */
     int (*fail)(int status, const char *message);
-    /* A further service of the host by its id, or NULL. */
+    /* Returns the host's extension with this id, or NULL if there is none. */
     const void *(*extension)(const char *id);
 } bh_setup;
 
@@ -94,80 +101,104 @@ static inline const bh_argument *bh_find(const bh_setup *setup, const char *name
     return NULL;
 }
 
-/* A parameter's number, or NAN. */
+/* Returns the value of a parameter as a number, or NAN if it has none. */
 static inline double bh_number(const bh_setup *setup, const char *name) {
     const bh_argument *argument = bh_find(setup, name);
     return argument ? argument->number : NAN;
 }
 
-/* A parameter's text, or NULL. */
+/* Returns the value of a parameter as text, or NULL if it has none. */
 static inline const char *bh_text(const bh_setup *setup, const char *name) {
     const bh_argument *argument = bh_find(setup, name);
     return argument ? argument->text : NULL;
 }
 
-/* ---- Problems: minimise F = f + g, where f is smooth, and g is zero unless there is a prox ---- */
+/* ---- Problems: minimise F = f + g, where f is smooth, and g is zero without a prox ---- */
 
-/* The true constants of f. Let h_p(x) = 2^(p-2)/p |x|^p. */
+/* The constants of f, which must be valid bounds. Let h_p(x) = 2^(p-2)/p |x|^p. */
 typedef struct bh_constants {
     int convex;
-    double smoothness[3]; /* L, then the Lipschitz constants of the next two derivatives. INFINITY: none. */
-    double convexity[3];  /* mu, then the mu relative to h_3 and to h_4. */
+    /* The Lipschitz constants of the first three derivatives, starting with L. INFINITY means that
+     * there is no bound. */
+    double smoothness[3];
+    /* The strong convexity constant mu, followed by the constants relative to h_3 and h_4. */
+    double convexity[3];
 } bh_constants;
 
-/* What `build` fills in. It arrives with nothing known: no constants, and not convex. */
+/* The instance that `build` fills in. Initially it has no constants and is not marked convex. */
 typedef struct bh_instance {
     void *state;         /* Passed to each function of the problem. */
     size_t dimension;
-    const double *start; /* NULL starts at zero. It must outlive `build`. */
+    /* The start point, or NULL for zero. It must remain valid after `build` returns. */
+    const double *start;
     bh_constants constants;
-    int seeded;          /* It arrives as 1. Set 0 if every seed gives this instance. */
-    const char *note;    /* A sentence for the report, or NULL. It must outlive `build`. */
+    int seeded;          /* Initially 1. Set it to 0 if the instance does not depend on the seed. */
+    /* A sentence for the report, or NULL. It must remain valid after `build` returns. */
+    const char *note;
 } bh_instance;
 
-/* What `minimum` fills in. It arrives as zeros, with room for the point. */
+/* The result that `minimum` fills in. Initially the numbers are zero, and `point` is a buffer for
+ * the minimiser. */
 typedef struct bh_minimum {
     double value;
-    double value_error; /* Also covers the rounding of F near the minimum. */
+    /* A bound on the error of `value`, and on the rounding error of F near the minimum. */
+    double value_error;
     double *point;      /* Write a minimiser here, or set the pointer to NULL if none is known. */
     double point_error;
-    const char *unknown; /* Instead of all the above: why there is no minimum. Static. */
+    /* If no minimum is known, set this to a static string that gives the reason. The other fields
+     * are then ignored. */
+    const char *unknown;
 } bh_minimum;
 
-/* `build` and `evaluate` are required. Each other function may be NULL. Overwrite all of `out`. */
+/* A problem. `build` and `evaluate` are required, and the other functions may be NULL. A function
+ * that takes `out` must overwrite every entry of it. */
 typedef struct bh_problem {
     bh_info info;
     int (*build)(const bh_setup *setup, bh_instance *instance);
     /* Writes f(x) unless `value` is NULL, and its gradient unless `gradient` is NULL. */
     int (*evaluate)(void *state, const double *x, double *value, double *gradient);
-    /* Without it, the host solves a strongly convex problem itself. */
+    /* Computes the minimum. If this is NULL and the problem is strongly convex, the host computes
+     * the minimum itself. */
     int (*minimum)(void *state, bh_minimum *minimum);
     void (*destroy)(void *state);
-    int (*hessian)(void *state, const double *x, double *out); /* All n * n entries. */
+    /* Writes all n * n entries of the Hessian. */
+    int (*hessian)(void *state, const double *x, double *out);
     int (*hessian_vector)(void *state, const double *x, const double *d, double *out);
-    int (*third)(void *state, const double *x, const double *d, double *out); /* D^3 f(x)[d, d]. */
-    /* The u that minimises t g(u) + |u - x|^2 / 2, and g(x). Give both or neither. */
+    /* Writes the vector D^3 f(x)[d, d]. */
+    int (*third)(void *state, const double *x, const double *d, double *out);
+    /* `prox` writes the point u that minimises t g(u) + |u - x|^2 / 2, and `penalty` writes g(x).
+     * Provide both functions or neither. */
     int (*prox)(void *state, const double *x, double t, double *out);
     int (*penalty)(void *state, const double *x, double *value);
-    /* A gap that no first-order method beats with so many gradient calls, or NAN. */
+    /* Returns a lower bound on the gap of any first-order method after this many gradient calls, or
+     * NAN if no bound is known. */
     double (*lower_bound)(void *state, uint64_t gradient_calls);
 } bh_problem;
 
-/* ---- Certificates: an algorithm gives weights and its own points, and the host knows x* ---- */
+/* ---- Certificates: an algorithm supplies weights and points, and only the host knows x* ---- */
 
-/* A guarantee on convex functions. Start from zeros. */
+/* A convergence guarantee for convex functions. Initialise unused fields to zero. */
 typedef struct bh_theorem {
-    const char *statement;       /* In words, for the report. */
-    double smoothness;           /* It assumes that L is at most this. 0: it assumes no L. */
-    double mu;                   /* It assumes that mu is at least this. */
-    uint32_t order;              /* Above 2, those are L_(order-1) and the mu relative to h_order, */
-    const double *centre;        /* and the energy's h is h_order about this point (NULL: zero). */
-    const char *unmet;           /* Another premise that fails, or NULL. */
-    int anchored_at_last_iterate; /* The energy is measured from there, in place of x*. */
-    double accuracy;             /* The iterates' relative error beyond rounding. */
+    /* The statement of the guarantee, as the report shows it. */
+    const char *statement;
+    /* The theorem assumes that L is at most this value. 0 means no assumption about L. */
+    double smoothness;
+    /* The theorem assumes that mu is at least this value. */
+    double mu;
+    /* If `order` is above 2, `smoothness` refers to the derivative of order `order` - 1, `mu` is
+     * relative to h_order, and the energy uses h = h_order. */
+    uint32_t order;
+    /* The point at which the energy's h is centred, or NULL for the origin. */
+    const double *centre;
+    /* A description of another premise that is not met, or NULL. */
+    const char *unmet;
+    /* If nonzero, the energy uses the last iterate of the budget in place of x*. */
+    int anchored_at_last_iterate;
+    /* The relative error that the iterates may have in addition to rounding error. */
+    double accuracy;
 } bh_theorem;
 
-/* distance |x0 - x*|^2 + gap (F(x0) - F*) + travel |x0 - x|^2. */
+/* The bound distance * |x0 - x*|^2 + gap * (F(x0) - F*) + travel * |x0 - x|^2. */
 typedef struct bh_bound {
     double distance, gap, travel;
 } bh_bound;
@@ -180,22 +211,23 @@ typedef struct bh_term {
 /* Bits of `bh_claim.has`. */
 enum { BH_TIME = 1, BH_ENERGY = 2, BH_GAP = 4, BH_SQUARED_GRADIENT = 8 };
 
-/* What the theorem says about one iterate x. Start from zeros. */
+/* The inequalities that the theorem asserts for one iterate x. Initialise unused fields to zero. */
 typedef struct bh_claim {
     uint32_t has;
     double model_time;
-    /* The energy exp(log_scale) (gap_weight (F(x) - F*) + sum of weight D_h(x*, point)) never rises.
+    /* These fields define an energy that must never increase:
+     *   exp(log_scale) * (gap_weight * (F(x) - F*) + sum of weight * D_h(x*, point)).
      * At order 2, D_h(x*, z) = |x* - z|^2 / 2. The energy implies a bound on the gap. */
     double log_scale, gap_weight;
     const bh_term *terms;
     size_t term_count;
     bh_bound gap, squared_gradient;
-    const char *broken; /* A step of the proof that was seen to fail, or NULL. */
+    const char *broken; /* A step of the proof that the algorithm found to be false, or NULL. */
 } bh_claim;
 
-/* ---- Algorithms own their loop ---- */
+/* ---- Algorithms: each one runs its own loop ---- */
 
-/* The kinds of oracle call. BH_ABILITY makes a bit of one. */
+/* The kinds of oracle call. BH_ABILITY converts a kind to its bit in a set of abilities. */
 enum {
     BH_VALUE = 0,
     BH_GRADIENT = 1,
@@ -208,7 +240,8 @@ enum {
 };
 #define BH_ABILITY(call) ((uint64_t)1 << (call))
 
-/* The `iterations` of a run that only time will end. A loop may count up to it. */
+/* The value of `iterations` for a run that has a time limit but no iteration limit. It is safe to
+ * use as the upper limit of a loop. */
 #define BH_UNLIMITED_ITERATIONS ((uint64_t)1 << 53)
 
 typedef struct bh_run bh_run;
@@ -216,28 +249,34 @@ struct bh_run {
     bh_setup setup;
     size_t dimension;
     const double *start;
-    uint64_t iterations; /* The budget. The host may stop the run sooner. */
-    uint64_t abilities;  /* What the problem offers. */
+    uint64_t iterations; /* The iteration budget. The host may stop the run earlier. */
+    uint64_t abilities;  /* The oracle calls that the problem supports, as BH_ABILITY bits. */
     bh_constants constants;
-    /* One counted call. What its kind does not use may be NULL or 0. On a smooth problem the prox is
-     * the identity, and g is 0. */
+    /* Makes one oracle call, which the host counts. Arguments that this kind of call does not use
+     * may be NULL or 0. On a smooth problem, the prox is the identity and g is 0. */
     int (*evaluate)(const bh_run *run, uint32_t call, const double *x, const double *d, double t,
                     double *value, double *out);
-    /* States the theorem and its claim at the start point (or NULL), before the first iteration. */
+    /* States the theorem and its claim at the start point. The claim may be NULL. Call this before
+     * the first iteration. */
     int (*certify)(const bh_run *run, const bh_theorem *theorem, const bh_claim *start);
-    /* Counts an iteration. If it returns nonzero, call `observe` next; the clock stands until then. */
+    /* Counts one finished iteration. If it returns nonzero, call `observe` next. The time between
+     * the two calls is not measured. */
     int (*advance)(const bh_run *run);
-    /* Shows the iterate and its claim (or NULL). An algorithm that ends of its own accord calls it
-     * once more, so that its last iterate is recorded. */
+    /* Passes the iterate and its claim to the host. The claim may be NULL. An algorithm that
+     * terminates by itself must call this once more, so that its last iterate is recorded. */
     int (*observe)(const bh_run *run, const double *x, const bh_claim *claim);
-    const void *host; /* The host's own. */
+    const void *host; /* Private to the host. */
 };
 
 typedef struct bh_algorithm {
     bh_info info;
     int (*run)(const bh_run *run);
-    uint64_t needs;   /* The host skips a problem that lacks one of these abilities. */
-    uint64_t handles; /* With BH_ABILITY(BH_PROX) here, it also runs on non-smooth problems. */
+    /* The abilities that the algorithm requires. The host skips a problem that does not have all of
+     * them. */
+    uint64_t needs;
+    /* The abilities that the algorithm uses if they are available. If this includes
+     * BH_ABILITY(BH_PROX), the algorithm also runs on non-smooth problems. */
+    uint64_t handles;
 } bh_algorithm;
 
 static inline int bh_value(const bh_run *run, const double *x, double *value) {
@@ -248,12 +287,14 @@ static inline int bh_gradient(const bh_run *run, const double *x, double *out) {
     return run->evaluate(run, BH_GRADIENT, x, NULL, 0, NULL, out);
 }
 
-/* Ends one iteration at x. It returns BH_STOPPED when the run is over. */
+/* Reports that one iteration has finished, with x as the new iterate. Returns BH_STOPPED when the
+ * host ends the run. */
 static inline int bh_report(const bh_run *run, const double *x, const bh_claim *claim) {
     return run->advance(run) ? run->observe(run, x, claim) : (int)BH_OK;
 }
 
-/* Writes the step that the spec asks for. With no `step` and no L, the cell is skipped. */
+/* Writes the step size: `step` if the spec sets it, and otherwise `step_scale` / L. Returns
+ * BH_SKIPPED if there is neither a `step` nor an L. */
 static inline int bh_step(const bh_run *run, double *s) {
     const int is_given = bh_text(&run->setup, "step") != NULL;
     *s = is_given ? bh_number(&run->setup, "step")
@@ -262,34 +303,38 @@ static inline int bh_step(const bh_run *run, double *s) {
     return run->setup.fail(BH_SKIPPED, "the problem has no L to take a step from; set `step`");
 }
 
-/* Writes the budget N, for a method whose steps depend on it. With no such limit, the cell is skipped. */
+/* Writes the iteration budget N, for a method whose steps depend on N. Returns BH_SKIPPED if the
+ * run has no iteration limit. */
 static inline int bh_fixed_iterations(const bh_run *run, uint64_t *iterations) {
     *iterations = run->iterations;
     if (run->iterations != BH_UNLIMITED_ITERATIONS) return BH_OK;
     return run->setup.fail(BH_SKIPPED, "it must know its number of iterations; add `--iterations`");
 }
 
-/* The strong convexity that the spec asks the method to assume. */
+/* Returns the strong convexity constant that the method should assume: `mu` if the spec sets it,
+ * and otherwise `mu_scale` times the problem's mu. */
 static inline double bh_mu(const bh_run *run) {
     if (bh_text(&run->setup, "mu")) return bh_number(&run->setup, "mu");
     return bh_number(&run->setup, "mu_scale") * run->constants.convexity[0];
 }
 
-/* ---- The extension "kernel/1": an algorithm's differential kernel, which `analyze` draws ---- */
+/* ---- The extension "kernel/1": an algorithm's differential kernel, which `analyze` plots ---- */
 
-/* As its step s shrinks, a fixed-step method follows X'(t) = -integral of H(t, tau) grad f(X(tau)),
- * where iteration k is the time k sqrt(s). H is c exp(-integral of b from tau to t), for the flow
- * X'' + b X' + c grad f = 0. The functions may read `run`, and every call to the host fails. */
+/* As the step size s tends to zero, a fixed-step method follows the equation
+ *   X'(t) = -integral of H(t, tau) grad f(X(tau)) dtau,
+ * where iteration k corresponds to time k sqrt(s). For the flow X'' + b X' + c grad f = 0, the
+ * kernel is H = c exp(-integral of b from tau to t). The functions below may read `run`, but any
+ * call that they make to the host fails. */
 typedef struct bh_kernel {
-    const char *algorithm;        /* The name of the algorithm that it belongs to. */
-    const char *formula;          /* H(t, tau), written for a reader. */
-    const char *friction_formula; /* b(t), written for a reader. */
-    int (*step)(const bh_run *run, double *s); /* Usually `bh_step`. */
+    const char *algorithm;        /* The name of the algorithm that has this kernel. */
+    const char *formula;          /* The formula for H(t, tau), as text for display. */
+    const char *friction_formula; /* The formula for b(t), as text for display. */
+    int (*step)(const bh_run *run, double *s); /* Writes the step size. Usually `bh_step`. */
     double (*at)(const bh_run *run, double t, double tau);
     double (*friction)(const bh_run *run, double t);
 } bh_kernel;
 
-/* What the library's `extension` returns for BH_KERNEL_ID. It must be static. */
+/* The list that the library's `extension` function returns for BH_KERNEL_ID. It must be static. */
 typedef struct bh_kernels {
     const bh_kernel *kernels;
     size_t count;
@@ -300,14 +345,15 @@ typedef struct bh_kernels {
 /* ---- The library ---- */
 
 typedef struct bh_library {
-    uint32_t version; /* BH_VERSION. */
-    uint32_t size;    /* sizeof(bh_library). */
+    uint32_t version; /* Set this to BH_VERSION. */
+    uint32_t size;    /* Set this to sizeof(bh_library). */
     const bh_algorithm *algorithms;
     size_t algorithm_count;
     const bh_problem *problems;
     size_t problem_count;
-    int debug_build;  /* BH_DEBUG_BUILD. */
-    /* A further ability of the library by its id, or NULL. The function itself may be NULL. */
+    int debug_build;  /* Set this to BH_DEBUG_BUILD. */
+    /* Returns the library's extension with this id, or NULL if there is none. The function pointer
+     * itself may be NULL. */
     const void *(*extension)(const char *id);
 } bh_library;
 
@@ -322,11 +368,11 @@ __attribute__((visibility("default")))
 #endif
 extern const bh_library bench_host_library;
 
-/* Defines the library. Write it once, as in `BH_EXPORT(&mine, 1, NULL, 0);`. */
+/* Defines the library. Use this macro exactly once, as in `BH_EXPORT(&mine, 1, NULL, 0);`. */
 #define BH_EXPORT(algorithms, algorithm_count, problems, problem_count) \
     BH_EXPORT_EXTENDED(algorithms, algorithm_count, problems, problem_count, NULL)
 
-/* The same, for a library with an `extension` function. */
+/* Defines the library like BH_EXPORT, but with an `extension` function. */
 #define BH_EXPORT_EXTENDED(algorithms, algorithm_count, problems, problem_count, extension) \
     const bh_library bench_host_library = {BH_VERSION, sizeof(bh_library), algorithms,      \
                                            algorithm_count, problems, problem_count,        \

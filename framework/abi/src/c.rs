@@ -1,10 +1,11 @@
-//! The structs of `include/bench_host.h`, which documents them. They are frozen too.
+//! Rust definitions of the structs in `include/bench_host.h`. See that header for their
+//! documentation. Like the rest of this crate, they are frozen.
 
 #![allow(missing_docs)]
 
 use std::ffi::{c_char, c_int, c_void};
 
-/// The header itself.
+/// The text of the C header.
 pub const HEADER: &str = include_str!("../include/bench_host.h");
 /// The symbol that a C plugin defines.
 pub const SYMBOL: &[u8] = b"bench_host_library\0";
@@ -15,7 +16,7 @@ pub type Extension = Option<unsafe extern "C" fn(Text) -> *const c_void>;
 pub type Directional =
     unsafe extern "C" fn(*mut c_void, *const f64, *const f64, *mut f64) -> Status;
 
-/// Declares the constants and structs, and lists what the C compiler must agree with.
+/// Declares the constants and structs, and generates `layout_conditions` from them.
 macro_rules! mirror {
     (
         $(const $constant:ident: $kind:ty = $value:expr;)*
@@ -26,7 +27,8 @@ macro_rules! mirror {
         #[derive(Clone, Copy)]
         pub struct $name { $(pub $field: $type,)* })*
 
-        /// C expressions that hold where the header has this module's layout.
+        /// Returns C expressions that are all true if the header has the same constants and struct
+        /// layouts as this module.
         pub fn layout_conditions() -> Vec<String> {
             let mut all = vec![$(format!("BH_{} == {}", stringify!($constant), $constant)),*];
             $(

@@ -1,15 +1,16 @@
-//! The one list of oracle calls.
+//! The table that defines every kind of oracle call.
 //!
-//! The constants of [`Call`], the lengths of each query, the host's counts, the columns of `traces`
-//! and the Python bridge all follow from it. A new kind of call needs a row here, and the method by
-//! which each language's plugins make it and answer it.
+//! The constants of [`Call`], the vector lengths in each query, the host's call counts, the columns
+//! of `traces` and the Python bridge are all derived from this table. To add a kind of call, add a
+//! row here. Then, for each plugin language, add the methods that make the call and answer it.
 
 use crate::{Abilities, Call};
 
 /// Passes the table of oracle calls to the macro `$callback`. [`CallKind`] explains the fields.
 ///
-/// Codes count up from 0 and never change. `column` is the call's column in `traces`, if it has one.
-/// In the comments, x is the point, d the direction and t the step of a [`Query`](crate::Query).
+/// Codes are consecutive from 0 and never change. `column` names the call's column in `traces`, if
+/// it has one. In the comments below, x is the point, d is the direction and t is the step size of
+/// a [`Query`](crate::Query).
 #[macro_export]
 macro_rules! with_oracle_calls {
     ($callback:ident) => {
@@ -35,7 +36,7 @@ macro_rules! with_oracle_calls {
                 name: "hessian", description: "the Hessian", order: 2,
                 input: Point, output: Matrix, weight: Dimension, counts_as: [HESSIAN], comes_with: [],
             } column: hessian_calls;
-            /// Writes the Hessian times d.
+            /// Writes the product of the Hessian and d.
             HESSIAN_VECTOR = 4 {
                 name: "hessian_vector", description: "Hessian-vector products", order: 2,
                 input: PointAndDirection, output: Vector, weight: One, counts_as: [HESSIAN_VECTOR],
@@ -62,30 +63,32 @@ macro_rules! with_oracle_calls {
     };
 }
 
-/// One row of the table. It never crosses the boundary, so it is not frozen.
+/// One row of the table of oracle calls. This type is never passed between host and plugin, so it
+/// is not frozen.
 #[derive(Clone, Copy, Debug)]
 pub struct CallKind {
-    /// Its code.
+    /// The numeric code of the call.
     pub call: Call,
-    /// The name of its method, in Rust and in Python. In capitals and after `BH_`, its name in C.
+    /// The name of the call's method in Rust and in Python. The C constant is this name in
+    /// capitals, with the prefix `BH_`.
     pub name: &'static str,
-    /// What it asks for, as messages say it.
+    /// The phrase that messages use for the requested quantity, such as "the gradient".
     pub description: &'static str,
-    /// The order of the highest derivative of f that it gives.
+    /// The order of the highest derivative of f that the call computes.
     pub order: u32,
-    /// What it is given.
+    /// The arguments of the call.
     pub input: Input,
-    /// What it gives.
+    /// The result of the call.
     pub output: Output,
-    /// What it adds to `oracle_calls`.
+    /// The amount that one call adds to `oracle_calls`.
     pub weight: Weight,
-    /// The calls in whose columns it is counted.
+    /// The kinds of call whose counts this call increases.
     pub counts_as: &'static [Call],
-    /// The calls that a problem must offer together with it.
+    /// The other calls that a problem must support if it supports this one.
     pub comes_with: &'static [Call],
 }
 
-/// What a call is given.
+/// The arguments that an oracle call takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
     /// A point.
@@ -96,27 +99,27 @@ pub enum Input {
     PointAndStep,
 }
 
-/// What a call gives.
+/// The kind of result that an oracle call produces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Output {
     /// A number.
     Number,
-    /// A vector like the point.
+    /// A vector of the same length as the point.
     Vector,
-    /// A number, and a vector like the point.
+    /// A number, and a vector of the same length as the point.
     NumberAndVector,
     /// A square matrix.
     Matrix,
 }
 
-/// What a call adds to `oracle_calls`.
+/// The amount that a call adds to `oracle_calls`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Weight {
-    /// Nothing.
+    /// The call is not counted.
     Free,
-    /// One.
+    /// The call counts as one oracle call.
     One,
-    /// The number of variables.
+    /// The call counts as one oracle call for each variable.
     Dimension,
 }
 
@@ -149,18 +152,19 @@ macro_rules! define_calls {
 with_oracle_calls!(define_calls);
 
 impl Call {
-    /// Its row of the table. A call of a later release has none.
+    /// Returns the call's row of the table, or `None` for a call that was added in a later release.
     #[inline]
     pub fn kind(self) -> Option<&'static CallKind> {
         CALL_KINDS.get(self.0 as usize)
     }
 
-    /// What it asks for, as messages say it.
+    /// Returns the phrase that messages use for the requested quantity, such as "the gradient".
     pub fn description(self) -> &'static str {
         self.kind().map_or("an oracle of a later bench-host", |kind| kind.description)
     }
 
-    /// The lengths of its query's point, direction and output, in `n` variables.
+    /// Returns the lengths of the query's point, direction and output, for a problem with `n`
+    /// variables.
     pub fn lengths(self, n: usize) -> (usize, usize, usize) {
         let Some(kind) = self.kind() else { return (n, 0, n) };
         let output = match kind.output {
@@ -173,7 +177,7 @@ impl Call {
 }
 
 impl Weight {
-    /// The number, for a problem in `n` variables.
+    /// Returns the weight as a number, for a problem with `n` variables.
     pub fn in_dimension(self, n: usize) -> u64 {
         match self {
             Self::Free => 0,
@@ -184,12 +188,13 @@ impl Weight {
 }
 
 impl Abilities {
-    /// The calls in the set.
+    /// Returns an iterator over the calls in the set.
     pub fn calls(self) -> impl Iterator<Item = Call> {
         (0..u64::BITS).map(Call).filter(move |&call| self.has(call))
     }
 
-    /// This set with one more call, and with those that must be offered together with it.
+    /// Returns this set with `call` added, and also the calls that must be supported together with
+    /// `call`.
     #[must_use]
     pub fn offering(self, call: Call) -> Self {
         let others = call.kind().map_or(&[][..], |kind| kind.comes_with);

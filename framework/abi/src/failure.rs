@@ -1,29 +1,29 @@
-//! How a call across the boundary goes wrong.
+//! The errors that a call between host and plugin can return.
 
 use abi_stable::StableAbi;
 use abi_stable::std_types::{RResult, RString};
 
-/// The result of a call across the boundary.
+/// The result of a call between host and plugin.
 pub type Outcome<T> = RResult<T, Failure>;
 
-/// Why a call did not return a value.
+/// The reason why a call did not return a value.
 #[repr(C)]
 #[derive(StableAbi, Clone, Debug)]
 pub struct Failure {
-    /// What the host should make of it.
+    /// The kind of failure, which determines how the host handles it.
     pub kind: FailureKind,
-    /// What happened and what to do, in words for the user.
+    /// A message for the user that says what happened and how to fix it.
     pub message: RString,
 }
 
 impl Failure {
-    /// A failure of the given kind.
+    /// Creates a failure of the given kind.
     pub fn new(kind: FailureKind, message: impl Into<RString>) -> Self {
         Self { kind, message: message.into() }
     }
 }
 
-/// The kinds of [`Failure`]. An unknown one counts as [`FailureKind::FAILED`].
+/// The kinds of [`Failure`]. An unknown kind is treated as [`FailureKind::FAILED`].
 #[repr(transparent)]
 #[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FailureKind(pub u32);
@@ -33,8 +33,8 @@ impl FailureKind {
     pub const FAILED: Self = Self(0);
     /// The algorithm does not apply to this problem.
     pub const SKIPPED: Self = Self(1);
-    /// The host has seen enough, and the algorithm returns.
+    /// The host has ended the run, and the algorithm must return.
     pub const STOPPED: Self = Self(2);
-    /// The algorithm found that its state has blown up.
+    /// The algorithm detected that it has diverged.
     pub const DIVERGED: Self = Self(3);
 }

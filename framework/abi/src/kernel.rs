@@ -1,7 +1,8 @@
-//! The extension `kernel/1`, by which an algorithm gives its differential kernel to `analyze`.
+//! The extension `kernel/1`, through which `analyze` obtains an algorithm's differential kernel.
 //!
-//! As its step s shrinks, a fixed-step method follows X'(t) = -∫ H(t, τ) ∇f(X(τ)) dτ, where iteration
-//! k is the time k √s. The kernel H is c exp(-∫ b) over τ to t, for the flow X'' + b X' + c ∇f = 0.
+//! As the step size s tends to zero, a fixed-step method follows the equation
+//! X'(t) = -∫ H(t, τ) ∇f(X(τ)) dτ, where iteration k corresponds to time k √s. For the flow
+//! X'' + b X' + c ∇f = 0, the kernel is H = c exp(-∫ b), with the integral taken from τ to t.
 //!
 //! An extension is a root module with an id, and its types are frozen once they are released.
 
@@ -21,7 +22,8 @@ pub const ID: &str = "kernel/1";
 #[sabi(kind(Prefix(prefix_ref = KernelModuleRef, prefix_fields = KernelModuleFields)))]
 #[sabi(missing_field(panic))]
 pub struct KernelModule {
-    /// Evaluates the kernel that the named algorithm has in this task. `RNone` if it has none.
+    /// Evaluates the named algorithm's kernel for this task at the given times. Returns `RNone` if
+    /// the algorithm has no kernel.
     #[sabi(last_prefix_field)]
     pub sample: extern "C" fn(
         algorithm: RStr<'_>,
@@ -43,19 +45,19 @@ impl RootModule for KernelModuleRef {
 pub struct Times {
     /// The time of the step.
     pub t: f64,
-    /// The time of the gradient that it uses.
+    /// The time of a gradient that contributes to the step.
     pub tau: f64,
 }
 
-/// A kernel at some [`Times`].
+/// The values of a kernel at a list of [`Times`].
 #[repr(C)]
 #[derive(StableAbi, Clone, Debug)]
 pub struct KernelSamples {
-    /// The step s.
+    /// The step size s.
     pub step: f64,
-    /// H(t, τ), written for a reader.
+    /// The formula for H(t, τ), as text for display.
     pub formula: RString,
-    /// b(t), written for a reader.
+    /// The formula for the friction b(t), as text for display.
     pub friction_formula: RString,
     /// H(t, τ) at each of the times.
     pub values: RVec<f64>,

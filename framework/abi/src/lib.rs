@@ -1,21 +1,22 @@
-//! The binary interface between bench-host and its plugins. Authors use `bench-host-sdk` instead.
+//! The binary interface between bench-host and its plugins. To write a plugin, use `bench-host-sdk`
+//! instead of this crate.
 //!
 //! # This crate is frozen
 //!
-//! `abi_stable` refuses a library whose types differ from the host's in any field, method or
-//! variant, so no published type here may change. The interface grows in two other ways:
+//! `abi_stable` rejects a library whose types differ from the host's in any field, method or
+//! variant, so no published type here may change. The interface can be extended in two ways:
 //!
-//! - Codes and flags are integer newtypes, which can gain constants. A reader treats a code that
-//!   it does not know as unsupported.
-//! - [`Library`], [`Host`], [`Objective`] and [`Setup`] each answer `extension(id)` with the header
-//!   of a further module, whose layout is checked on its own. An unknown id gets `RNone`.
-//!   [`kernel`] is such a module, and the model for new ones.
+//! - Codes and flags are integer newtypes, so new constants can be added. Code that receives an
+//!   unknown value treats it as unsupported.
+//! - [`Library`], [`Host`], [`Objective`] and [`Setup`] each have a function `extension(id)`. It
+//!   returns the header of an additional module, whose layout is checked separately, or `RNone` if
+//!   the id is unknown. [`kernel`] is such a module, and new extensions should follow its design.
 //!
 //! # Threads, ownership and panics
 //!
-//! The host calls a plugin from one thread, and a plugin calls the host only from that thread.
-//! A borrowed slice lives for the call that it is passed to. Libraries are never unloaded. A panic
-//! must not reach the boundary: catch it and return a [`Failure`].
+//! The host calls a plugin from one thread, and a plugin may call the host only from that thread. A
+//! borrowed slice is valid only during the call that it is passed to. Libraries are never unloaded.
+//! A panic must not cross the boundary between host and plugin: catch it and return a [`Failure`].
 
 // The derives of `abi_stable` expand to unsafe code and to impls inside constants.
 #![allow(unsafe_code, non_local_definitions)]

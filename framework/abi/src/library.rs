@@ -7,7 +7,8 @@ use abi_stable::{StableAbi, declare_root_module_statics, package_version_strings
 
 use crate::{AlgorithmEntry, Outcome, ProblemEntry};
 
-/// The look-up of a party that has no extension. Ids are versioned, as in `"sampling/1"`.
+/// Returns `RNone` for every id. A host or plugin that has no extensions uses this as its
+/// `extension` function. An id includes a version, as in `"sampling/1"`.
 pub extern "C" fn no_extension(_id: RStr<'_>) -> ROption<&'static LibHeader> {
     ROption::RNone
 }
@@ -22,9 +23,9 @@ pub struct Library {
     pub algorithms: extern "C" fn() -> Outcome<RVec<AlgorithmEntry>>,
     /// Lists the problems.
     pub problems: extern "C" fn() -> Outcome<RVec<ProblemEntry>>,
-    /// Whether the library was built with debug assertions, so that its timings mean little.
+    /// Whether the library was built with debug assertions, which makes its timings unreliable.
     pub debug_build: bool,
-    /// Looks up a further module of the library.
+    /// Looks up an extension module of the library.
     #[sabi(last_prefix_field)]
     pub extension: extern "C" fn(id: RStr<'_>) -> ROption<&'static LibHeader>,
 }

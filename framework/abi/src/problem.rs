@@ -1,4 +1,5 @@
-//! Problems: minimise F = f + g, where f is smooth and g is zero unless the problem has a prox.
+//! The interface of a problem. The objective is F = f + g, where f is smooth, and g is zero unless
+//! the problem has a prox.
 
 use abi_stable::library::LibHeader;
 use abi_stable::std_types::{RBox, ROption, RResult, RSlice, RSliceMut, RStr, RString, RVec};
@@ -6,27 +7,27 @@ use abi_stable::{StableAbi, sabi_trait};
 
 use crate::{Info, Outcome, Setup};
 
-/// A problem that a library offers.
+/// A problem that a library exports.
 #[repr(C)]
 #[derive(StableAbi, Clone)]
 pub struct ProblemEntry {
-    /// Its name and parameters.
+    /// The problem's name and parameters.
     pub info: Info,
-    /// Loads or generates the data and finds the constants, off the clock.
+    /// Loads or generates the data and computes the constants. This call is not timed.
     pub build: extern "C" fn(setup: Setup<'_>) -> Outcome<Instance>,
 }
 
-/// A problem with its parameters filled in.
+/// A problem that has been built for specific parameter values.
 #[repr(C)]
 #[derive(StableAbi)]
 pub struct Instance {
-    /// The function.
+    /// The objective function.
     pub objective: ObjectiveBox,
-    /// What algorithms may know about it.
+    /// The information about the problem that is available to algorithms.
     pub facts: Facts,
-    /// What the report should say about it.
+    /// Notes about the instance, for the report.
     pub notes: RVec<Note>,
-    /// Whether another seed would give another instance.
+    /// Whether the instance depends on the seed.
     pub seeded: bool,
 }
 
@@ -34,25 +35,25 @@ pub struct Instance {
 #[repr(C)]
 #[derive(StableAbi, Clone, Debug)]
 pub struct Note {
-    /// One sentence.
+    /// The text of the note, as one sentence.
     pub text: RString,
-    /// Whether the user should see it at once.
+    /// Whether to show the note immediately as a warning.
     pub warning: bool,
 }
 
-/// All that an algorithm may know about a problem before it calls the oracle.
+/// The information that an algorithm has about a problem before it calls the oracle.
 #[repr(C)]
 #[derive(StableAbi, Clone, Debug)]
 pub struct Facts {
-    /// The start point, which also gives the dimension.
+    /// The start point. Its length is the dimension of the problem.
     pub start: RVec<f64>,
-    /// The calls that the objective answers.
+    /// The oracle calls that the objective supports.
     pub abilities: Abilities,
-    /// The true constants of f.
+    /// The smoothness and convexity constants of f, which must be valid bounds.
     pub class: Class,
 }
 
-/// A class of functions: what a problem belongs to, or what a theorem assumes.
+/// A class of functions. It describes either a problem or the assumptions of a theorem.
 ///
 /// Let h_p(x) = 2^(p-2)/p |x|^p.
 #[repr(C)]
@@ -60,20 +61,23 @@ pub struct Facts {
 pub struct Class {
     /// Whether f is convex.
     pub convex: bool,
-    /// Entry j bounds the Lipschitz constant of derivative j + 1. Infinite or absent: no bound.
+    /// Entry j is an upper bound on the Lipschitz constant of the derivative of order j + 1. An
+    /// infinite or missing entry means that there is no bound.
     pub smoothness: RVec<f64>,
-    /// Entry j is a mu for which f - mu h_(j+2) is convex. Absent: zero.
+    /// Entry j is a constant mu for which f - mu h_(j+2) is convex. A missing entry means zero.
     pub convexity: RVec<f64>,
 }
 
 impl Class {
-    /// The Lipschitz constant of the derivative of this order, if there is one. Order 1 gives L.
+    /// Returns the Lipschitz constant of the derivative of this order, if there is one. Order 1
+    /// gives L.
     pub fn lipschitz(&self, order: u32) -> Option<f64> {
         let index = order.checked_sub(1)? as usize;
         self.smoothness.get(index).copied().filter(|bound| bound.is_finite())
     }
 
-    /// The convexity relative to h_p, for p = `order`. Order 2 gives the usual mu.
+    /// Returns the convexity constant relative to h_p, where p is `order`. Order 2 gives the usual
+    /// strong convexity constant mu.
     pub fn mu(&self, order: u32) -> f64 {
         let entry = order.checked_sub(2).and_then(|index| self.convexity.get(index as usize));
         entry.copied().unwrap_or(0.0)
@@ -85,23 +89,23 @@ impl Class {
 #[derive(StableAbi, Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Call(pub u32);
 
-/// A set of [`Call`]s, one bit for each.
+/// A set of [`Call`]s, stored as one bit for each call.
 #[repr(transparent)]
 #[derive(StableAbi, Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Abilities(pub u64);
 
 impl Abilities {
-    /// What every problem answers.
+    /// The calls that every problem supports.
     pub const FIRST_ORDER: Self =
         Self(0).with(Call::VALUE).with(Call::GRADIENT).with(Call::VALUE_GRADIENT);
 
-    /// This set and one more call.
+    /// Returns this set with `call` added.
     #[must_use]
     pub const fn with(self, call: Call) -> Self {
         Self(self.0 | Self::bit(call))
     }
 
-    /// Whether the set holds the call.
+    /// Returns whether the set contains `call`.
     pub const fn has(self, call: Call) -> bool {
         self.0 & Self::bit(call) != 0
     }
@@ -111,19 +115,19 @@ impl Abilities {
     }
 }
 
-/// One oracle call. The parts that its kind does not use are empty or zero.
+/// The arguments of one oracle call. Fields that this kind of call does not use are empty or zero.
 #[repr(C)]
 #[derive(StableAbi)]
 pub struct Query<'a> {
-    /// What is asked.
+    /// The kind of call.
     pub call: Call,
-    /// Where.
+    /// The point at which to evaluate the oracle.
     pub point: RSlice<'a, f64>,
     /// The direction of a directional derivative.
     pub direction: RSlice<'a, f64>,
-    /// The step of a prox.
+    /// The step size of a prox.
     pub step: f64,
-    /// Receives a vector or a matrix. The answer overwrites every entry.
+    /// The buffer for a vector or matrix result. The call must overwrite every entry.
     pub output: RSliceMut<'a, f64>,
 }
 
@@ -131,29 +135,32 @@ pub struct Query<'a> {
 #[repr(C)]
 #[derive(StableAbi, Clone, Debug)]
 pub struct Optimum {
-    /// The least value of F.
+    /// The minimum value of F.
     pub value: f64,
     /// A bound on the error of `value`, and on the rounding error of F near the minimum.
     pub value_error: f64,
-    /// A minimiser. Empty where only the value is known.
+    /// A minimiser, or an empty vector if only the minimum value is known.
     pub point: RVec<f64>,
     /// A bound on the distance from `point` to a true minimiser.
     pub point_error: f64,
 }
 
-/// The function of an [`Instance`].
+/// The objective function of an [`Instance`].
 #[sabi_trait]
 pub trait Objective {
-    /// Answers a call that the instance's abilities list. A kind with no value returns zero.
+    /// Evaluates an oracle call that is listed in the instance's abilities. Returns zero for a kind
+    /// of call that has no scalar result.
     fn evaluate(&mut self, query: &mut Query<'_>) -> Outcome<f64>;
 
-    /// The minimum, or else the reason why none is known. `RNone`: the problem has not looked.
+    /// Returns the minimum, or the reason why it is not known. Returns `RNone` if the problem does
+    /// not try to compute it.
     fn optimum(&mut self) -> Outcome<ROption<RResult<Optimum, RString>>>;
 
-    /// A gap that no first-order method can beat with this many gradient calls, if one is proven.
+    /// Returns a proven lower bound on the gap of any first-order method after this many gradient
+    /// calls, if there is one.
     fn lower_bound(&self, gradient_calls: u64) -> Outcome<ROption<f64>>;
 
-    /// Looks up a further ability of this instance.
+    /// Looks up an extension that this instance provides.
     #[sabi(last_prefix_field)]
     fn extension(&self, id: RStr<'_>) -> ROption<&'static LibHeader>;
 }

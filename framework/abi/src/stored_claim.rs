@@ -1,10 +1,10 @@
-//! An owned copy of a claim. It never crosses the boundary, so it is not frozen.
+//! An owned copy of a claim. It is never passed between host and plugin, so it is not frozen.
 
 use abi_stable::std_types::{RNone, RSome};
 
 use crate::{Claim, Energy, Term};
 
-/// A [`Claim`] that outlives the points that it borrowed. Storing another reuses the memory.
+/// A [`Claim`] that owns copies of its points. Storing a new claim reuses the allocated memory.
 #[derive(Clone, Debug, Default)]
 pub struct StoredClaim {
     /// The claim without the terms of its energy.
@@ -28,7 +28,7 @@ impl StoredClaim {
         }
     }
 
-    /// The claim that was stored last.
+    /// Returns the claim that was stored most recently.
     pub fn claim(&self) -> Claim<'_> {
         let Claim { model_time, gap, gradient, ref broken, ref energy } = self.outline;
         let energy = energy.as_ref().map(|energy| {

@@ -1,4 +1,4 @@
-//! The C header has the layout and the codes of the Rust side.
+//! Checks that the C header has the same struct layouts and constants as the Rust definitions.
 
 use std::io::Write;
 use std::process::{Command, Stdio};

@@ -1,31 +1,32 @@
-//! What a check found.
+//! The result of a check.
 
 use serde::{Deserialize, Serialize};
 
 /// The outcome of one check.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Finding {
-    /// What was checked.
+    /// The property that was checked, such as "gradient".
     pub subject: String,
-    /// How it went.
+    /// Whether the check passed.
     pub grade: Grade,
-    /// What was measured. For a fault: what was expected, what was seen and where.
+    /// A description of what was measured. For a failed check, it says what was expected, what was
+    /// observed, and where.
     pub detail: String,
 }
 
-/// How a check went.
+/// Whether a check passed, failed or only gives information.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Grade {
-    /// Nothing was found.
+    /// No mistake was found.
     Passed,
-    /// There is nothing to pass or fail, only to know.
+    /// The finding is for information only, and neither passes nor fails.
     Noted,
     /// A mistake was found.
     Failed,
 }
 
 impl Finding {
-    /// A finding about this subject.
+    /// Creates a finding about the property named by `subject`.
     pub fn new(subject: &str, grade: Grade, detail: impl Into<String>) -> Self {
         Self { subject: subject.to_owned(), grade, detail: detail.into() }
     }

@@ -1,7 +1,7 @@
-//! Looks for the mistakes that plugins make.
+//! Checks plugins for common mistakes.
 //!
-//! A problem is tested through its oracles. An algorithm is judged by the cells of a suite of test
-//! problems. The engine opens the plugins and runs those cells.
+//! A problem is tested by calling its oracles. An algorithm is tested by inspecting its results on
+//! a suite of test problems. The engine loads the plugins and runs that suite.
 
 mod algorithm;
 mod constants;

@@ -1,4 +1,4 @@
-//! The two ways to write an algorithm.
+//! The two traits for writing an algorithm: [`Method`] and [`Algorithm`].
 
 use std::cell::RefCell;
 
@@ -6,48 +6,57 @@ use bench_host_abi::StoredClaim;
 
 use crate::{Claim, Error, Info, Kernel, Oracle, Result, Task, Theorem, Vector};
 
-/// An algorithm that takes one step at a time. The SDK runs the loop.
+/// An algorithm that is written as a single step. The SDK runs the loop and reports the iterates.
+///
+/// To write the loop yourself, implement [`Algorithm`] instead.
 pub trait Method: Sized {
-    /// The name and the parameters.
+    /// Returns the algorithm's name, description and parameters.
     fn info() -> Info;
 
-    /// The state before the first step. Make every buffer here.
+    /// Creates the state before the first step. Allocate all buffers here, so that [`Method::step`]
+    /// does not need to allocate. This set-up counts towards the algorithm's time.
     fn new(task: &Task) -> Result<Self>;
 
-    /// Goes from iterate `k` to iterate `k + 1`. The first call has `k` = 0.
+    /// Computes iterate `k + 1` from iterate `k`. In the first call, `k` is 0.
     fn step(&mut self, k: u64, f: &Oracle) -> Result<()>;
 
-    /// The point to score.
+    /// Returns the current iterate, which is the point where the host measures the gap.
     fn iterate(&self) -> &[f64];
 
-    /// The theorem to check the run against.
+    /// Returns the theorem that the host should check during the run. By default there is none.
     fn theorem(&self) -> Option<Theorem> {
         None
     }
 
-    /// What the theorem says about the current iterate, which is number `k`. Off the clock.
+    /// Returns the inequalities that the theorem asserts for the current iterate, which is iterate
+    /// number `k`. The claims after the start point do not count towards the algorithm's time.
     fn claim(&self, k: u64) -> Claim<'_> {
         let _ = k;
         Claim::new()
     }
 
-    /// The differential kernel that the method follows for small steps, if it is known.
+    /// Returns the differential kernel that describes the method in the limit of small step sizes,
+    /// if it is known. `bench-host analyze` plots it.
     fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
         let _ = task;
         Ok(None)
     }
 }
 
-/// An algorithm that owns its loop, such as an integrator or a wrapped solver.
+/// An algorithm that runs its own loop, such as an ODE integrator or a wrapper for another solver.
 pub trait Algorithm {
-    /// The name and the parameters.
+    /// Returns the algorithm's name, description and parameters.
     fn info() -> Info;
 
-    /// Hands each iterate after the start to [`Run::report`], and passes its error on. An algorithm
-    /// that ends of its own accord returns the last iterate that it reported.
+    /// Runs the algorithm.
+    ///
+    /// Call [`Run::report`] with each iterate after the start point, and propagate its error with
+    /// `?`, because the host uses that error to stop the run. If the algorithm terminates by
+    /// itself, return the last iterate that it reported.
     fn run(task: &Task, run: &Run) -> Result<Vector>;
 
-    /// The differential kernel that the method follows for small steps, if it is known.
+    /// Returns the differential kernel that describes the method in the limit of small step sizes,
+    /// if it is known. `bench-host analyze` plots it.
     fn differential_kernel(task: &Task) -> Result<Option<Kernel>> {
         let _ = task;
         Ok(None)
@@ -66,7 +75,8 @@ impl<M: Method> Algorithm for M {
         }
         for k in 0..task.iterations() {
             method.step(k, run.oracle())?;
-            // The host always looks at the last iterate of the budget, so no claim needs to be kept.
+            // The host always observes the last iterate of the budget, so there is no need to store
+            // the claims that it does not observe.
             if run.oracle.host.advance() {
                 run.observe(method.iterate(), &method.claim(k + 1))?;
             }
@@ -79,60 +89,67 @@ impl<M: Method> Algorithm for M {
     }
 }
 
-/// A run in progress: the oracle, and the way to show iterates to the host.
+/// A run in progress. An [`Algorithm`] uses it to call the oracle and to report iterates.
 pub struct Run<'a> {
     oracle: Oracle<'a>,
-    /// Once a theorem is stated, this is the latest claim that the host did not look at. The
-    /// algorithm may end at any iterate, and its last claim must still be checked.
-    unseen_claim: RefCell<Option<StoredClaim>>,
+    /// The latest claim that the host did not observe, or `None` until a theorem is stated. It is
+    /// stored because the algorithm may terminate at any iterate, and its last claim must still be
+    /// checked.
+    unobserved_claim: RefCell<Option<StoredClaim>>,
 }
 
 impl<'a> Run<'a> {
     pub(crate) fn new(oracle: Oracle<'a>) -> Self {
-        Self { oracle, unseen_claim: RefCell::new(None) }
+        Self { oracle, unobserved_claim: RefCell::new(None) }
     }
 
-    /// The problem.
+    /// Returns the oracle, which evaluates the problem.
     #[inline]
     pub fn oracle(&self) -> &Oracle<'a> {
         &self.oracle
     }
 
-    /// States the theorem and its claim at the start point. Call it before the first report.
+    /// States the theorem to check, and its claim at the start point. Call this at most once,
+    /// before reporting the first iterate.
     pub fn certify(&self, theorem: &Theorem, start: &Claim) -> Result<()> {
-        self.unseen_claim.replace(Some(StoredClaim::default()));
+        self.unobserved_claim.replace(Some(StoredClaim::default()));
         self.oracle.host.certify(&theorem.0, &start.0).into_result().map_err(Error)
     }
 
-    /// Ends one iteration at `x`. Fails when the run is over.
+    /// Reports that one iteration has finished, with `x` as the new iterate.
+    ///
+    /// Returns an error when the host ends the run. Propagate that error with `?`.
     #[inline]
     pub fn report(&self, x: &[f64]) -> Result<()> {
         self.report_with(x, Claim::new)
     }
 
-    /// As [`Run::report`], with what the theorem says about `x`. Where the host looks at this
-    /// iterate, `claim` is called off the clock.
+    /// Reports an iterate like [`Run::report`], together with the theorem's claim about it.
+    ///
+    /// If the host observes this iterate, the call to `claim` does not count towards the
+    /// algorithm's time.
     #[inline]
     pub fn report_with<'c>(&self, x: &[f64], claim: impl FnOnce() -> Claim<'c>) -> Result<()> {
         if self.oracle.host.advance() {
             let claim = claim();
-            self.keep(Claim::new);
+            self.store_claim(Claim::new);
             return self.observe(x, &claim);
         }
-        self.keep(claim);
+        self.store_claim(claim);
         Ok(())
     }
 
-    /// Shows the iterate at which the algorithm ended by itself.
+    /// Passes the final iterate to the host after the algorithm has terminated by itself.
     pub(crate) fn finish(&self, x: &[f64]) -> Result<()> {
-        let unseen = self.unseen_claim.take().unwrap_or_default();
-        self.observe(x, &Claim(unseen.claim()))
+        let unobserved = self.unobserved_claim.take().unwrap_or_default();
+        self.observe(x, &Claim(unobserved.claim()))
     }
 
+    /// Stores the claim for [`Run::finish`]. Does nothing if no theorem has been stated.
     #[inline]
-    fn keep<'c>(&self, claim: impl FnOnce() -> Claim<'c>) {
-        if let Some(unseen) = &mut *self.unseen_claim.borrow_mut() {
-            unseen.store(&claim().0);
+    fn store_claim<'c>(&self, claim: impl FnOnce() -> Claim<'c>) {
+        if let Some(unobserved) = &mut *self.unobserved_claim.borrow_mut() {
+            unobserved.store(&claim().0);
         }
     }
 

@@ -1,11 +1,15 @@
-//! Theorems that the host can check. An algorithm gives weights and its own points, never x*.
+//! Theorems that the host can check. An algorithm supplies weights and its own points, and never
+//! has access to x*.
 
 use abi_stable::std_types::{RSome, RVec};
 use bench_host_abi::{self as abi, Anchor, Class, Mirror, Term};
 
 use crate::class::{set_lipschitz, set_mu};
 
-/// A guarantee on convex functions, and its premises.
+/// A convergence guarantee for convex functions, with its premises.
+///
+/// The host compares the premises with the problem's constants. If they are met, it checks the
+/// algorithm's [`Claim`]s against the run.
 ///
 /// ```
 /// # use bench_host_sdk::Theorem;
@@ -17,7 +21,7 @@ use crate::class::{set_lipschitz, set_mu};
 pub struct Theorem(pub(crate) abi::Theorem);
 
 impl Theorem {
-    /// A theorem about all convex functions, in words for the report.
+    /// Creates a theorem whose only premise is that f is convex. The report shows `statement`.
     pub fn new(statement: &str) -> Self {
         Self(abi::Theorem {
             statement: statement.into(),
@@ -29,29 +33,39 @@ impl Theorem {
         })
     }
 
-    /// Assumes that L is at most this. A step s ≤ 1/L is `smooth(1.0 / s)`.
+    /// Adds the premise that the problem's L is at most `l`. For example, write the step size
+    /// condition s ≤ 1/L as `smooth(1.0 / s)`.
     pub fn smooth(self, l: f64) -> Self {
         self.smooth_of_order(1, l)
     }
 
-    /// Assumes that the derivative of this order has this Lipschitz constant.
+    /// Adds the premise that the derivative of this order is `l`-Lipschitz. Order 1 is the
+    /// gradient.
+    ///
+    /// # Panics
+    /// Panics if `order` is 0.
     pub fn smooth_of_order(mut self, order: u32, l: f64) -> Self {
         set_lipschitz(&mut self.0.premises, order, l);
         self
     }
 
-    /// Assumes that the problem's mu is at least this.
+    /// Adds the premise that the problem's strong convexity constant is at least `mu`.
     pub fn strongly_convex(self, mu: f64) -> Self {
         self.uniformly_convex(2, mu)
     }
 
-    /// Assumes that f - mu h_p is convex, for p = `order`.
+    /// Adds the premise that f - `mu` h_p is convex, where h_p(x) = 2^(p-2)/p |x|^p and p is
+    /// `order`.
+    ///
+    /// # Panics
+    /// Panics if `order` is less than 2.
     pub fn uniformly_convex(mut self, order: u32, mu: f64) -> Self {
         set_mu(&mut self.0.premises, order, mu);
         self
     }
 
-    /// A premise of another kind. Where it does not hold, the report gives `otherwise`.
+    /// Adds a premise that the algorithm evaluates itself. If `holds` is false, the theorem is not
+    /// checked, and the report shows `otherwise` as the reason.
     pub fn provided(mut self, holds: bool, otherwise: &str) -> Self {
         if !holds {
             self.0.unmet.push(otherwise.into());
@@ -59,108 +73,117 @@ impl Theorem {
         self
     }
 
-    /// Measures the energy with h(x) = 2^(p-2)/p |x - centre|^p, in place of |x|²/2.
+    /// Sets the mirror map h that defines the Bregman divergences in the energy to
+    /// h(x) = 2^(p-2)/p |x - centre|^p, where p is `order`. The default is h(x) = |x|²/2.
     pub fn mirror(mut self, order: u32, centre: &[f64]) -> Self {
         self.0.mirror = Mirror { order, centre: centre.into() };
         self
     }
 
-    /// Measures the energy from the iterate at the end of the budget, in place of x*.
+    /// Replaces x* in the energy with the iterate at the end of the iteration budget. The host then
+    /// checks the energy at the end of the run.
     pub fn anchored_at_last_iterate(mut self) -> Self {
         self.0.anchor = Anchor::LAST_ITERATE;
         self
     }
 
-    /// Allows the iterates this relative error, as an integrator needs.
+    /// Declares that the iterates may have this relative error in addition to rounding error. Use
+    /// it for the tolerance of an ODE integrator. It may be at most 0.1.
     pub fn accuracy(mut self, relative_error: f64) -> Self {
         self.0.accuracy = relative_error;
         self
     }
 }
 
-/// What a [`Theorem`] says about one iterate.
+/// The inequalities that a [`Theorem`] asserts for one iterate.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Claim<'a>(pub(crate) abi::Claim<'a>);
 
 impl<'a> Claim<'a> {
-    /// Claims nothing.
+    /// Creates an empty claim, which asserts nothing.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// The iterate stands for this time of a continuous model.
+    /// Records that the iterate corresponds to time `t` in a continuous model.
     pub fn at_time(mut self, t: f64) -> Self {
         self.0.model_time = RSome(t);
         self
     }
 
-    /// This energy is no higher than the last. It implies the bound gap ≤ E(0)/A.
+    /// Claims that this energy is not greater than the previous one. This implies the bound
+    /// gap ≤ E(0)/A, where E(0) is the initial energy and A is the weight of the gap in the energy.
     pub fn energy(mut self, energy: Energy<'a>) -> Self {
         self.0.energy = RSome(energy.0);
         self
     }
 
-    /// The gap is at most this.
+    /// Claims that the gap f(x) - f* is at most `bound`.
     pub fn gap(mut self, bound: Bound) -> Self {
         self.0.gap = RSome(bound.0);
         self
     }
 
-    /// The squared norm of the gradient is at most this.
+    /// Claims that the squared norm of the gradient is at most `bound`.
     pub fn squared_gradient(mut self, bound: Bound) -> Self {
         self.0.gradient = RSome(bound.0);
         self
     }
 
-    /// The algorithm saw a step of its proof fail.
+    /// Reports that the algorithm checked a step of its proof and found it to be false. `what`
+    /// describes that step.
     pub fn broken(mut self, what: &str) -> Self {
         self.0.broken = RSome(what.into());
         self
     }
 }
 
-/// A Lyapunov energy.
+/// A Lyapunov energy: a weighted sum of the gap and of Bregman divergences, which must not increase
+/// during a run.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Energy<'a>(abi::Energy<'a>);
 
 impl<'a> Energy<'a> {
-    /// E = a (f(x) - f*) + b D_h(x*, z), where D_h is |x* - z|²/2 unless the theorem has a mirror.
+    /// Creates the energy E = a (f(x) - f*) + b D_h(x*, z).
+    ///
+    /// The divergence D_h(x*, z) is |x* - z|²/2, unless [`Theorem::mirror`] sets another h.
     pub fn new(a: f64, b: f64, z: &'a [f64]) -> Self {
         Self(abi::Energy { log_scale: 0.0, gap: a, terms: RVec::new() }).plus(b, z)
     }
 
-    /// Adds `weight` D_h(x*, `point`).
+    /// Adds the term `weight` · D_h(x*, `point`) to the energy.
     pub fn plus(mut self, weight: f64, point: &'a [f64]) -> Self {
         self.0.terms.push(Term { weight, point: point.into() });
         self
     }
 
-    /// Multiplies the whole energy by exp(`exponent`), which may be far too large for an `f64`.
+    /// Multiplies the whole energy by exp(`exponent`). Only the exponent is stored, so the factor
+    /// may be far too large for an `f64`.
     pub fn times_exp(mut self, exponent: f64) -> Self {
         self.0.log_scale += exponent;
         self
     }
 }
 
-/// A bound in terms of the start point. Bounds add up with `+`.
+/// An upper bound that is expressed in terms of the start point x0. Use `+` to add bounds.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Bound(abi::Bound);
 
 impl Bound {
-    /// `weight` |x0 - x*|².
+    /// Creates the bound `weight` · |x0 - x*|².
     pub fn start_distance(weight: f64) -> Self {
         Self(abi::Bound { distance: weight, ..Default::default() })
     }
 
-    /// `weight` (f(x0) - f*).
+    /// Creates the bound `weight` · (f(x0) - f*).
     pub fn start_gap(weight: f64) -> Self {
         Self(abi::Bound { gap: weight, ..Default::default() })
     }
 
-    /// `weight` |x0 - x|², where x is the current iterate.
+    /// Creates the bound `weight` · |x0 - x|², where x is the current iterate.
     pub fn travel(weight: f64) -> Self {
         Self(abi::Bound { travel: weight, ..Default::default() })
     }

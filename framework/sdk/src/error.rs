@@ -1,31 +1,38 @@
-//! The one error type of a plugin.
+//! The error type that all plugin functions return.
 
 use std::fmt;
 
 use bench_host_abi::{Failure, FailureKind};
 
-/// The result of anything that a plugin does.
+/// The result of a plugin function that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Why a plugin returns early. Any standard error converts into it with `?`.
+/// The reason why a plugin returns early. The `?` operator converts any standard error into this
+/// type.
 ///
-/// The host's request to stop travels this way too, so pass on what [`Run`](crate::Run) and
-/// [`Oracle`](crate::Oracle) return.
+/// The host also uses this type to stop a run, so always propagate the errors that
+/// [`Run`](crate::Run) and [`Oracle`](crate::Oracle) return.
+///
+/// The constructor that you choose sets the status of the cell. A cell is one run of one algorithm
+/// on one problem instance with one seed.
 #[derive(Clone, Debug)]
 pub struct Error(pub(crate) Failure);
 
 impl Error {
-    /// Something is wrong: the cell is `failed`. Say what, where and how to mend it.
+    /// Creates an error that gives the cell the status `failed`. The message should say what is
+    /// wrong, where, and how to fix it.
     pub fn failed(message: impl Into<String>) -> Self {
         Self(Failure::new(FailureKind::FAILED, message.into()))
     }
 
-    /// The algorithm does not apply to this problem: the cell is `skipped`.
+    /// Creates an error that gives the cell the status `skipped`. Use it when the algorithm does
+    /// not apply to the problem.
     pub fn skipped(reason: impl Into<String>) -> Self {
         Self(Failure::new(FailureKind::SKIPPED, reason.into()))
     }
 
-    /// The algorithm's state has blown up: the cell is `diverged`.
+    /// Creates an error that gives the cell the status `diverged`. Use it when the algorithm
+    /// detects that it has diverged.
     pub fn diverged(reason: impl Into<String>) -> Self {
         Self(Failure::new(FailureKind::DIVERGED, reason.into()))
     }

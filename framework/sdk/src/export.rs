@@ -1,4 +1,4 @@
-//! Adapts the SDK's traits to the ABI. Only [`export!`](crate::export!) should name this module.
+//! Adapts the SDK's traits to the ABI. Only [`export!`](crate::export!) should use this module.
 
 use std::panic::{self, AssertUnwindSafe};
 
@@ -6,8 +6,9 @@ pub use abi_stable::library::LibHeader;
 use abi_stable::library::{CheckTypeLayout, RootModuleResult};
 use abi_stable::prefix_type::PrefixTypeTrait;
 use abi_stable::sabi_trait::TD_CanDowncast;
-use abi_stable::std_types::RVec;
-use abi_stable::std_types::{RErr, RNone, ROk, ROption, RResult, RSlice, RSome, RStr, RString};
+use abi_stable::std_types::{
+    RErr, RNone, ROk, ROption, RResult, RSlice, RSome, RStr, RString, RVec,
+};
 use bench_host_abi::kernel::{self, KernelModule, KernelModuleRef, KernelSamples, Times};
 use bench_host_abi::{self as abi, Call, HostRef, Library, LibraryRef, Outcome, Query};
 use bench_host_abi::{AlgorithmEntry, ProblemEntry};
@@ -16,7 +17,9 @@ use crate::{
     Algorithm, Error, Kernel, Minimum, Objective, Oracle, Problem, Result, Run, Setup, Task,
 };
 
-/// Makes this `cdylib` a plugin library. Use it once.
+/// Exports the listed algorithms and problems, which makes this `cdylib` a plugin library.
+///
+/// Use the macro exactly once in a library, in one of these forms:
 ///
 /// ```text
 /// export!(algorithms: [First, Second]);
@@ -51,20 +54,20 @@ macro_rules! export {
                 }
             }
 
-            // The name is `abi_stable::library::ROOT_MODULE_LOADER_NAME`, which a test pins.
+            // The name must equal `abi_stable::library::ROOT_MODULE_LOADER_NAME`. A test checks it.
             #[unsafe(export_name = "_1as_0lib_1header_0root_bmodule_bloader")]
             static HEADER: $crate::export::LibHeader = $crate::export::header::<ExportedContents>();
         };
     };
 }
 
-/// What one library exports.
+/// The plugins and extensions that one library exports.
 pub trait Contents {
-    /// Whether the exporting crate has debug assertions on.
+    /// Whether the exporting crate was built with debug assertions.
     const DEBUG_BUILD: bool;
-    /// Adds each plugin.
+    /// Adds each of the library's plugins to `list`.
     fn list(list: &mut List);
-    /// The result of [`extensions`], kept in a `static`.
+    /// Returns the result of [`extensions`], which must be stored in a `static`.
     fn extensions() -> &'static [Extension];
 }
 
@@ -73,15 +76,15 @@ pub type Extension = (&'static str, LibHeader);
 /// Every extension that a library offers.
 pub type Extensions = [Extension; 1];
 
-type KernelOf = fn(&Task) -> Result<Option<Kernel>>;
+type KernelFn = fn(&Task) -> Result<Option<Kernel>>;
 
-/// The entries of a library.
+/// The algorithms and problems of a library.
 #[derive(Default)]
 pub struct List {
     algorithms: RVec<AlgorithmEntry>,
     problems: RVec<ProblemEntry>,
-    /// One for each algorithm.
-    kernels: Vec<KernelOf>,
+    /// The kernel function of each algorithm, in the same order as `algorithms`.
+    kernels: Vec<KernelFn>,
 }
 
 impl List {
@@ -106,7 +109,7 @@ impl List {
     }
 }
 
-/// The symbol that the host looks up.
+/// Creates the library header, which is the symbol that the host looks up.
 #[expect(unsafe_code)]
 pub const fn header<C: Contents>() -> LibHeader {
     // SAFETY: `root_module` returns a `LibraryRef`, the type that the header declares.
@@ -121,7 +124,8 @@ extern "C" fn root_module<C: Contents>() -> RootModuleResult {
     extern "C" fn problems<C: Contents>() -> Outcome<RVec<ProblemEntry>> {
         List::of::<C>().map(|list| list.problems)
     }
-    remember_panic_locations();
+
+    record_panic_locations();
     let library = Library {
         algorithms: algorithms::<C>,
         problems: problems::<C>,
@@ -132,7 +136,8 @@ extern "C" fn root_module<C: Contents>() -> RootModuleResult {
     ROk(unsafe { library.leak_into_prefix().0.cast() })
 }
 
-/// The table of extensions. A new one needs a row here, and a function that makes its module.
+/// Creates the table of extensions. To add an extension, add a row here and write a function that
+/// creates its module.
 #[expect(unsafe_code)]
 pub const fn extensions<C: Contents>() -> Extensions {
     // SAFETY: each function returns the type that its header declares.
@@ -148,7 +153,7 @@ pub const fn extensions<C: Contents>() -> Extensions {
 }
 
 extern "C" fn extension<C: Contents>(id: RStr<'_>) -> ROption<&'static LibHeader> {
-    C::extensions().iter().find(|(own, _)| id == *own).map(|(_, header)| header).into()
+    C::extensions().iter().find(|(known_id, _)| id == *known_id).map(|(_, header)| header).into()
 }
 
 #[expect(unsafe_code)]
@@ -160,12 +165,12 @@ extern "C" fn kernel_module<C: Contents>() -> RootModuleResult {
     ) -> Outcome<ROption<KernelSamples>> {
         guard(|| {
             let list = List::of::<C>().into_result().map_err(Error)?;
-            let Some(place) =
+            let Some(index) =
                 list.algorithms.iter().position(|entry| entry.info.name == algorithm.as_str())
             else {
                 return Ok(RNone);
             };
-            let kernel = list.kernels[place](&Task::new(task))?;
+            let kernel = list.kernels[index](&Task::new(task))?;
             Ok(kernel.map(|kernel| kernel.sample(&times)).into())
         })
     }
@@ -186,7 +191,7 @@ extern "C" fn build<P: Problem>(setup: abi::Setup<'_>) -> Outcome<abi::Instance>
         let setup = Setup::new(setup);
         let crate::Instance { objective, facts, notes } = P::build(&setup)?;
         Ok(abi::Instance {
-            objective: abi::Objective_TO::from_value(Guarded(objective), TD_CanDowncast),
+            objective: abi::Objective_TO::from_value(GuardedObjective(objective), TD_CanDowncast),
             facts,
             notes: notes.into(),
             seeded: setup.seed_was_read(),
@@ -194,9 +199,10 @@ extern "C" fn build<P: Problem>(setup: abi::Setup<'_>) -> Outcome<abi::Instance>
     })
 }
 
-struct Guarded(Box<dyn Objective>);
+/// Adapts an objective to the ABI, and converts its panics into failures.
+struct GuardedObjective(Box<dyn Objective>);
 
-impl abi::Objective for Guarded {
+impl abi::Objective for GuardedObjective {
     fn evaluate(&mut self, query: &mut Query<'_>) -> Outcome<f64> {
         let (f, x, d, out) = (&mut self.0, &*query.point, &*query.direction, &mut *query.output);
         let no_value = |()| 0.0;
@@ -236,23 +242,24 @@ thread_local! {
     static PANIC_LOCATION: std::cell::Cell<Option<String>> = const { std::cell::Cell::new(None) };
 }
 
-/// A library has its own copy of `std`, so this hook touches no other plugin.
-fn remember_panic_locations() {
-    let print = panic::take_hook();
+/// Installs a panic hook that records where each panic happened. Every library has its own copy of
+/// `std`, so the hook does not affect other libraries.
+fn record_panic_locations() {
+    let previous_hook = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         PANIC_LOCATION.set(info.location().map(ToString::to_string));
-        print(info);
+        previous_hook(info);
     }));
 }
 
-/// Turns a panic, which must not cross the boundary, into a failure.
+/// Runs `call` and converts a panic into a failure, because a panic must not unwind into the host.
 #[inline]
 fn guard<T>(call: impl FnOnce() -> Result<T>) -> Outcome<T> {
     let result = panic::catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| {
         let owned = payload.downcast_ref::<String>().map(String::as_str);
         let message = owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        let place = PANIC_LOCATION.take().map(|at| format!(" at {at}")).unwrap_or_default();
-        Err(Error::failed(format!("panicked{place}: {message}")))
+        let location = PANIC_LOCATION.take().map(|at| format!(" at {at}")).unwrap_or_default();
+        Err(Error::failed(format!("panicked{location}: {message}")))
     });
     result.map_err(|error| error.0).into()
 }

@@ -1,14 +1,14 @@
-//! How a plugin introduces itself.
+//! The description of a plugin: its name, help text, parameters and required oracles.
 
 use bench_host_abi::{self as abi, Abilities, Call};
 
 use crate::Param;
 
-/// Something that a problem may offer besides its value and gradient.
+/// An optional oracle that a problem may provide in addition to its value and gradient.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ability {
-    /// The whole Hessian.
+    /// The full Hessian matrix.
     Hessian,
     /// Products of the Hessian with a vector.
     HessianVector,
@@ -29,7 +29,7 @@ impl Ability {
     }
 }
 
-/// The name, help, parameters and needs of a plugin.
+/// The name, help text, parameters and required oracles of a plugin.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Info {
@@ -39,7 +39,8 @@ pub struct Info {
 }
 
 impl Info {
-    /// A plugin's name in specs, and the line that `bench-host list` shows.
+    /// Creates the description of a plugin. Specs refer to the plugin by `name`, which may contain
+    /// letters, digits, `-`, `_` and `.`. `summary` is the line that `bench-host list` shows.
     pub fn new(name: &str, summary: &str) -> Self {
         let shared = abi::Info {
             name: name.into(),
@@ -50,7 +51,7 @@ impl Info {
         Self { shared, needs: Abilities::default(), handles: Abilities::default() }
     }
 
-    /// Adds a paragraph to what `bench-host info` shows.
+    /// Adds a paragraph to the text that `bench-host info` shows.
     pub fn details(mut self, paragraph: &str) -> Self {
         if !self.shared.details.is_empty() {
             self.shared.details.push_str("\n\n");
@@ -59,20 +60,22 @@ impl Info {
         self
     }
 
-    /// Declares a parameter.
+    /// Declares a parameter. Read its value with [`Setup::get`](crate::Setup::get) or
+    /// [`Setup::optional`](crate::Setup::optional).
     pub fn param<T>(mut self, param: &Param<T>) -> Self {
         self.shared.params.push(param.declaration());
         self
     }
 
-    /// Has the host skip the problems that lack this ability.
+    /// Declares that the algorithm requires this ability. The host skips problems that do not
+    /// provide it.
     pub fn needs(mut self, ability: Ability) -> Self {
         self.needs = self.needs.with(ability.call());
         self
     }
 
-    /// Says that the algorithm uses this ability where it exists. One that handles
-    /// [`Ability::Prox`] also runs on non-smooth problems.
+    /// Declares that the algorithm uses this ability if the problem provides it. An algorithm that
+    /// handles [`Ability::Prox`] runs on non-smooth problems as well as smooth ones.
     pub fn handles(mut self, ability: Ability) -> Self {
         self.handles = self.handles.with(ability.call());
         self

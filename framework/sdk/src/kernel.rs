@@ -1,9 +1,12 @@
-//! An algorithm's differential kernel, which `analyze` draws beside its difference matrix.
+//! An algorithm's differential kernel, which `analyze` plots next to its difference matrix.
 
 use bench_host_abi::kernel::{KernelSamples, Times};
 
-/// As its step s shrinks, a fixed-step method follows X'(t) = -∫ H(t, τ) ∇f(X(τ)) dτ, where iteration
-/// k is the time k √s. The kernel H is c exp(-∫ b) over τ to t, for the flow X'' + b X' + c ∇f = 0.
+/// The differential kernel H(t, τ), which describes a method in the limit of small step sizes.
+///
+/// As the step size s tends to zero, a fixed-step method follows the equation
+/// X'(t) = -∫ H(t, τ) ∇f(X(τ)) dτ, where iteration k corresponds to time k √s. For the flow
+/// X'' + b X' + c ∇f = 0, the kernel is H = c exp(-∫ b), with the integral taken from τ to t.
 ///
 /// ```
 /// # use bench_host_sdk::Kernel;
@@ -20,8 +23,8 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    /// Takes the step s, the kernel H(t, τ) and the friction b(t). Each function comes with its
-    /// formula, written for a reader.
+    /// Creates a kernel from the step size s, the function H(t, τ) and the friction b(t). Pass each
+    /// function as a pair: its formula as text for display, and a closure that evaluates it.
     pub fn new(
         step: f64,
         (formula, at): (&str, impl Fn(f64, f64) -> f64 + 'static),

@@ -1,7 +1,13 @@
 //! Write algorithms and problems for bench-host.
 //!
-//! A plugin is a `cdylib` that implements [`Method`] (one step at a time), [`Algorithm`] (its own
-//! loop) or [`Problem`], and names them in [`export!`].
+//! A plugin is a `cdylib` crate. It implements at least one of these traits, and lists the
+//! implementing types in [`export!`]:
+//!
+//! - [`Method`], for an algorithm that is written as a single step. The SDK runs the loop.
+//! - [`Algorithm`], for an algorithm that runs its own loop.
+//! - [`Problem`], for a function to minimise.
+//!
+//! This is a complete plugin for gradient descent:
 //!
 //! ```
 //! use bench_host_sdk::prelude::*;
@@ -60,7 +66,7 @@ pub use problem::{Instance, Minimum, Objective, Optimum, Problem};
 pub use task::Task;
 pub use vector::{Vector, VectorOps};
 
-/// Everything that a plugin is likely to use.
+/// The types, traits and macro that most plugins need.
 pub mod prelude {
     pub use crate::{
         Ability, Algorithm, Bound, Claim, Energy, Error, Info, Instance, Kernel, Method, Minimum,

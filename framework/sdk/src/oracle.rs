@@ -1,63 +1,73 @@
-//! The problem, as an algorithm sees it.
+//! The oracle through which an algorithm evaluates the problem.
 
 use bench_host_abi::{Call, HostRef, Query};
 
 use crate::{Error, Result};
 
-/// Evaluates the problem F = f + g. The host counts every call.
+/// Evaluates the objective F = f + g and the derivatives of f. The host counts every call.
 ///
-/// The term g is zero unless the problem offers [`Ability::Prox`](crate::Ability::Prox).
+/// The function f is smooth. The non-smooth term g is zero unless the problem offers
+/// [`Ability::Prox`](crate::Ability::Prox).
 pub struct Oracle<'a> {
     pub(crate) host: HostRef<'a>,
 }
 
 impl Oracle<'_> {
-    /// f(x).
+    /// Returns f(x), which does not include the non-smooth term g.
     #[inline]
     pub fn value(&self, x: &[f64]) -> Result<f64> {
-        self.ask(Call::VALUE, x, &[], 0.0, &mut [])
+        self.evaluate(Call::VALUE, x, &[], 0.0, &mut [])
     }
 
-    /// Writes the gradient of f at x.
+    /// Writes the gradient of f at `x` to `out`.
     #[inline]
     pub fn gradient(&self, x: &[f64], out: &mut [f64]) -> Result<()> {
-        self.ask(Call::GRADIENT, x, &[], 0.0, out).map(drop)
+        self.evaluate(Call::GRADIENT, x, &[], 0.0, out).map(drop)
     }
 
-    /// Writes the gradient and returns f(x), often for the price of one of them.
+    /// Writes the gradient of f at `x` to `out`, and returns f(x). This often costs no more than
+    /// computing one of the two.
     #[inline]
     pub fn value_gradient(&self, x: &[f64], out: &mut [f64]) -> Result<f64> {
-        self.ask(Call::VALUE_GRADIENT, x, &[], 0.0, out)
+        self.evaluate(Call::VALUE_GRADIENT, x, &[], 0.0, out)
     }
 
-    /// Writes all n × n entries of the Hessian at x.
+    /// Writes all n × n entries of the Hessian of f at `x` to `out`.
     pub fn hessian(&self, x: &[f64], out: &mut [f64]) -> Result<()> {
-        self.ask(Call::HESSIAN, x, &[], 0.0, out).map(drop)
+        self.evaluate(Call::HESSIAN, x, &[], 0.0, out).map(drop)
     }
 
-    /// Writes the Hessian at x times d.
+    /// Writes the product of the Hessian at `x` and the vector `d` to `out`.
     pub fn hessian_vector(&self, x: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
-        self.ask(Call::HESSIAN_VECTOR, x, d, 0.0, out).map(drop)
+        self.evaluate(Call::HESSIAN_VECTOR, x, d, 0.0, out).map(drop)
     }
 
-    /// Writes the vector D³f(x)\[d, d\].
+    /// Writes the third directional derivative D³f(x)\[d, d\], which is a vector, to `out`.
     pub fn third(&self, x: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
-        self.ask(Call::THIRD, x, d, 0.0, out).map(drop)
+        self.evaluate(Call::THIRD, x, d, 0.0, out).map(drop)
     }
 
-    /// Writes the u that minimises t g(u) + |u - x|²/2, which is x on a smooth problem.
+    /// Writes the prox of g with step size `t` to `out`. This is the point u that minimises
+    /// t g(u) + |u - x|²/2. On a smooth problem it equals `x`.
     #[inline]
     pub fn prox(&self, x: &[f64], t: f64, out: &mut [f64]) -> Result<()> {
-        self.ask(Call::PROX, x, &[], t, out).map(drop)
+        self.evaluate(Call::PROX, x, &[], t, out).map(drop)
     }
 
-    /// g(x), which is zero on a smooth problem.
+    /// Returns the non-smooth term g(x), which is zero on a smooth problem.
     pub fn penalty(&self, x: &[f64]) -> Result<f64> {
-        self.ask(Call::PENALTY, x, &[], 0.0, &mut [])
+        self.evaluate(Call::PENALTY, x, &[], 0.0, &mut [])
     }
 
     #[inline]
-    fn ask(&self, call: Call, x: &[f64], d: &[f64], step: f64, out: &mut [f64]) -> Result<f64> {
+    fn evaluate(
+        &self,
+        call: Call,
+        x: &[f64],
+        d: &[f64],
+        step: f64,
+        out: &mut [f64],
+    ) -> Result<f64> {
         let mut query =
             Query { call, point: x.into(), direction: d.into(), step, output: out.into() };
         self.host.evaluate(&mut query).into_result().map_err(Error)

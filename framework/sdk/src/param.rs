@@ -1,4 +1,4 @@
-//! Parameters, declared once and read with their type.
+//! Typed parameters, and the [`Setup`] from which a plugin reads their values.
 
 use std::cell::Cell;
 use std::marker::PhantomData;
@@ -10,7 +10,11 @@ use bench_host_abi::{self as abi, Limit, ParamKind};
 
 use crate::{Error, Result};
 
-/// A parameter whose value is a `T`. The host checks a spec against it before anything runs.
+/// The declaration of a parameter whose value has type `T`.
+///
+/// Add it to a plugin with [`Info::param`](crate::Info::param), and read its value with
+/// [`Setup::get`]. Users set it in a spec, such as `my-method[beta=0.5]`. The host validates the
+/// spec against the declaration before anything runs.
 ///
 /// ```
 /// # use bench_host_sdk::Param;
@@ -32,33 +36,33 @@ pub struct Param<T> {
 }
 
 impl Param<f64> {
-    /// A finite number.
+    /// Declares a parameter whose value is a finite number.
     pub const fn real(name: &'static str, help: &'static str) -> Self {
         Self::new(name, help, ParamKind::REAL)
     }
 }
 
 impl Param<usize> {
-    /// A whole number, zero or more.
+    /// Declares a parameter whose value is a non-negative integer.
     pub const fn count(name: &'static str, help: &'static str) -> Self {
         Self::new(name, help, ParamKind::INTEGER).at_least(0.0)
     }
 }
 
 impl Param<bool> {
-    /// `true` or `false`, and false by default.
+    /// Declares a parameter whose value is `true` or `false`. The default is `false`.
     pub const fn flag(name: &'static str, help: &'static str) -> Self {
         Self::new(name, help, ParamKind::FLAG).or("false")
     }
 }
 
 impl Param<String> {
-    /// Any text.
+    /// Declares a parameter whose value is any text.
     pub const fn text(name: &'static str, help: &'static str) -> Self {
         Self::new(name, help, ParamKind::TEXT)
     }
 
-    /// One of a few words, and the first of them by default.
+    /// Declares a parameter whose value is one of `choices`. The first choice is the default.
     pub const fn choice(
         name: &'static str,
         help: &'static str,
@@ -69,7 +73,8 @@ impl Param<String> {
 }
 
 impl Param<PathBuf> {
-    /// A file. The host finds it, and records its hash with the run.
+    /// Declares a parameter whose value is the path of a file. The host locates the file and
+    /// records its hash with the run.
     pub const fn file(name: &'static str, help: &'static str) -> Self {
         Self::new(name, help, ParamKind::FILE)
     }
@@ -91,37 +96,37 @@ impl<T> Param<T> {
         }
     }
 
-    /// Sets the default, written as in a spec.
+    /// Sets the default value, written as it would be in a spec.
     pub const fn or(self, default: &'static str) -> Self {
         Self { default: Some(default), ..self }
     }
 
-    /// Refuses smaller numbers.
+    /// Requires the parameter to be greater than or equal to `value`.
     pub const fn at_least(self, value: f64) -> Self {
         Self { min: Some(Limit { value, inclusive: true }), ..self }
     }
 
-    /// Refuses this number and smaller ones.
+    /// Requires the parameter to be strictly greater than `value`.
     pub const fn above(self, value: f64) -> Self {
         Self { min: Some(Limit { value, inclusive: false }), ..self }
     }
 
-    /// Refuses larger numbers.
+    /// Requires the parameter to be less than or equal to `value`.
     pub const fn at_most(self, value: f64) -> Self {
         Self { max: Some(Limit { value, inclusive: true }), ..self }
     }
 
-    /// Refuses this number and larger ones.
+    /// Requires the parameter to be strictly less than `value`.
     pub const fn below(self, value: f64) -> Self {
         Self { max: Some(Limit { value, inclusive: false }), ..self }
     }
 
-    /// Refuses a spec that gives both this parameter and one of these.
+    /// Makes it an error to set this parameter together with any of the parameters in `excludes`.
     pub const fn excludes(self, excludes: &'static [&'static str]) -> Self {
         Self { excludes, ..self }
     }
 
-    /// Refuses a spec that gives this parameter without all of these.
+    /// Makes it an error to set this parameter without also setting every parameter in `requires`.
     pub const fn requires(self, requires: &'static [&'static str]) -> Self {
         Self { requires, ..self }
     }
@@ -142,30 +147,37 @@ impl<T> Param<T> {
     }
 }
 
-/// A plugin's arguments, seed and share of the machine.
+/// A plugin's parameter values, random seed and thread limit.
 pub struct Setup<'a> {
-    given: abi::Setup<'a>,
+    inner: abi::Setup<'a>,
     seed_was_read: Cell<bool>,
 }
 
 impl<'a> Setup<'a> {
-    pub(crate) fn new(given: abi::Setup<'a>) -> Self {
-        Self { given, seed_was_read: Cell::new(false) }
+    pub(crate) fn new(inner: abi::Setup<'a>) -> Self {
+        Self { inner, seed_was_read: Cell::new(false) }
     }
 
-    /// The value of a parameter that has a default, or that the spec must give.
+    /// Returns the value of a parameter from the spec, or otherwise its default.
+    ///
+    /// Returns an error if there is neither, or if the plugin's [`Info`](crate::Info) does not
+    /// declare the parameter.
     pub fn get<T: FromStr>(&self, param: &Param<T>) -> Result<T> {
         let Param { name, help, .. } = param;
         self.optional(param)?
             .ok_or_else(|| Error::failed(format!("add `{name}=...` to the spec ({help})")))
     }
 
-    /// The value of a parameter that the spec may leave out.
+    /// Returns the value of a parameter like [`Setup::get`], but returns `None` if the spec does
+    /// not set it and it has no default.
     pub fn optional<T: FromStr>(&self, param: &Param<T>) -> Result<Option<T>> {
         let name = param.name;
-        let argument = self.given.arguments.iter().find(|argument| argument.name == name);
+        let argument = self.inner.arguments.iter().find(|argument| argument.name == name);
         let argument = argument.ok_or_else(|| {
-            Error::failed(format!("the plugin reads `{name}` but its `info` does not declare it"))
+            Error::failed(format!(
+                "the plugin reads `{name}`, but its `info` does not declare it; add it with \
+                 `Info::param`"
+            ))
         })?;
         let parse = |text: &RString| {
             text.parse().map_err(|_| Error::failed(format!("`{name}` cannot be `{text}`")))
@@ -173,15 +185,16 @@ impl<'a> Setup<'a> {
         argument.value.as_ref().into_option().map(parse).transpose()
     }
 
-    /// The seed of this cell. A problem that never asks for it is built once for all seeds.
+    /// Returns the random seed of this cell, which is the only source of randomness that a plugin
+    /// may use. A problem that never calls this method is built once and used for all seeds.
     pub fn seed(&self) -> u64 {
         self.seed_was_read.set(true);
-        self.given.seed
+        self.inner.seed
     }
 
-    /// How many threads the plugin may keep busy.
+    /// Returns the maximum number of threads that the plugin may use at the same time.
     pub fn threads(&self) -> usize {
-        self.given.threads as usize
+        self.inner.threads as usize
     }
 
     pub(crate) fn seed_was_read(&self) -> bool {

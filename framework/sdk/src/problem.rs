@@ -1,101 +1,112 @@
-//! Writing a problem.
+//! The traits and types for writing a problem.
 
 use bench_host_abi::{Abilities, Class, Facts, Note};
 
 use crate::class::{set_lipschitz, set_mu};
 use crate::{Ability, Error, Info, Result, Setup, Vector};
 
-/// A family of problems, one for each choice of parameters.
+/// A family of problems, with one [`Instance`] for each choice of parameter values.
 pub trait Problem {
-    /// The name and the parameters.
+    /// Returns the problem's name, description and parameters.
     fn info() -> Info;
 
-    /// Loads or generates the data and finds the constants. Off the clock.
+    /// Builds an instance: loads or generates the data, and computes the constants. This does not
+    /// count towards any algorithm's time.
     fn build(setup: &Setup) -> Result<Instance>;
 }
 
-/// The function F = f + g. Every `out` is to be overwritten whole.
+/// The objective F = f + g, where f is smooth and g is an optional non-smooth term.
 ///
-/// For each optional method that you write, call [`Instance::offers`].
+/// A method that takes `out` must overwrite every entry of it. If you implement `hessian`,
+/// `hessian_vector`, `third` or `prox`, also declare the matching [`Ability`] with
+/// [`Instance::offers`].
 #[expect(unused_variables, reason = "the defaults keep their names, for the documentation")]
 pub trait Objective: 'static {
-    /// f(x).
+    /// Returns f(x), without the non-smooth term g.
     fn value(&mut self, x: &[f64]) -> Result<f64>;
 
-    /// Writes the gradient of f.
+    /// Writes the gradient of f at `x` to `out`.
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<()>;
 
-    /// Both at once. Write it where they share work.
+    /// Writes the gradient of f at `x` to `out`, and returns f(x). The default calls `gradient` and
+    /// then `value`. Override it if the two can share computation.
     fn value_gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64> {
         self.gradient(x, out)?;
         self.value(x)
     }
 
-    /// Writes all n × n entries of the Hessian.
+    /// Writes all n × n entries of the Hessian of f at `x` to `out`.
     fn hessian(&mut self, x: &[f64], out: &mut [f64]) -> Result<()> {
-        Err(unwritten("hessian"))
+        Err(not_implemented("hessian"))
     }
 
-    /// Writes the Hessian times d.
+    /// Writes the product of the Hessian at `x` and the vector `d` to `out`.
     fn hessian_vector(&mut self, x: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
-        Err(unwritten("hessian_vector"))
+        Err(not_implemented("hessian_vector"))
     }
 
-    /// Writes the vector D³f(x)\[d, d\].
+    /// Writes the third directional derivative D³f(x)\[d, d\], which is a vector, to `out`.
     fn third(&mut self, x: &[f64], d: &[f64], out: &mut [f64]) -> Result<()> {
-        Err(unwritten("third"))
+        Err(not_implemented("third"))
     }
 
-    /// Writes the u that minimises t g(u) + |u - x|²/2.
+    /// Writes the prox of g with step size `t` to `out`. This is the point u that minimises
+    /// t g(u) + |u - x|²/2.
     fn prox(&mut self, x: &[f64], t: f64, out: &mut [f64]) -> Result<()> {
-        Err(unwritten("prox"))
+        Err(not_implemented("prox"))
     }
 
-    /// g(x). It goes with `prox`.
+    /// Returns the non-smooth term g(x). Implement this method if you implement `prox`.
     fn penalty(&mut self, x: &[f64]) -> Result<f64> {
-        Err(unwritten("penalty"))
+        Err(not_implemented("penalty"))
     }
 
-    /// The minimum of F, from a closed form or a reference solve. Off the clock.
+    /// Returns the minimum of F, from a closed form or a reference solve. This does not count
+    /// towards any algorithm's time.
     fn minimum(&mut self) -> Result<Minimum> {
         Ok(Minimum::NotSought)
     }
 
-    /// A gap that no first-order method can beat with this many gradient calls.
+    /// Returns a lower bound on the gap of any first-order method after this many gradient calls,
+    /// or `None` if no such bound is known.
     fn lower_bound(&self, gradient_calls: u64) -> Option<f64> {
         None
     }
 }
 
-fn unwritten(method: &str) -> Error {
+fn not_implemented(method: &str) -> Error {
     Error::failed(format!("the problem offers `{method}` but does not implement it"))
 }
 
-/// What a problem knows about its minimum.
+/// The result of [`Objective::minimum`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Minimum {
-    /// It is here.
+    /// The minimum is known.
     Found(Optimum),
-    /// There is none, or none that can be trusted, for this reason.
+    /// The minimum does not exist or cannot be computed reliably. The text gives the reason.
     Unknown(String),
-    /// The problem has not looked for it.
+    /// The problem does not try to compute its minimum. If it states L and a positive mu, the host
+    /// computes the minimum itself.
     NotSought,
 }
 
-/// The least value, a point that attains it, and bounds on their errors.
+/// The minimum value, a minimiser, and bounds on their errors.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Optimum(pub(crate) bench_host_abi::Optimum);
 
 impl Optimum {
-    /// A closed form, true to rounding. Leave `point` empty if only the value is known.
+    /// Creates an optimum that is exact apart from rounding error, such as one from a closed form.
+    /// Pass an empty `point` if only the value is known.
     pub fn exact(value: f64, point: Vector) -> Self {
         let point = point.into();
         Self(bench_host_abi::Optimum { value, value_error: 0.0, point, point_error: 0.0 })
     }
 
-    /// Bounds the errors. `value_error` also covers the rounding of F near the minimum.
+    /// Sets upper bounds on the errors. `value_error` must cover both the error of the value and
+    /// the rounding error of F near the minimum. `point_error` bounds the distance from the point
+    /// to a true minimiser.
     pub fn within(mut self, value_error: f64, point_error: f64) -> Self {
         self.0.value_error = value_error;
         self.0.point_error = point_error;
@@ -109,7 +120,10 @@ impl From<Optimum> for Minimum {
     }
 }
 
-/// An objective with its start point and constants. Each constant must be a true bound.
+/// An objective with its start point and constants.
+///
+/// Each constant must be a valid bound, because step sizes and theorem checks depend on it.
+/// `bench-host check` tests the constants.
 #[must_use]
 pub struct Instance {
     pub(crate) objective: Box<dyn Objective>,
@@ -118,41 +132,50 @@ pub struct Instance {
 }
 
 impl Instance {
-    /// An objective about which nothing is known yet, not even that it is convex.
+    /// Creates an instance with no known constants. It is not assumed to be convex until you
+    /// declare that it is.
     pub fn new(objective: impl Objective, start: Vector) -> Self {
         let (abilities, class) = (Abilities::FIRST_ORDER, Class::default());
         let facts = Facts { start: start.into(), abilities, class };
         Self { objective: Box::new(objective), facts, notes: Vec::new() }
     }
 
-    /// The gradient is `l`-Lipschitz.
+    /// Declares that the gradient of f is `l`-Lipschitz.
     pub fn smooth(self, l: f64) -> Self {
         self.smooth_of_order(1, l)
     }
 
-    /// The derivative of this order is `l`-Lipschitz. Infinity says nothing.
+    /// Declares that the derivative of this order is `l`-Lipschitz. Order 1 is the gradient. An
+    /// infinite `l` means that no bound is known.
+    ///
+    /// # Panics
+    /// Panics if `order` is 0.
     pub fn smooth_of_order(mut self, order: u32, l: f64) -> Self {
         set_lipschitz(&mut self.facts.class, order, l);
         self
     }
 
-    /// f is convex.
+    /// Declares that f is convex.
     pub fn convex(self) -> Self {
         self.strongly_convex(0.0)
     }
 
-    /// f is `mu`-strongly convex. Zero means merely convex.
+    /// Declares that f is `mu`-strongly convex. If `mu` is zero, this declares only that f is
+    /// convex.
     pub fn strongly_convex(self, mu: f64) -> Self {
         self.uniformly_convex(2, mu)
     }
 
-    /// f - `mu` h_p is convex, where h_p(x) = 2^(p-2)/p |x|^p and p = `order`.
+    /// Declares that f - `mu` h_p is convex, where h_p(x) = 2^(p-2)/p |x|^p and p is `order`.
+    ///
+    /// # Panics
+    /// Panics if `order` is less than 2.
     pub fn uniformly_convex(mut self, order: u32, mu: f64) -> Self {
         set_mu(&mut self.facts.class, order, mu);
         self
     }
 
-    /// The objective implements this ability.
+    /// Declares that the objective implements the methods for this ability.
     pub fn offers(mut self, ability: Ability) -> Self {
         self.facts.abilities = self.facts.abilities.offering(ability.call());
         self
@@ -164,7 +187,8 @@ impl Instance {
         self
     }
 
-    /// As [`Instance::note`], and shows it as a warning when the problem loads.
+    /// Adds a note like [`Instance::note`], and also shows it as a warning when the problem is
+    /// loaded.
     pub fn warn(mut self, text: impl Into<String>) -> Self {
         self.notes.push(Note { text: text.into().into(), warning: true });
         self

@@ -1,4 +1,4 @@
-//! What an algorithm knows before its first step, and the parameters that most methods share.
+//! The inputs of an algorithm, and the parameters that most methods share.
 
 use std::ops::Deref;
 
@@ -8,29 +8,35 @@ use crate::{Ability, Error, Info, Param, Result, Setup, Vector};
 
 const STEP: Param<f64> =
     Param::real("step", "The step size s").above(0.0).excludes(&["step_scale"]);
-const STEP_SCALE: Param<f64> =
-    Param::real("step_scale", "The step, as a multiple of the largest that the theorem allows")
-        .above(0.0)
-        .or("1");
-const MU: Param<f64> = Param::real("mu", "The strong convexity that the method assumes")
+const STEP_SCALE: Param<f64> = Param::real(
+    "step_scale",
+    "The step size, as a multiple of the largest that the theorem allows",
+)
+.above(0.0)
+.or("1");
+const MU: Param<f64> = Param::real("mu", "The strong convexity constant that the method assumes")
     .at_least(0.0)
     .excludes(&["mu_scale"]);
 const MU_SCALE: Param<f64> =
-    Param::real("mu_scale", "The assumed mu, as a multiple of the problem's").at_least(0.0).or("1");
+    Param::real("mu_scale", "The assumed mu, as a multiple of the problem's mu")
+        .at_least(0.0)
+        .or("1");
 
 impl Info {
-    /// Declares `step` and `step_scale`, which [`Task::step`] reads.
+    /// Declares the parameters `step` and `step_scale`, which [`Task::step`] reads.
     pub fn with_step(self) -> Self {
         self.param(&STEP).param(&STEP_SCALE)
     }
 
-    /// Declares `mu` and `mu_scale`, which [`Task::mu`] reads.
+    /// Declares the parameters `mu` and `mu_scale`, which [`Task::mu`] reads.
     pub fn with_mu(self) -> Self {
         self.param(&MU).param(&MU_SCALE)
     }
 }
 
-/// The problem's start point and constants, the budget, and (through [`Setup`]) the arguments.
+/// The inputs of one run: the problem's start point and constants, and the iteration budget.
+///
+/// A task dereferences to [`Setup`], so `task.get(&PARAM)` reads a parameter of the algorithm.
 pub struct Task<'a> {
     setup: Setup<'a>,
     facts: &'a Facts,
@@ -42,28 +48,30 @@ impl<'a> Task<'a> {
         Self { setup: Setup::new(task.setup), facts: task.facts, iterations: task.iterations }
     }
 
-    /// The number of variables.
+    /// Returns the number of variables.
     pub fn dimension(&self) -> usize {
         self.facts.start.len()
     }
 
-    /// A copy of the start point.
+    /// Returns a copy of the start point.
     pub fn start(&self) -> Vector {
         self.facts.start.to_vec()
     }
 
-    /// A vector of zeros.
+    /// Returns a vector of zeros, with one entry for each variable.
     pub fn zeros(&self) -> Vector {
         vec![0.0; self.dimension()]
     }
 
-    /// The budget N. It is 2⁵³ in a run that only time will end.
+    /// Returns the iteration budget N. It is 2⁵³ if the run has a time limit but no iteration
+    /// limit.
     pub fn iterations(&self) -> u64 {
         self.iterations
     }
 
-    /// The budget N, for a method whose steps depend on it. In a run that only time will end, the
-    /// cell is skipped.
+    /// Returns the iteration budget N, for a method whose steps depend on N.
+    ///
+    /// If the run has no iteration limit, this returns an error that marks the cell as skipped.
     pub fn fixed_iterations(&self) -> Result<u64> {
         if self.iterations == abi::UNLIMITED_ITERATIONS {
             return Err(Error::skipped(
@@ -73,59 +81,75 @@ impl<'a> Task<'a> {
         Ok(self.iterations)
     }
 
-    /// Whether the problem has this ability.
+    /// Returns whether the problem provides this ability.
     pub fn offers(&self, ability: Ability) -> bool {
         self.facts.abilities.has(ability.call())
     }
 
-    /// Whether the problem is convex.
+    /// Returns whether the problem is declared to be convex.
     pub fn is_convex(&self) -> bool {
         self.facts.class.convex
     }
 
-    /// The problem's L, if it has one.
+    /// Returns L, the Lipschitz constant of the gradient, if the problem states one.
     pub fn smoothness(&self) -> Option<f64> {
         self.smoothness_of_order(1)
     }
 
-    /// The Lipschitz constant of the problem's derivative of this order, if it has one.
+    /// Returns the Lipschitz constant of the derivative of this order, if the problem states one.
+    /// Order 1 gives L.
     pub fn smoothness_of_order(&self, order: u32) -> Option<f64> {
         self.facts.class.lipschitz(order)
     }
 
-    /// The problem's own mu. [`Task::mu`] is the one that the user asked to assume.
+    /// Returns the strong convexity constant mu that the problem states, or zero if it states none.
+    /// For the value that the user wants the method to assume, use [`Task::mu`].
     pub fn convexity(&self) -> f64 {
         self.convexity_of_order(2)
     }
 
-    /// The problem's mu relative to h_p(x) = 2^(p-2)/p |x|^p, for p = `order`.
+    /// Returns the problem's convexity constant relative to h_p(x) = 2^(p-2)/p |x|^p, where p is
+    /// `order`.
     pub fn convexity_of_order(&self, order: u32) -> f64 {
         self.facts.class.mu(order)
     }
 
-    /// The step that the spec asks for, where the theorem allows up to 1/L.
+    /// Returns the step size for a method whose theorem allows step sizes up to 1/L.
+    ///
+    /// The result is the parameter `step` if the spec sets it, and otherwise `step_scale` / L.
+    /// Declare these parameters with [`Info::with_step`]. If there is neither a `step` nor an L,
+    /// this returns an error that marks the cell as skipped.
     pub fn step(&self) -> Result<f64> {
         self.step_up_to(self.smoothness().map(f64::recip))
     }
 
-    /// The step that the spec asks for, where the theorem allows up to `largest`. With no such
-    /// limit known and no `step` given, the cell is skipped.
+    /// Returns the step size for a method whose theorem allows step sizes up to `largest`.
+    ///
+    /// The result is the parameter `step` if the spec sets it, and otherwise `step_scale` times
+    /// `largest`. If there is no `step`, and `largest` is `None` or not finite, this returns an
+    /// error that marks the cell as skipped.
     pub fn step_up_to(&self, largest: Option<f64>) -> Result<f64> {
         if let Some(step) = self.optional(&STEP)? {
             return Ok(step);
         }
         let largest = largest.filter(|step| step.is_finite()).ok_or_else(|| {
-            Error::skipped("the problem has no smoothness constant to take a step from; set `step`")
+            Error::skipped(
+                "the problem has no smoothness constant to compute a step size from; set `step`",
+            )
         })?;
         Ok(self.get(&STEP_SCALE)? * largest)
     }
 
-    /// The strong convexity that the spec asks the method to assume.
+    /// Returns the strong convexity constant that the method should assume.
+    ///
+    /// The result is the parameter `mu` if the spec sets it, and otherwise `mu_scale` times the
+    /// problem's mu. Declare these parameters with [`Info::with_mu`].
     pub fn mu(&self) -> Result<f64> {
         self.mu_of_order(2)
     }
 
-    /// As [`Task::mu`], relative to h_p for p = `order`.
+    /// Returns the constant to assume like [`Task::mu`], but relative to h_p, where p is `order`.
+    /// See [`Task::convexity_of_order`] for the definition of h_p.
     pub fn mu_of_order(&self, order: u32) -> Result<f64> {
         match self.optional(&MU)? {
             Some(mu) => Ok(mu),

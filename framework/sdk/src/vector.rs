@@ -1,27 +1,28 @@
-//! The vector operations that update rules are written in. None of them allocates.
+//! Vector operations for writing update rules. None of them allocates memory.
 
 /// A point or a direction.
 pub type Vector = Vec<f64>;
 
-/// Arithmetic on slices. Each operation panics if the lengths differ.
+/// Vector arithmetic on slices, without allocation. Each operation panics if the lengths of the
+/// vectors differ.
 pub trait VectorOps {
-    /// self · other.
+    /// Returns the dot product of `self` and `other`.
     fn dot(&self, other: &[f64]) -> f64;
-    /// |self|.
+    /// Returns the Euclidean norm of `self`.
     fn norm(&self) -> f64;
-    /// |self - other|.
+    /// Returns the Euclidean distance between `self` and `other`.
     fn distance(&self, other: &[f64]) -> f64;
-    /// self = x.
+    /// Copies `x` into `self`.
     fn assign(&mut self, x: &[f64]);
-    /// self = a self.
+    /// Multiplies `self` by `a`.
     fn scale(&mut self, a: f64);
-    /// self = self + a x.
+    /// Sets `self` to `self + a * x`.
     fn axpy(&mut self, a: f64, x: &[f64]);
-    /// self = x + a y.
+    /// Sets `self` to `x + a * y`.
     fn assign_axpy(&mut self, x: &[f64], a: f64, y: &[f64]);
-    /// self = x + t (y - x).
+    /// Sets `self` to `x + t * (y - x)`, which interpolates linearly between `x` and `y`.
     fn lerp(&mut self, x: &[f64], y: &[f64], t: f64);
-    /// self = self + t (x - self).
+    /// Sets `self` to `self + t * (x - self)`, which moves it a fraction `t` of the way to `x`.
     fn move_towards(&mut self, x: &[f64], t: f64);
 }
 
@@ -48,13 +49,17 @@ impl VectorOps for [f64] {
 
     #[inline]
     fn scale(&mut self, a: f64) {
-        self.iter_mut().for_each(|out| *out *= a);
+        for out in self {
+            *out *= a;
+        }
     }
 
     #[inline(always)]
     fn axpy(&mut self, a: f64, x: &[f64]) {
-        same_length(self, x);
-        self.iter_mut().zip(x).for_each(|(out, x)| *out += a * x);
+        assert_same_length(self, x);
+        for (out, x) in self.iter_mut().zip(x) {
+            *out += a * x;
+        }
     }
 
     #[inline]
@@ -69,27 +74,32 @@ impl VectorOps for [f64] {
 
     #[inline]
     fn move_towards(&mut self, x: &[f64], t: f64) {
-        same_length(self, x);
-        self.iter_mut().zip(x).for_each(|(out, x)| *out += t * (x - *out));
+        assert_same_length(self, x);
+        for (out, x) in self.iter_mut().zip(x) {
+            *out += t * (x - *out);
+        }
     }
 }
 
 #[inline(always)]
-fn same_length(a: &[f64], b: &[f64]) {
+fn assert_same_length(a: &[f64], b: &[f64]) {
     assert!(a.len() == b.len(), "the vectors have different lengths");
 }
 
 #[inline(always)]
 fn combine(out: &mut [f64], x: &[f64], y: &[f64], op: impl Fn(f64, f64) -> f64) {
-    same_length(out, x);
-    same_length(out, y);
-    out.iter_mut().zip(x.iter().zip(y)).for_each(|(out, (&x, &y))| *out = op(x, y));
+    assert_same_length(out, x);
+    assert_same_length(out, y);
+    for (out, (&x, &y)) in out.iter_mut().zip(x.iter().zip(y)) {
+        *out = op(x, y);
+    }
 }
 
-/// Sums in eight fixed lanes, so that the loop vectorises and every vector width gives the same bits.
+/// Returns the sum of `op(x[i], y[i])`. It always uses eight partial sums, so that the loop can be
+/// vectorised and the result is bitwise identical for every SIMD width.
 #[inline(always)]
 fn sum_pairs(x: &[f64], y: &[f64], op: impl Fn(f64, f64) -> f64) -> f64 {
-    same_length(x, y);
+    assert_same_length(x, y);
     let ((x_blocks, x_rest), (y_blocks, y_rest)) = (x.as_chunks::<8>(), y.as_chunks::<8>());
     let mut lanes = [0.0; 8];
     for (x, y) in x_blocks.iter().zip(y_blocks) {
@@ -97,6 +107,7 @@ fn sum_pairs(x: &[f64], y: &[f64], op: impl Fn(f64, f64) -> f64) -> f64 {
             lanes[lane] += op(x[lane], y[lane]);
         }
     }
+
     let [a, b, c, d, e, f, g, h] = lanes;
     let blocks = ((a + e) + (c + g)) + ((b + f) + (d + h));
     x_rest.iter().zip(y_rest).fold(blocks, |sum, (&x, &y)| sum + op(x, y))
@@ -107,7 +118,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn sums_cover_the_blocks_and_the_rest() {
+    fn sums_include_full_blocks_and_the_remainder() {
         for n in 0..30_u32 {
             let x: Vector = (1..=n).map(f64::from).collect();
             assert_eq!(x.dot(&x), f64::from(n * (n + 1) * (2 * n + 1) / 6));

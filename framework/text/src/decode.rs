@@ -1,11 +1,11 @@
-//! Bytes to text, whichever editor or spreadsheet saved them.
+//! Decodes text files in the encodings that common editors and spreadsheets use.
 
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and else Windows-1252.
-/// Every kind of line ending becomes `\n`.
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark. Any other input is decoded as
+/// Windows-1252. Every kind of line ending is converted to `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let text = match utf16_encoding(bytes) {
         Some(encoding) => encoding.decode_with_bom_removal(bytes).0,
@@ -18,7 +18,8 @@ pub fn decode(bytes: &[u8]) -> String {
     text.replace("\r\n", "\n").replace('\r', "\n")
 }
 
-/// The kind of UTF-16 that a file with this beginning is in, if it is in one.
+/// Detects UTF-16 and its byte order from the first bytes of a file. Returns `None` if the file
+/// does not appear to be UTF-16.
 pub fn utf16_encoding(head: &[u8]) -> Option<&'static Encoding> {
     match head {
         [0xFF, 0xFE, ..] | [1..=0xFF, 0, 1..=0xFF, 0, ..] => Some(UTF_16LE),
@@ -32,7 +33,7 @@ mod tests {
     use super::decode;
 
     #[test]
-    fn every_saved_form_gives_the_same_text() {
+    fn every_encoding_decodes_to_the_same_text() {
         let text = "título\n2\n";
         let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
             text.encode_utf16().flat_map(bytes).collect()

@@ -1,21 +1,21 @@
-//! An error that is a sentence for the user.
+//! An error type that holds a message for the user.
 
 use std::fmt::{self, Display};
 
-/// The result of anything that depends on what the user asked for.
+/// The result of an operation that can fail because of the user's input.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// What is wrong, where it is, and how to fix it.
+/// An error whose message says what is wrong, where it is, and how to fix it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error(String);
 
 impl Error {
-    /// An error with this message.
+    /// Creates an error with this message.
     pub fn new(message: impl Into<String>) -> Self {
         Self(message.into())
     }
 
-    /// Puts a place, such as a file and a line, in front of the message.
+    /// Adds a location, such as a file and a line, to the start of the message.
     #[must_use]
     pub fn at(self, place: impl Display) -> Self {
         Self(format!("{place}: {}", self.0))

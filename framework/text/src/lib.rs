@@ -1,4 +1,5 @@
-//! Text from and for people: decoding files, quoting words, suggesting corrections, and errors.
+//! Text handling for bench-host: decoding files, formatting messages, suggesting corrections for
+//! typos, and the error type for messages to the user.
 
 mod decode;
 mod error;

@@ -1,8 +1,9 @@
-//! Pieces of messages.
+//! Functions that format parts of messages.
 
 use std::fmt::Display;
 
-/// How to mend a word that is none of `known`: the nearest of them, or else all of them.
+/// Returns a hint for a word that is not in `known`. The hint suggests the most similar known word,
+/// or lists the known words if none is similar.
 pub fn suggestion<S: AsRef<str>>(word: &str, known: &[S]) -> String {
     match nearest(word, known) {
         Some(name) => format!("did you mean `{}`?", excerpt(name)),
@@ -11,19 +12,20 @@ pub fn suggestion<S: AsRef<str>>(word: &str, known: &[S]) -> String {
     }
 }
 
-/// The one of `known` that `word` may be a typo of.
+/// Returns the entry of `known` that is most similar to `word`, if it is close enough that `word`
+/// could be a typo for it.
 pub fn nearest<'a, S: AsRef<str>>(word: &str, known: &'a [S]) -> Option<&'a str> {
-    let plain = |word: &str| excerpt(word).to_lowercase().replace('_', "-");
-    let word = plain(word);
+    let normalise = |word: &str| excerpt(word).to_lowercase().replace('_', "-");
+    let word = normalise(word);
     known
         .iter()
-        .map(|name| (strsim::damerau_levenshtein(&word, &plain(name.as_ref())), name.as_ref()))
+        .map(|name| (strsim::damerau_levenshtein(&word, &normalise(name.as_ref())), name.as_ref()))
         .min_by_key(|&(edits, _)| edits)
         .filter(|&(edits, _)| edits <= word.chars().count().div_ceil(3))
         .map(|(_, name)| name)
 }
 
-/// The words in backticks, with commas between. A long list is cut short.
+/// Formats the words as a comma-separated list, each in backticks. A long list is truncated.
 pub fn list<S: AsRef<str>>(words: &[S]) -> String {
     const SHOWN: usize = 40;
     let quoted = words.iter().take(SHOWN).map(|word| format!("`{}`", excerpt(word.as_ref())));
@@ -34,7 +36,8 @@ pub fn list<S: AsRef<str>>(words: &[S]) -> String {
     }
 }
 
-/// The beginning of a user's text, fit for one line of a terminal.
+/// Shortens a user's text and replaces its control characters, so that it can be shown on one line
+/// of a terminal.
 pub fn excerpt(text: &str) -> String {
     const SHOWN: usize = 120;
     let visible = text.chars().map(|c| if c.is_control() { '\u{FFFD}' } else { c });
@@ -42,13 +45,14 @@ pub fn excerpt(text: &str) -> String {
     visible.take(SHOWN).chain(ellipsis).collect()
 }
 
-/// A count with its noun: `1 row`, `2 rows`.
+/// Formats a count with its noun in the singular or plural: `1 row`, `2 rows`.
 pub fn counted<N: Display + PartialEq + From<u8>>(count: N, noun: &str) -> String {
     let plural = if count == N::from(1) { "" } else { "s" };
     format!("{count} {noun}{plural}")
 }
 
-/// A number to at most `digits` significant digits, with an exponent if it is large or small.
+/// Formats a number with at most `digits` significant digits. Very large and very small numbers are
+/// written with an exponent.
 pub fn number(value: f64, digits: usize) -> String {
     let rounded = format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value);
     if rounded == 0.0 || (1e-3..1e6).contains(&f64::abs(rounded)) {
@@ -63,7 +67,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_near_miss_is_named_and_a_far_one_gets_the_list() {
+    fn a_similar_word_is_suggested_and_otherwise_all_are_listed() {
         let known = ["nag-c", "nag-sc", "gd"];
         assert_eq!(suggestion("NAG_SC", &known), "did you mean `nag-sc`?");
         assert_eq!(suggestion("nagc", &known), "did you mean `nag-c`?");
@@ -71,7 +75,7 @@ mod tests {
     }
 
     #[test]
-    fn numbers_are_short() {
+    fn numbers_are_rounded_to_significant_digits() {
         let shown = [0.0, 0.012_345, 1234.5, 9.999_9e-6, -2.5e9].map(|value| number(value, 3));
         assert_eq!(shown, ["0", "0.0123", "1230", "1e-5", "-2.5e9"]);
     }
