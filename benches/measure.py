@@ -1,4 +1,4 @@
-"""Runs commands, and puts what they took into rows of the table."""
+"""Runs commands, measures their time and memory, and formats the rows of the table."""
 
 import csv
 import os
@@ -16,7 +16,7 @@ HERE = Path(__file__).resolve().parent
 
 @dataclass
 class Row:
-    work: str
+    label: str
     ours: str
     peer: str = ""
     result: str = ""
@@ -25,19 +25,20 @@ class Row:
 
     def __str__(self) -> str:
         target = self.target + ("" if self.is_met else ": **missed**")
-        return f"| {self.work} | {self.ours} | {self.peer} | {self.result} | {target} |"
+        return f"| {self.label} | {self.ours} | {self.peer} | {self.result} | {target} |"
 
 
 @dataclass
 class Usage:
     seconds: float
-    # The peak of the largest of its processes.
+    # The peak memory of the command's largest process.
     megabytes: float
     output: str
 
 
 def run(command: str) -> Usage:
-    # A child's peak begins at its parent's, so a small `time` stands between them.
+    # A child process inherits the peak memory of its parent. The command is therefore started by
+    # `time`, which uses little memory.
     words = ["time", "--format=%M", "--output=peak", *shlex.split(command)]
     began = time.perf_counter()
     done = subprocess.run(words, capture_output=True, text=True, stdin=subprocess.DEVNULL)
@@ -53,7 +54,7 @@ def compare(arguments: str) -> Usage:
 
 
 def cell(arguments: str) -> dict[str, str]:
-    """The row of `runs` of a single cell."""
+    """Runs a single cell, and returns its row of the `runs` table."""
     compare(f"--no-report --no-cache {arguments}")
     run("bench-host export run --format csv --out runs.csv")
     with open("runs.csv", newline="") as table:
@@ -62,30 +63,36 @@ def cell(arguments: str) -> dict[str, str]:
 
 
 def step_seconds(arguments: str, iterations: int) -> float:
-    """The time of one iteration, by the host's own clock."""
+    """Returns the time of one iteration, as the host measures it."""
     row = cell(f"{arguments} --iterations {iterations}")
     return float(row["seconds"]) / int(row["iterations"])
 
 
 def best_of(rounds: int, *measures: Callable[[], float]) -> list[float]:
-    """The least of each measure. They take turns, so that a busy moment is unfair to none."""
-    return [min(times) for times in zip(*([each() for each in measures] for _ in range(rounds)))]
+    """Returns the minimum of each measurement over the rounds.
+
+    The measurements alternate, so that a temporary load on the machine affects them equally.
+    """
+    results = [[measure() for measure in measures] for _ in range(rounds)]
+    return [min(times) for times in zip(*results)]
 
 
-def shown(seconds: float) -> str:
+def format_seconds(seconds: float) -> str:
     units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")]
     size, unit = next((pair for pair in units if seconds >= pair[0]), units[-1])
     return f"{seconds / size:.3g} {unit}"
 
 
-def speed_up(work: str, ours: float, peer: str, theirs: float, target: Optional[float]) -> Row:
+def speed_up(label: str, ours: float, peer: str, theirs: float, target: Optional[float]) -> Row:
     ratio = theirs / ours
-    row = Row(work, shown(ours), f"{peer}: {shown(theirs)}", f"{ratio:.1f}× faster")
+    row = Row(
+        label, format_seconds(ours), f"{peer}: {format_seconds(theirs)}", f"{ratio:.1f}× faster"
+    )
     if target is not None:
         row.target, row.is_met = f"{target:g}×", ratio >= target
     return row
 
 
-def data(path: Path) -> str:
-    """A file as a parameter of a spec."""
+def data_option(path: Path) -> str:
+    """Returns the `data` parameter of a spec for this file, with the path quoted."""
     return 'data="' + str(path).replace('"', '""') + '"'

@@ -1,4 +1,4 @@
-"""The time and the memory to read a large LIBSVM file, beside scikit-learn."""
+"""Measures the time and memory needed to read a large LIBSVM file, against scikit-learn."""
 
 import time
 from collections.abc import Iterator
@@ -28,8 +28,10 @@ def read(name: str, text: bytes) -> Row:
     began = time.perf_counter()
     a, _ = load_svmlight_file(str(FILE))
     theirs = time.perf_counter() - began
-    # The matrix's memory is that of CSR with 32-bit indices.
-    usage, megabytes = run(f"bench-native read {FILE}"), (12 * a.nnz + 4 * a.shape[0]) / 1e6
+
+    # The size of the matrix is computed for CSR with 32-bit indices.
+    megabytes = (12 * a.nnz + 4 * a.shape[0]) / 1e6
+    usage = run(f"bench-native read {FILE}")
     row = speed_up(f"Reading 200 MB, {name}", float(usage.output), "scikit-learn", theirs, 5)
     row.result += f", in {usage.megabytes / megabytes:.1f}× the matrix"
     row.target += ", 2×"

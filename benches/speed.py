@@ -1,4 +1,4 @@
-"""Prints the table of speeds as Markdown. `benches/run` builds what it needs, and calls it."""
+"""Prints the speed table as Markdown. `benches/run` builds the programs and then runs this."""
 
 import os
 import sys

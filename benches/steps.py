@@ -1,4 +1,4 @@
-"""The time of one NAG step, beside NumPy, SciPy, a read of memory and a loop with no host."""
+"""Times one NAG step against NumPy, SciPy, one pass over memory and a loop without the host."""
 
 import shlex
 import time
@@ -7,7 +7,18 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from measure import HERE, LIBSVM, Row, best_of, cell, data, run, shown, speed_up, step_seconds
+from measure import (
+    HERE,
+    LIBSVM,
+    Row,
+    best_of,
+    cell,
+    data_option,
+    format_seconds,
+    run,
+    speed_up,
+    step_seconds,
+)
 from scipy.special import expit
 from sklearn.datasets import load_svmlight_file
 
@@ -17,15 +28,15 @@ ROUNDS = 5
 def rows() -> Iterator[Row]:
     for name, target in [("a9a", 2.5), ("w8a", 2.5)]:
         a, labels = load_svmlight_file(str(LIBSVM / name))
-        # The transpose is faster as a view on one set, and as a copy on the other.
+        # The transpose is faster as a view on one data set, and as a copy on the other.
         peers = [partial(numpy_step, a, t, labels > 0, 300) for t in (a.T, a.T.tocsr())]
-        ours, *theirs = best_of(ROUNDS, partial(our_step, data(LIBSVM / name), 1000), *peers)
+        ours, *theirs = best_of(ROUNDS, partial(our_step, data_option(LIBSVM / name), 1000), *peers)
         yield speed_up(f"NAG step, logistic, {name}", ours, "SciPy", min(theirs), target)
     yield dense(5000, 500, 300, 1.8)
     yield dense(100, 20, 50_000, 10)
-    yield beyond_the_cache()
+    yield larger_than_cache()
     yield two_threads()
-    yield host_cost()
+    yield host_overhead()
     yield from python_bridge()
 
 
@@ -55,49 +66,56 @@ def dense(m: int, n: int, iterations: int, target: float) -> Row:
     )
     row = speed_up(f"The same, dense {m} × {n}", ours, "NumPy", min(by_rows, by_columns), target)
     if by_columns < 0.9 * by_rows:
-        row.peer += f" (by rows, {shown(by_rows)})"
+        row.peer += f" (by rows, {format_seconds(by_rows)})"
     return row
 
 
-def beyond_the_cache() -> Row:
+def larger_than_cache() -> Row:
     ours, read = best_of(
         ROUNDS,
         partial(our_step, "samples=20000,features=2000", 30),
         lambda: float(run(f"bench-native memory {20000 * 2000}").output),
     )
-    peer, result = f"One read of it: {shown(read)}", f"{ours / read:.2f}× the read"
-    work = "The same, dense 20000 × 2000"
-    return Row(work, shown(ours), peer, result, "1.2×", ours <= 1.2 * read)
+    peer, result = f"One read of it: {format_seconds(read)}", f"{ours / read:.2f}× the read"
+    label = "The same, dense 20000 × 2000"
+    return Row(label, format_seconds(ours), peer, result, "1.2×", ours <= 1.2 * read)
 
 
 def two_threads() -> Row:
     options = "samples=100000,features=8"
     two, one = best_of(ROUNDS, *(partial(our_step, options, 1000, f"--threads {n}") for n in "21"))
     row = speed_up("`--threads 2`, dense 100000 × 8", two, "One thread", one, 1.7)
-    ends = [cell(f"-a nag-c -p logistic[{options}] --iterations 9 --threads {n}") for n in "123"]
-    is_same = len({(end["f"], end["grad_norm"]) for end in ends}) == 1
-    row.result += ", same bits" if is_same else ", other bits"
+    results = [cell(f"-a nag-c -p logistic[{options}] --iterations 9 --threads {n}") for n in "123"]
+    is_same = len({(result["f"], result["grad_norm"]) for result in results}) == 1
+    row.result += ", same bits" if is_same else ", different bits"
     row.is_met &= is_same
     return row
 
 
-def host_cost() -> Row:
+def host_overhead() -> Row:
     steps = 10_000_000
     ours, static = best_of(
         ROUNDS,
         partial(step_seconds, "-a nag-c[step=1e-12] -p toy", steps),
         lambda: float(run(f"bench-native loop {steps}").output) / steps,
     )
-    peer, more = f"Linked statically: {shown(static)}", ours - static
-    work = "An iteration on `toy`, with host and ABI"
-    return Row(work, shown(ours), peer, f"{shown(more)} more", "15 ns", more < 15e-9)
+    peer, overhead = f"Linked statically: {format_seconds(static)}", ours - static
+    label = "An iteration on `toy`, with host and ABI"
+    return Row(
+        label,
+        format_seconds(ours),
+        peer,
+        f"{format_seconds(overhead)} more",
+        "15 ns",
+        overhead < 15e-9,
+    )
 
 
 def python_bridge() -> Iterator[Row]:
     plugins = f"--plugin-dir {shlex.quote(str(HERE / 'plugins'))}"
-    for work, matrix, calls in [
+    for label, specs, calls in [
         ("A gradient call from a Python algorithm", "-a idle -p toy", 100),
         ("A gradient call to a Python problem", "-a gd[step=1e-9] -p bowl", 1),
     ]:
-        (seconds,) = best_of(3, partial(step_seconds, f"{matrix} {plugins}", 10_000 // calls))
-        yield Row(work, shown(seconds / calls))
+        (seconds,) = best_of(3, partial(step_seconds, f"{specs} {plugins}", 10_000 // calls))
+        yield Row(label, format_seconds(seconds / calls))

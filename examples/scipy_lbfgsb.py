@@ -1,4 +1,6 @@
-"""A solver that owns its loop: it gets the host's oracle, and the host's `report` as its callback.
+"""Wraps a solver that runs its own loop.
+
+The solver calls the host's oracle, and its callback passes each iterate to `task.report`. Run it:
 
 bench-host compare --plugin-dir examples -a scipy-lbfgsb -a lbfgs
 """
@@ -6,7 +8,7 @@ bench-host compare --plugin-dir examples -a scipy-lbfgsb -a lbfgs
 import bench_host as bh
 from scipy.optimize import minimize
 
-MEMORY = bh.integer("memory", "The pairs of past steps to keep", 10, at_least=1)
+MEMORY = bh.integer("memory", "The number of correction pairs to keep", 10, at_least=1)
 
 
 @bh.algorithm("scipy-lbfgsb", params=[MEMORY])
@@ -16,7 +18,7 @@ def run(task: bh.Task, f: bh.Oracle) -> None:
     def callback(x: bh.Vector) -> None:
         task.report(x)
 
-    # The host decides when to stop, so SciPy's own limits are out of the way.
+    # The host decides when to stop, so SciPy's own stopping rules are set not to end the run early.
     limits = {"maxiter": task.iterations, "maxfun": 2**31 - 1, "ftol": 0, "gtol": 0}
     options = {"maxcor": task["memory"], **limits}
     minimize(

@@ -1,4 +1,4 @@
-//! Prints the seconds that one piece of work takes: `memory ENTRIES`, `loop STEPS` or `read FILE`.
+//! Prints the time in seconds of one benchmark: `memory ENTRIES`, `loop STEPS` or `read FILE`.
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -8,16 +8,16 @@ use bench_host_sdk::{Error, Result, VectorOps};
 
 fn main() -> Result<()> {
     let seconds = match &std::env::args().skip(1).collect::<Vec<_>>()[..] {
-        [work, entries] if work == "memory" => {
+        [command, entries] if command == "memory" => {
             let mut entries = bench_matrix::zeros(entries.parse()?);
             entries.fill(0.5);
             (0..20).map(|_| time(|| sum(black_box(&entries)))).sum::<f64>() / 20.0
         }
-        [work, steps] if work == "loop" => {
+        [command, steps] if command == "loop" => {
             let steps = steps.parse()?;
             time(|| nag_c_on_toy(steps))
         }
-        [work, file] if work == "read" => {
+        [command, file] if command == "read" => {
             let began = Instant::now();
             let _matrix = Dataset::from_file(file.as_ref(), Goal::Classify)?.matrix.tuned(1)?;
             began.elapsed().as_secs_f64()
@@ -28,13 +28,14 @@ fn main() -> Result<()> {
     Ok(())
 }
 
-fn time<T>(work: impl FnOnce() -> T) -> f64 {
+fn time<T>(action: impl FnOnce() -> T) -> f64 {
     let began = Instant::now();
-    black_box(work());
+    black_box(action());
     began.elapsed().as_secs_f64()
 }
 
-/// Reads the four quarters side by side, which is faster than from one end to the other.
+/// Sums the entries. It reads the four quarters at the same time, which is faster than one
+/// sequential pass.
 fn sum(entries: &[f64]) -> f64 {
     let lines = entries.as_chunks::<8>().0;
     let (quarter, mut sums) = (lines.len() / 4, [0.0; 8]);
@@ -47,7 +48,7 @@ fn sum(entries: &[f64]) -> f64 {
     sums.iter().sum()
 }
 
-/// The loop of `nag-c[step=1e-12]` on `toy`, with the gradient inlined and no host.
+/// Runs the loop of `nag-c[step=1e-12]` on `toy`, with the gradient inlined and without the host.
 fn nag_c_on_toy(steps: u64) -> Vec<f64> {
     let (s, [a, b]) = black_box((1e-12, [1e-3, 0.01]));
     let [mut x, mut y, mut z, mut g] = black_box([(); 4].map(|()| vec![1.0; 2]));

@@ -1,4 +1,4 @@
-"""Plugins that do next to nothing, so that their time is the bridge's."""
+"""Plugins that do almost no work, so that their time measures the overhead of calling Python."""
 
 import bench_host as bh
 import numpy as np
@@ -6,7 +6,7 @@ import numpy as np
 
 @bh.algorithm("idle")
 def run(task: bh.Task, f: bh.Oracle) -> None:
-    """Takes a hundred gradients in each iteration, and stays where it is."""
+    """Evaluates the gradient 100 times in each iteration, and never changes the iterate."""
     x = task.start()
     for _ in range(task.iterations):
         for _ in range(100):

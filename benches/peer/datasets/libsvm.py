@@ -1,4 +1,4 @@
-"""The three data sets."""
+"""The three LIBSVM data sets of the benchmark, for benchopt."""
 
 import os
 from typing import Any

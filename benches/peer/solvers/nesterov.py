@@ -1,4 +1,7 @@
-"""The three methods for 1000 iterations, with a callback so that they are never restarted."""
+"""NAG-C, NAG-SC and the unified NAG for benchopt, each run for 1000 iterations.
+
+They use a callback, so that benchopt never restarts them.
+"""
 
 from math import log1p, sqrt, tanh
 from typing import Any, Callable
@@ -23,15 +26,15 @@ class Solver(BaseSolver):
         self.s = 1 / (norm * norm / (4 * len(y)) + self.mu)
 
     def get_next(self, stop_val: int) -> int:
-        """The iterations that bench-host scores."""
+        """Returns the next iteration to evaluate, on the same schedule as bench-host."""
         return min(stop_val + (stop_val * 3 // 100 if stop_val >= 100 else 1), ITERATIONS + 1)
 
-    def run(self, go_on: Callable[[], bool]) -> None:
+    def run(self, should_continue: Callable[[], bool]) -> None:
         a, transposed, s = self.a, self.a.T, self.s
         mu = 0 if self.variant == "nag-c" else self.mu
         self.x = z = np.zeros(a.shape[1])
         for k in range(ITERATIONS):
-            if not go_on():
+            if not should_continue():
                 return
             alpha = self.alpha(k, sqrt(mu * s))
             y = self.x + (alpha - mu * s) / (1 - mu * s) * (z - self.x)

@@ -1,4 +1,4 @@
-//! What the interior-point method needs of faer, on one thread.
+//! The dense linear algebra of the interior-point method. It uses faer on one thread.
 
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::solvers::{Llt, Solve};
@@ -10,18 +10,18 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-/// a + t b.
-pub(crate) fn moved(a: &Mat, t: f64, b: &Mat) -> Mat {
+/// Returns a + t b.
+pub(crate) fn add_scaled(a: &Mat, t: f64, b: &Mat) -> Mat {
     Mat::from_fn(a.nrows(), a.ncols(), |i, j| a[(i, j)] + t * b[(i, j)])
 }
 
-/// The symmetric part of a b c.
+/// Returns the symmetric part of a b c.
 pub(crate) fn symmetric_product(a: &Mat, b: &Mat, c: &Mat) -> Mat {
     let product = a * b * c;
     Mat::from_fn(a.nrows(), a.nrows(), |i, j| product[(i, j)].midpoint(product[(j, i)]))
 }
 
-/// The sum of the products of the entries.
+/// Returns the Frobenius inner product of a and b.
 pub(crate) fn inner(a: &Mat, b: &Mat) -> f64 {
     (0..a.ncols()).map(|j| dot(a.col_as_slice(j), b.col_as_slice(j))).sum()
 }
@@ -35,7 +35,8 @@ pub(crate) fn add_gram(out: &mut Mat, a: &Mat) {
 pub(crate) struct Cholesky(Llt<f64>);
 
 impl Cholesky {
-    /// `None` unless the matrix is positive definite. Only its lower triangle is read.
+    /// Factorises the matrix, or returns `None` if it is not positive definite. Only its lower
+    /// triangle is read.
     pub fn new(matrix: &Mat) -> Option<Self> {
         matrix.llt(Side::Lower).ok().map(Self)
     }

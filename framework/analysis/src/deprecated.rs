@@ -1,5 +1,5 @@
-//! Closed forms of the differential kernels of Kim and Yang's methods, for code that still names them.
-//! `analyze` asks each plugin for its own kernel.
+//! Closed forms of the differential kernels of Kim and Yang's methods. They are kept for code that
+//! still uses them. `analyze` asks each plugin for its own kernel.
 
 #![allow(deprecated)]
 
@@ -9,26 +9,26 @@ use crate::matrix::DifferenceMatrix;
 #[deprecated = "a plugin offers its own kernel, and a study holds it as a `SampledKernel`"]
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kernel {
-    /// NAG-SC's.
+    /// The kernel of NAG-SC.
     NagSc {
         /// The strong convexity that it assumes.
         mu: f64,
     },
-    /// The unified NAG's, which is NAG-C's at mu = 0.
+    /// The kernel of the unified NAG. At mu = 0 it equals the kernel of NAG-C.
     UnifiedNag {
         /// The strong convexity that it assumes.
         mu: f64,
     },
-    /// The unified NAG-G's.
+    /// The kernel of the unified NAG-G.
     NagG {
         /// The strong convexity that it assumes.
         mu: f64,
         /// The time T at which it ends.
         horizon: f64,
     },
-    /// OGM's.
+    /// The kernel of OGM.
     Ogm,
-    /// OGM-G's.
+    /// The kernel of OGM-G.
     OgmG {
         /// The time T at which it ends.
         horizon: f64,
@@ -36,7 +36,7 @@ pub enum Kernel {
 }
 
 impl Kernel {
-    /// The kernel H(T - τ, T - t), where T is `horizon`.
+    /// Returns the kernel H(T - τ, T - t), where T is `horizon`.
     #[must_use]
     pub fn anti_transpose(self, horizon: f64) -> Self {
         match self {
@@ -48,7 +48,7 @@ impl Kernel {
         }
     }
 
-    /// H(t, τ), for 0 < τ ≤ t < T.
+    /// Returns H(t, τ), for 0 < τ ≤ t < T.
     pub fn at(self, t: f64, tau: f64) -> f64 {
         match self {
             Self::NagSc { mu } => (-2.0 * mu.sqrt() * (t - tau)).exp(),
@@ -61,7 +61,7 @@ impl Kernel {
         }
     }
 
-    /// The friction b(t).
+    /// Returns the friction b(t).
     pub fn friction(self, t: f64) -> f64 {
         match self {
             Self::NagSc { mu } => 2.0 * mu.sqrt(),
@@ -72,7 +72,7 @@ impl Kernel {
         }
     }
 
-    /// H and b, for a reader.
+    /// Returns the formulas of H and b as text.
     pub fn formulas(self) -> [&'static str; 2] {
         match self {
             Self::NagSc { .. } => ["exp(−2√μ (t − τ))", "2√μ"],
@@ -92,25 +92,26 @@ impl Kernel {
     }
 }
 
-/// A kernel, and the step by which it is laid over a matrix: h_ij / s tends to H(i √s, j √s).
+/// A kernel with the step size s that relates it to a matrix: h_ij / s tends to H(i √s, j √s).
 #[deprecated = "use `SampledKernel`"]
 #[derive(Clone, Copy, Debug)]
 pub struct Model {
-    /// s.
+    /// The step size s.
     pub step: f64,
-    /// H(t, τ).
+    /// The kernel H(t, τ).
     pub kernel: Kernel,
 }
 
 impl Model {
-    /// The kernel in the middle of each entry's square of time, as a matrix like the method's own.
+    /// Returns the matrix with the entries s H((i + 1/2) √s, (j + 1/2) √s), which approximates the
+    /// method's difference matrix.
     pub fn sampled(self, size: usize) -> DifferenceMatrix {
         let time = |index: usize| (index as f64 + 0.5) * self.step.sqrt();
         DifferenceMatrix::from_fn(size, |i, j| self.step * self.kernel.at(time(i), time(j)))
     }
 }
 
-/// The logarithm of t³ sinhc³(u) cosh(u), for u = √mu t / 2. It does not overflow.
+/// Returns the logarithm of t³ sinhc³(u) cosh(u), for u = √mu t / 2, without overflow.
 fn log_mass(mu: f64, t: f64) -> f64 {
     let u = mu.sqrt() * t / 2.0;
     let damped_sinhc = if u < f64::EPSILON { 1.0 } else { -(-2.0 * u).exp_m1() / (2.0 * u) };
@@ -130,7 +131,7 @@ mod tests {
     const HORIZON: f64 = 10.0;
     const TIMES: [(f64, f64); 3] = [(2.0, 0.5), (9.0, 1.0), (7.0, 6.5)];
 
-    /// c exp(-∫ b), by Simpson's rule.
+    /// Computes c exp(-∫ b) by Simpson's rule.
     fn integrated(kernel: Kernel, t: f64, tau: f64) -> f64 {
         let width = (t - tau) / 2000.0;
         let b = |k: f64| kernel.friction(tau + k * width);
@@ -139,7 +140,7 @@ mod tests {
     }
 
     #[test]
-    fn each_kernel_is_that_of_its_friction_and_has_its_anti_transpose() {
+    fn each_kernel_agrees_with_its_friction_and_its_anti_transpose() {
         let unified = [0.0, 1e-300, 0.3].map(|mu| Kernel::UnifiedNag { mu });
         for kernel in unified.into_iter().chain([Kernel::NagSc { mu: 0.3 }, Kernel::Ogm]) {
             let reflected = kernel.anti_transpose(HORIZON);

@@ -1,4 +1,4 @@
-//! The differential kernel that a plugin offers, sampled so that it can be laid over its matrix.
+//! Samples a plugin's differential kernel, so that it can be compared with the plugin's matrix.
 
 use bench_host_abi::Task;
 use bench_host_abi::kernel::{KernelSamples, Times};
@@ -13,20 +13,21 @@ const FRICTION_SAMPLES: u32 = 101;
 /// A kernel H(t, τ) with its friction b(t). As the step s shrinks, h_ij / s tends to H(i √s, j √s).
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SampledKernel {
-    /// The step s.
+    /// The step size s.
     pub step: f64,
-    /// H, written for a reader.
+    /// The formula of H, as text.
     pub formula: String,
-    /// b, written for a reader.
+    /// The formula of b, as text.
     pub friction_formula: String,
-    /// s H in the middle of each entry's square of time, as a matrix like the method's own.
+    /// The entries s H((i + 1/2) √s, (j + 1/2) √s), which approximate the method's matrix.
     pub matrix: DifferenceMatrix,
-    /// Pairs of t and b(t), from 2 √s after the start to as long before the end.
+    /// Pairs of t and b(t), for t from 2 √s to T - 2 √s, where T is the end of the run.
     pub friction: Vec<(f64, f64)>,
 }
 
 impl SampledKernel {
-    /// Asks the algorithm for its kernel in this task, in which its matrix has `size` rows.
+    /// Samples the algorithm's kernel for this task, in which its matrix has `size` rows. Returns
+    /// `None` if the algorithm has no kernel.
     pub(crate) fn of(
         algorithm: &Algorithm,
         task: Task<'_>,
@@ -37,7 +38,7 @@ impl SampledKernel {
             let samples = sample_kernel(task, times);
             let samples =
                 samples.map_err(|failure| format!("its kernel failed: {}", failure.message))?;
-            samples.map(|samples| checked(samples, times)).transpose()
+            samples.map(|samples| validate(samples, times)).transpose()
         };
         let Some(KernelSamples { step, .. }) = sample(&[])? else { return Ok(None) };
 
@@ -47,9 +48,11 @@ impl SampledKernel {
             entries.map(|(i, j)| Times { t: middle(i), tau: middle(j) }).collect();
         let times = friction_times(step, size);
         let diagonal: Vec<_> = times.iter().map(|&t| Times { t, tau: t }).collect();
-        let Some((in_entries, on_diagonal)) = sample(&entries)?.zip(sample(&diagonal)?) else {
+        let (in_entries, on_diagonal) = (sample(&entries)?, sample(&diagonal)?);
+        let (Some(in_entries), Some(on_diagonal)) = (in_entries, on_diagonal) else {
             return Ok(None);
         };
+
         Ok(Some(Self {
             step,
             matrix: DifferenceMatrix::from_fn(size, |i, j| {
@@ -61,7 +64,7 @@ impl SampledKernel {
         }))
     }
 
-    /// The kernel H(T - τ, T - t), where T is the end of the run. Its friction is b(T - t).
+    /// Returns the kernel H(T - τ, T - t), where T is the end of the run. Its friction is b(T - t).
     #[must_use]
     pub fn anti_transpose(&self) -> Self {
         // The times are symmetric about T/2.
@@ -76,20 +79,21 @@ impl SampledKernel {
     }
 }
 
-/// Evenly spaced times over the range in which a matrix of this size implies a friction.
+/// Returns evenly spaced times over the range in which a matrix of this size implies a friction.
 fn friction_times(step: f64, size: usize) -> Vec<f64> {
     if size < 4 {
         return Vec::new();
     }
     let (first, last) = (2.0 * step.sqrt(), (size - 2) as f64 * step.sqrt());
-    let share = |place: u32| f64::from(place) / f64::from(FRICTION_SAMPLES - 1);
-    (0..FRICTION_SAMPLES).map(|place| first + (last - first) * share(place)).collect()
+    let fraction = |index: u32| f64::from(index) / f64::from(FRICTION_SAMPLES - 1);
+    (0..FRICTION_SAMPLES).map(|index| first + (last - first) * fraction(index)).collect()
 }
 
-fn checked(samples: KernelSamples, times: &[Times]) -> Result<KernelSamples, String> {
+/// Checks that the samples are finite, and that there is one for each pair of times.
+fn validate(samples: KernelSamples, times: &[Times]) -> Result<KernelSamples, String> {
     if !(samples.step > 0.0 && samples.step.is_finite()) {
         return Err(format!(
-            "the step of its kernel is {}, and must be a positive number",
+            "the step size of its kernel is {}, but it must be a positive finite number",
             samples.step
         ));
     }

@@ -1,6 +1,7 @@
 //! Fixed-step first-order methods: their difference matrices, kernels and exact worst cases.
 //!
-//! [`recover`] reads the matrix from an open plugin, and [`Study::new`] solves for its worst case.
+//! [`recover`] obtains the matrix by running a loaded plugin, and [`Study::new`] computes the worst
+//! case of that matrix.
 
 mod declared;
 mod dense;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Two entries are the same if they differ by less than this share of the largest.
+/// Two entries count as equal if they differ by at most this fraction of the largest entry.
 const ROUNDING: f64 = 1e-9;
 
 /// A square lower triangular matrix. The step size is part of it.
@@ -11,64 +11,69 @@ const ROUNDING: f64 = 1e-9;
 pub struct DifferenceMatrix(Vec<Vec<f64>>);
 
 impl DifferenceMatrix {
-    /// The matrix whose entries on and below the diagonal are `entry(i, j)`.
+    /// Builds the matrix whose entries on and below the diagonal are `entry(i, j)`.
     pub fn from_fn(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let row = |i| (0..size).map(|j| if j <= i { entry(i, j) } else { 0.0 }).collect();
         Self((0..size).map(row).collect())
     }
 
-    /// The number of steps.
+    /// Returns the number of rows, which is the number of steps.
     pub fn size(&self) -> usize {
         self.0.len()
     }
 
-    /// The rows, with their zeros.
+    /// Returns the rows, including the zeros above the diagonal.
     pub fn rows(&self) -> &[Vec<f64>] {
         &self.0
     }
 
-    /// The reflection in the anti-diagonal.
+    /// Returns the matrix reflected in its anti-diagonal.
     #[must_use]
     pub fn anti_transpose(&self) -> Self {
         let last = self.size().saturating_sub(1);
         Self::from_fn(self.size(), |i, j| self.0[last - j][last - i])
     }
 
-    /// Whether the two differ by no more than rounding.
+    /// Returns whether the two matrices are equal up to rounding error.
     pub fn matches(&self, other: &Self) -> bool {
         let largest = self.largest();
         let mut pairs = self.0.iter().flatten().zip(other.0.iter().flatten());
         self.size() == other.size() && pairs.all(|(a, b)| (a - b).abs() <= ROUNDING * largest)
     }
 
-    /// How far the rounding of the entries may move an iterate, for a first gradient of length 1.
-    /// Without momentum no early gradient comes back, and the error shrinks with the iterates.
-    pub(crate) fn blur(&self) -> f64 {
+    /// Estimates the error that the rounding of the entries causes in an iterate, when the first
+    /// gradient has norm 1.
+    ///
+    /// Returns 0 for a method without momentum. Such a method never reuses an early gradient, so
+    /// its error shrinks with the iterates.
+    pub(crate) fn rounding_error(&self) -> f64 {
         let has_momentum =
             self.0.iter().enumerate().any(|(i, row)| row[..i].iter().any(|&h| h != 0.0));
         if has_momentum { 4.0 * f64::EPSILON * self.largest() } else { 0.0 }
     }
 
     fn largest(&self) -> f64 {
-        self.0.iter().flatten().fold(0.0, |most, h| most.max(h.abs()))
+        self.0.iter().flatten().fold(0.0, |max, h| max.max(h.abs()))
     }
 
-    /// The friction that H implies for the step `s`, as points (t, b).
+    /// Returns the friction that H implies for the step size `s`, as points (t, b).
     ///
-    /// Off its diagonal, a momentum method's row is exp(-b √s) times the row above. The last row
-    /// leads to the reported iterate, which often follows another rule, and is left out.
+    /// Apart from the diagonal, each row of a momentum method is exp(-b √s) times the row above.
+    /// The last row is left out, because it gives the reported iterate, which often follows another
+    /// rule.
     pub fn friction(&self, s: f64) -> Vec<(f64, f64)> {
         let between_rows = |i: usize| {
             let (above, below) = (&self.0[i][..i], &self.0[i + 1][..i]);
-            let along = |row: &[f64]| above.iter().zip(row).map(|(a, b)| a * b).sum::<f64>();
-            let b = -(along(below) / along(above)).ln() / s.sqrt();
-            (b.is_finite() && along(above).sqrt() > ROUNDING * s)
+            let dot_with_above =
+                |row: &[f64]| above.iter().zip(row).map(|(a, b)| a * b).sum::<f64>();
+            let b = -(dot_with_above(below) / dot_with_above(above)).ln() / s.sqrt();
+            (b.is_finite() && dot_with_above(above).sqrt() > ROUNDING * s)
                 .then(|| ((i + 1) as f64 * s.sqrt(), b))
         };
         (1..self.size().saturating_sub(2)).filter_map(between_rows).collect()
     }
 
-    /// As a Matrix Market file, with every digit.
+    /// Returns the text of a Matrix Market file, with the entries in full precision.
     pub fn to_matrix_market(&self) -> String {
         let n = self.size();
         let entries = (0..n).flat_map(|i| (0..=i).map(move |j| (i, j)));

@@ -1,22 +1,24 @@
 //! The performance estimation problem of a difference matrix, as a semidefinite program.
 //!
-//! Put x* = 0 and f* = 0. Every 1-smooth, mu-strongly convex f is mu |x|²/2 + (1 - mu) ψ(x) for a
-//! 1-smooth convex ψ. The unknowns are ψ at the points y_i, and the Gram matrix of y_0 and the
-//! gradients v_i of ψ. In these terms an iterate that has come close to x* is a sum of small
-//! vectors, where in terms of ∇f it would be a difference of large ones.
+//! Set x* = 0 and f* = 0. Every 1-smooth, mu-strongly convex f is mu |x|²/2 + (1 - mu) ψ(x) for a
+//! 1-smooth convex ψ. The unknowns are the values of ψ at the points y_i, and the Gram matrix of
+//! y_0 and the gradients v_i of ψ. In these variables, an iterate close to x* is a sum of small
+//! vectors. In terms of ∇f it would be a difference of large vectors, which loses precision.
 
 use serde::Serialize;
 
-use crate::sdp::{Program, place};
+use crate::dense::dot;
+use crate::sdp::{Program, packed_index};
 use crate::{Bracket, DifferenceMatrix, Unsolved};
 
-/// The largest matrix to solve for. The time grows like the sixth power of the size.
+/// The maximum size of a matrix to analyse. The time grows like the sixth power of the size.
 pub const MAX_STEPS: usize = 50;
 const MAX_ATTEMPTS: usize = 4;
-/// Below this, mu no longer holds x* within reach of the floating-point numbers.
+/// A smaller mu is treated as giving no bound on |x0 - x*|, because that bound would be too large
+/// for floating-point arithmetic.
 const NEGLIGIBLE_MU: f64 = 1e-16;
 
-/// What is measured at the last point.
+/// The quantity that is measured at the last iterate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Metric {
@@ -29,25 +31,25 @@ pub enum Metric {
 /// A metric over the 1-smooth, mu-strongly convex functions.
 #[derive(Clone, Copy, Debug)]
 pub struct Criterion {
-    /// What is measured.
+    /// The quantity that is measured.
     pub metric: Metric,
-    /// From 0 to below 1.
+    /// The strong convexity constant, with 0 ≤ mu < 1.
     pub mu: f64,
 }
 
-/// A point y, ∇ψ(y) and ψ(y). Vectors are in the basis of the Gram matrix.
-struct Visit {
+/// A point y with ∇ψ(y) and ψ(y). Vectors are in the basis of the Gram matrix.
+struct QueryPoint {
     y: Vec<f64>,
     v: Vec<f64>,
-    /// The unknown that is ψ(y), and its unit. At x* there is none.
+    /// The index of the unknown for ψ(y), and its scale factor. It is `None` at x*.
     value: Option<(usize, f64)>,
 }
 
 /// A linear function of the unknowns.
-struct Form(Vec<f64>);
+struct LinearForm(Vec<f64>);
 
 impl Criterion {
-    /// What is measured, and what is given.
+    /// Returns the measured quantity and the initial condition, as text.
     pub fn words(self) -> [&'static str; 2] {
         match self.metric {
             Metric::Gap => ["f − f*", "|x0 − x*| ≤ 1"],
@@ -55,52 +57,58 @@ impl Criterion {
         }
     }
 
-    /// The exact worst case of the method.
+    /// Computes the exact worst case of the method with the matrix `h`.
     pub fn worst_case(self, h: &DifferenceMatrix) -> Result<Bracket, Unsolved> {
-        let (mut sizes, mut error) = (self.likely_sizes(h), f64::INFINITY);
+        let (mut sizes, mut error) = (self.estimate_sizes(h), f64::INFINITY);
         for _ in 0..MAX_ATTEMPTS {
             let (program, unit) = self.program(h, &sizes);
             let (outcome, squares) = program.solve();
             match outcome {
                 Ok(Bracket { primal, dual, error }) => {
                     let (primal, dual) = (primal * unit, dual * unit);
-                    return Bracket { primal, dual, error: error + h.blur() / primal.sqrt() }
-                        .accepted();
+                    return Bracket {
+                        primal,
+                        dual,
+                        error: error + h.rounding_error() / primal.sqrt(),
+                    }
+                    .accepted();
                 }
                 Err(unsolved) => error = error.min(unsolved.error),
             }
-            // Some function is far worse than any quadratic, and the attempt shows by how much.
-            sizes
-                .iter_mut()
-                .zip(squares)
-                .for_each(|(size, square)| *size *= square.sqrt().max(1.0));
+            // Some function is much worse than any quadratic, so the estimated sizes were too
+            // small. The failed attempt gives better estimates.
+            for (size, square) in sizes.iter_mut().zip(squares) {
+                *size *= square.sqrt().max(1.0);
+            }
         }
         Err(Unsolved { error })
     }
 
-    /// The program, and the unit of its value.
+    /// Builds the program, and returns it with the factor that converts its value to the metric.
     fn program(self, h: &DifferenceMatrix, sizes: &[f64]) -> (Program, f64) {
-        // Without mu and a bound on the distance, x* may be infinitely far. Then all that it
-        // implies is a lower bound on f, and the start is just an origin.
+        // With neither strong convexity nor a bound on the distance, x* may be infinitely far away.
+        // It then implies only a lower bound on f, and the start can be taken as the origin.
         let is_anchored = self.metric == Metric::Gap || self.mu > NEGLIGIBLE_MU;
         let (mu, order) = (self.mu, h.size() + 1 + usize::from(is_anchored));
-        let visits = self.visits(h, sizes, order);
-        let minimiser = Visit { y: vec![0.0; order], v: vec![0.0; order], value: None };
-        let form = || Form(vec![0.0; place(order, 0) + visits.len()]);
-        let gap = |at: &Visit| form().value(1.0 - mu, at).product(mu / 2.0, &at.y, &at.y);
+        let points = self.query_points(h, sizes, order);
+        let minimiser = QueryPoint { y: vec![0.0; order], v: vec![0.0; order], value: None };
+        let form = || LinearForm(vec![0.0; packed_index(order, 0) + points.len()]);
+        let gap = |at: &QueryPoint| form().value(1.0 - mu, at).product(mu / 2.0, &at.y, &at.y);
 
         let mut constraints = Vec::new();
-        let all = || visits.iter().chain([&minimiser]).enumerate();
+        let all = || points.iter().chain([&minimiser]).enumerate();
         for (i, a) in all().filter(|(_, a)| is_anchored || a.value.is_some()) {
             for (_, b) in all().filter(|&(j, _)| j != i) {
                 // ψ(a) ≥ ψ(b) + ∇ψ(b)·(a - b) + |∇ψ(a) - ∇ψ(b)|²/2
-                let (way, change) = (sum(1.0, &a.y, -1.0, &b.y), sum(1.0, &a.v, -1.0, &b.v));
-                let excess = form().value(1.0, b).value(-1.0, a).product(1.0, &b.v, &way);
+                let (displacement, change) =
+                    (combine(1.0, &a.y, -1.0, &b.y), combine(1.0, &a.v, -1.0, &b.v));
+                let excess = form().value(1.0, b).value(-1.0, a).product(1.0, &b.v, &displacement);
                 constraints.push((excess.product(0.5, &change, &change).normalised().0, 0.0));
             }
         }
-        let (first, last) = (&visits[0], &visits[h.size()]);
-        let gradient = sum(mu, &last.y, 1.0 - mu, &last.v);
+
+        let (first, last) = (&points[0], &points[h.size()]);
+        let gradient = combine(mu, &last.y, 1.0 - mu, &last.v);
         let (given, measured) = match self.metric {
             Metric::Gap => (form().product(1.0, &first.y, &first.y), gap(last)),
             Metric::Grad => (gap(first), form().product(1.0, &gradient, &gradient)),
@@ -110,64 +118,73 @@ impl Criterion {
         (Program { order, objective, constraints }, unit)
     }
 
-    /// Runs the method on the basis vectors, each scaled to the size that it is likely to have.
-    fn visits(self, h: &DifferenceMatrix, sizes: &[f64], order: usize) -> Vec<Visit> {
+    /// Runs the method symbolically. Each gradient is a basis vector, scaled to its estimated size.
+    fn query_points(self, h: &DifferenceMatrix, sizes: &[f64], order: usize) -> Vec<QueryPoint> {
         let (mu, mut y) = (self.mu, vec![0.0; order]);
         if let Some(start) = y.get_mut(h.size() + 1) {
             *start = if self.metric == Metric::Gap { 1.0 } else { mu.sqrt().recip() };
         }
-        let mut visits: Vec<Visit> = Vec::new();
+        let mut points: Vec<QueryPoint> = Vec::new();
         for (i, &size) in sizes.iter().enumerate() {
             let mut v = vec![0.0; order];
             v[i] = size;
-            visits.push(Visit { y: y.clone(), v, value: Some((place(order, 0) + i, size * size)) });
-            for (at, &weight) in visits.iter().zip(h.rows().get(i).into_iter().flatten()) {
-                y = sum(1.0, &y, -weight, &sum(mu, &at.y, 1.0 - mu, &at.v));
+            points.push(QueryPoint {
+                y: y.clone(),
+                v,
+                value: Some((packed_index(order, 0) + i, size * size)),
+            });
+            for (at, &weight) in points.iter().zip(h.rows().get(i).into_iter().flatten()) {
+                y = combine(1.0, &y, -weight, &combine(mu, &at.y, 1.0 - mu, &at.v));
             }
         }
-        visits
+        points
     }
 
-    /// For each point, the largest |y_i| / |y_0| over quadratics of the class.
-    fn likely_sizes(self, h: &DifferenceMatrix) -> Vec<f64> {
+    /// Returns, for each point, the maximum of |y_i| / |y_0| over a grid of quadratics in the
+    /// class.
+    fn estimate_sizes(self, h: &DifferenceMatrix) -> Vec<f64> {
         let mut sizes = vec![1e-100_f64; h.size() + 1];
         for curvature in (0..=64).map(|k| self.mu + (1.0 - self.mu) * f64::from(k) / 64.0) {
             let mut path = vec![1.0];
             for (i, row) in h.rows().iter().enumerate() {
-                path.push(path[i] - curvature * crate::dense::dot(row, &path));
+                path.push(path[i] - curvature * dot(row, &path));
             }
-            sizes.iter_mut().zip(path).for_each(|(size, y)| *size = size.max(y.abs()));
+            for (size, y) in sizes.iter_mut().zip(path) {
+                *size = size.max(y.abs());
+            }
         }
         sizes
     }
 }
 
-impl Form {
+impl LinearForm {
     /// Adds `weight` a·b.
     fn product(mut self, weight: f64, a: &[f64], b: &[f64]) -> Self {
         for (i, a) in a.iter().enumerate().filter(|(_, a)| **a != 0.0) {
-            b.iter().enumerate().for_each(|(j, b)| self.0[place(i, j)] += weight * a * b);
+            for (j, b) in b.iter().enumerate() {
+                self.0[packed_index(i, j)] += weight * a * b;
+            }
         }
         self
     }
 
     /// Adds `weight` ψ.
-    fn value(mut self, weight: f64, at: &Visit) -> Self {
+    fn value(mut self, weight: f64, at: &QueryPoint) -> Self {
         if let Some((unknown, unit)) = at.value {
             self.0[unknown] += weight * unit;
         }
         self
     }
 
-    /// The coefficients over the largest of them, and that one.
+    /// Returns the coefficients divided by their largest absolute value, and that value.
     fn normalised(self) -> (Vec<f64>, f64) {
-        let largest = self.0.iter().fold(f64::MIN_POSITIVE, |most, a| most.max(a.abs()));
+        let largest = self.0.iter().fold(f64::MIN_POSITIVE, |max, a| max.max(a.abs()));
         (self.0.iter().map(|a| a / largest).collect(), largest)
     }
 }
 
-/// s a + t b.
-fn sum(s: f64, a: &[f64], t: f64, b: &[f64]) -> Vec<f64> {
+/// Returns s a + t b.
+fn combine(s: f64, a: &[f64], t: f64, b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| s * a + t * b).collect()
 }
 
@@ -184,7 +201,8 @@ mod tests {
         }
     }
 
-    /// The closed forms are Taylor, Hendrickx and Glineur's: a Huber function or a quadratic is worst.
+    /// The closed forms are from Taylor, Hendrickx and Glineur. The worst function is a Huber
+    /// function or a quadratic.
     #[test]
     fn gradient_descent_has_its_known_worst_gaps_however_small_or_large() {
         for steps in [1, 4, 16] {
@@ -202,7 +220,7 @@ mod tests {
     }
 
     #[test]
-    fn a_method_that_quadratics_flatter_is_solved_and_one_below_rounding_is_not() {
+    fn a_worst_case_far_above_the_quadratics_is_solved_and_one_below_rounding_error_is_not() {
         let polyak = |mu: f64, steps| {
             let (step, beta) = (2.0 / (1.0 + mu.sqrt()), (1.0 - mu.sqrt()) / (1.0 + mu.sqrt()));
             let entry = |i: usize, j: usize| (step * beta.powi((i - j) as i32)).powi(2);

@@ -1,4 +1,5 @@
-//! A host with no problem behind it. It answers as it is told to, and notes where it was asked.
+//! A host that has no real problem. It returns prescribed values and gradients, and records the
+//! points at which the algorithm asks for them.
 
 use std::cell::RefCell;
 
@@ -8,45 +9,45 @@ use bench_host_abi::{
     Abilities, CALL_KINDS, Call, Claim, Class, Facts, Failure, FailureKind, Host, Host_CTO,
     Outcome, Query, Setup, Task, Theorem,
 };
+use bench_host_loader::Algorithm;
+use bench_host_measure::stopped;
 use bench_host_text::counted;
 
 use crate::declared::Declared;
-use bench_host_loader::Algorithm;
-use bench_host_measure::stopped;
 
 /// Writes the gradient, given the points of all gradient calls up to this one.
 type Gradient<'a> = &'a mut dyn FnMut(&[Vec<f64>], &mut [f64]);
 
-/// What a run is told about a function with L = 1.
-pub(crate) struct Script<'a> {
+/// The inputs of one probe run, which imitates a function with L = 1.
+pub(crate) struct Probe<'a> {
     pub start: Vec<f64>,
     pub mu: f64,
     pub iterations: u64,
-    /// The most calls for a gradient, and the most for a value alone.
+    /// The maximum number of gradient calls. The same limit applies to calls for a value alone.
     pub max_calls: usize,
     pub gradient: Gradient<'a>,
     pub value: &'a mut dyn FnMut() -> f64,
 }
 
-/// What the run did.
+/// The record of one probe run.
 #[derive(Default)]
-pub(crate) struct Log {
+pub(crate) struct ProbeLog {
     /// The point of each gradient call.
     pub queries: Vec<Vec<f64>>,
     /// The iterate at the end of the budget.
     pub last: Option<Vec<f64>>,
     pub declared: Option<Declared>,
-    /// The calls for a value alone.
-    values: usize,
+    /// The number of calls for a value alone.
+    value_calls: usize,
     iterations: u64,
-    refusal: Option<String>,
+    rejection: Option<String>,
 }
 
-struct ProbeOracle<'a>(RefCell<(Script<'a>, Log)>);
+struct ProbeOracle<'a>(RefCell<(Probe<'a>, ProbeLog)>);
 
-/// What a method is told about a function with L = 1 and this `mu`.
+/// Returns the facts that a method is given about a function with L = 1 and this `mu`.
 pub(crate) fn class_facts(start: Vec<f64>, mu: f64) -> Facts {
-    // Higher derivatives are on offer, so that a method which would use them shows it.
+    // Higher derivatives are offered in order to detect a method that would use them.
     let (smoothness, convexity) = (vec![1.0; 3].into(), vec![mu].into());
     let higher = CALL_KINDS.iter().filter(|kind| kind.order > 1).map(|kind| kind.call);
     let abilities = higher.fold(Abilities::FIRST_ORDER, Abilities::with);
@@ -54,83 +55,90 @@ pub(crate) fn class_facts(start: Vec<f64>, mu: f64) -> Facts {
     Facts { start: start.into(), abilities, class }
 }
 
-impl Script<'_> {
-    /// Runs the algorithm to the end of its budget, or says why it did not get there.
-    pub fn play(self, algorithm: &Algorithm, setup: Setup<'_>) -> Result<Log, String> {
+impl Probe<'_> {
+    /// Runs the algorithm to the end of its budget, or returns the reason why it stopped earlier.
+    pub fn run(self, algorithm: &Algorithm, setup: Setup<'_>) -> Result<ProbeLog, String> {
         let facts = class_facts(self.start.clone(), self.mu);
         let task = Task { setup, facts: &facts, iterations: self.iterations };
-        let oracle = ProbeOracle(RefCell::new((self, Log::default())));
+        let oracle = ProbeOracle(RefCell::new((self, ProbeLog::default())));
         let host = Host_CTO::from_const(&oracle, abi_stable::sabi_trait::TD_Opaque);
         let returned = (algorithm.run)(task, host).into_result();
-        let (script, mut log) = oracle.0.into_inner();
-        match (log.refusal.take(), returned) {
-            (Some(reason), _) => Err(reason),
-            _ if log.last.is_some() => Ok(log),
-            (_, Err(Failure { kind: FailureKind::SKIPPED, message })) => Err(format!(
-                "it does not run on a function of which only L = 1 and `--mu` {} are known: {message}",
-                script.mu
-            )),
-            (_, Err(failure)) => Err(format!("it failed on the probe: {}", failure.message)),
-            (_, Ok(())) if log.iterations == 0 => {
-                Err("it ended without reporting an iterate".into())
-            }
-            (_, Ok(())) => Err(format!(
-                "it ended after {} of the {} asked for; unless it is adaptive, lower `--iterations`",
-                counted(log.iterations, "iteration"),
-                script.iterations
-            )),
+        let (probe, mut log) = oracle.0.into_inner();
+
+        if let Some(reason) = log.rejection.take() {
+            return Err(reason);
         }
+        if log.last.is_some() {
+            return Ok(log);
+        }
+        Err(match returned {
+            Err(Failure { kind: FailureKind::SKIPPED, message }) => format!(
+                "it does not run on a function for which only L = 1 and `--mu` {} are known: \
+                 {message}",
+                probe.mu
+            ),
+            Err(failure) => format!("it failed during a probe run: {}", failure.message),
+            Ok(()) if log.iterations == 0 => "it ended without reporting an iterate".into(),
+            Ok(()) => format!(
+                "it ended after {} of the {} requested; if the method is not adaptive, lower \
+                 `--iterations`",
+                counted(log.iterations, "iteration"),
+                probe.iterations
+            ),
+        })
     }
 }
 
-impl Log {
-    fn refuse<T>(&mut self, reason: String) -> Outcome<T> {
-        self.refusal.get_or_insert(reason);
+impl ProbeLog {
+    fn reject<T>(&mut self, reason: String) -> Outcome<T> {
+        self.rejection.get_or_insert(reason);
         stopped()
     }
 
-    fn is_over(&self) -> bool {
-        self.last.is_some() || self.refusal.is_some()
+    fn has_ended(&self) -> bool {
+        self.last.is_some() || self.rejection.is_some()
     }
 }
 
 impl Host for ProbeOracle<'_> {
     fn evaluate(&self, query: &mut Query<'_>) -> Outcome<f64> {
-        let (script, log) = &mut *self.0.borrow_mut();
+        let (probe, log) = &mut *self.0.borrow_mut();
         let lengths = (query.point.len(), query.direction.len(), query.output.len());
         match query.call {
-            _ if log.is_over() => return stopped(),
-            call if lengths != call.lengths(script.start.len()) => {
-                return log
-                    .refuse(format!("it asked for {} with wrong lengths", call.description()));
+            _ if log.has_ended() => return stopped(),
+            call if lengths != call.lengths(probe.start.len()) => {
+                return log.reject(format!(
+                    "it asked for {} with vectors of the wrong length",
+                    call.description()
+                ));
             }
             Call::PENALTY => return ROk(0.0),
             Call::PROX => query.output.copy_from_slice(&query.point),
-            _ if log.queries.len().max(log.values) >= script.max_calls => {
-                return log.refuse(format!(
-                    "it made over {} oracle calls in {}, as a flow's integrator or a line search \
-                     does, so it has no fixed steps",
-                    script.max_calls,
+            _ if log.queries.len().max(log.value_calls) >= probe.max_calls => {
+                return log.reject(format!(
+                    "it made more than {} oracle calls in {}, as a flow's integrator or a line \
+                     search does, so it is not a fixed-step method",
+                    probe.max_calls,
                     counted(log.iterations + 1, "iteration")
                 ));
             }
-            Call::VALUE => log.values += 1,
+            Call::VALUE => log.value_calls += 1,
             Call::GRADIENT | Call::VALUE_GRADIENT => {
                 log.queries.push(query.point.to_vec());
-                (script.gradient)(&log.queries, &mut query.output);
+                (probe.gradient)(&log.queries, &mut query.output);
             }
             call => {
                 let what = call.description();
                 return log
-                    .refuse(format!("it asked for {what}, so it is not a first-order method"));
+                    .reject(format!("it asked for {what}, so it is not a first-order method"));
             }
         }
-        ROk((script.value)())
+        ROk((probe.value)())
     }
 
     fn certify(&self, theorem: &Theorem, start: &Claim<'_>) -> Outcome<()> {
-        let (script, log) = &mut *self.0.borrow_mut();
-        log.declared = Some(Declared::new(theorem, start, &script.start, script.mu));
+        let (probe, log) = &mut *self.0.borrow_mut();
+        log.declared = Some(Declared::new(theorem, start, &probe.start, probe.mu));
         ROk(())
     }
 
@@ -140,15 +148,17 @@ impl Host for ProbeOracle<'_> {
     }
 
     fn observe(&self, point: RSlice<'_, f64>, claim: &Claim<'_>) -> Outcome<()> {
-        let (script, log) = &mut *self.0.borrow_mut();
-        if point.len() != script.start.len() {
-            return log.refuse("it showed an iterate of the wrong length".to_owned());
+        let (probe, log) = &mut *self.0.borrow_mut();
+        if point.len() != probe.start.len() {
+            return log.reject("it reported an iterate of the wrong length".to_owned());
         }
-        if !log.is_over() && log.iterations >= script.iterations {
+        if !log.has_ended() && log.iterations >= probe.iterations {
             log.last = Some(point.to_vec());
-            log.declared.iter_mut().for_each(|declared| declared.update(claim));
+            if let Some(declared) = &mut log.declared {
+                declared.update(claim);
+            }
         }
-        if log.is_over() { stopped() } else { ROk(()) }
+        if log.has_ended() { stopped() } else { ROk(()) }
     }
 
     fn extension(&self, id: RStr<'_>) -> ROption<&'static LibHeader> {

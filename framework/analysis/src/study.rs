@@ -1,4 +1,4 @@
-//! All that was found out about one method.
+//! The results of the analysis of one method.
 
 use rayon::prelude::*;
 
@@ -8,40 +8,41 @@ use crate::pep::Criterion;
 use crate::recover::Recovered;
 use crate::sdp::{Bracket, Unsolved};
 
-/// One method, at one or more budgets.
+/// The analysis of one method at one or more iteration budgets.
 #[derive(Clone, Debug)]
 pub struct Study {
-    /// Its spec.
+    /// The method's spec.
     pub algorithm: String,
-    /// Its name.
+    /// The method's name, without parameters.
     pub family: String,
-    /// The guarantee that it states.
+    /// The statement of the method's theorem.
     pub theorem: Option<String>,
-    /// Whether it takes a prox where there is one. The worst case is over smooth functions alone.
+    /// Whether the method uses the prox of a problem that has one. The worst case covers only
+    /// smooth functions.
     pub takes_prox: bool,
-    /// The differential kernel that it follows for small steps, if that is known.
+    /// The differential kernel that the method follows for small step sizes, if it is known.
     pub kernel: Option<SampledKernel>,
-    /// The smaller budgets that were tried, rising.
+    /// The results at smaller budgets, in increasing order.
     pub earlier: Vec<Stage>,
-    /// The budget that was asked for.
+    /// The result at the requested budget.
     pub last: Stage,
 }
 
-/// A method at one budget.
+/// The result for one method at one iteration budget.
 #[derive(Clone, Debug)]
 pub struct Stage {
     /// The budget N.
     pub iterations: u64,
-    /// Its matrix, with a row for each gradient that it uses.
+    /// The difference matrix, with a row for each gradient that the method uses.
     pub h: DifferenceMatrix,
     /// The worst case.
     pub worst: Result<Bracket, Unsolved>,
-    /// The bound that its theorem gives, or in a few words why there is none.
+    /// The bound that the method's theorem gives, or a short reason why there is none.
     pub declared: Result<f64, &'static str>,
 }
 
 impl Study {
-    /// Solves for the worst case at each budget. `last` is at the budget that was asked for.
+    /// Computes the worst case at each budget. `last` belongs to the requested budget.
     pub fn new(
         algorithm: String,
         family: String,
@@ -62,36 +63,39 @@ impl Study {
         Self { algorithm, family, theorem, takes_prox, kernel, earlier, last }
     }
 
-    /// Gives a kernel to each method that has none and is the anti-transpose of one that has.
+    /// Derives a kernel for each method that has none, if its matrix is the anti-transpose of the
+    /// matrix of a method that has one.
     pub fn share_kernels(studies: &mut [Self]) {
-        for place in 0..studies.len() {
-            let study = &studies[place];
+        for index in 0..studies.len() {
+            let study = &studies[index];
             if study.kernel.is_none() {
                 let mut mirrored = studies.iter().filter(|other| study.mirrors(other));
                 let kernel = mirrored.find_map(|other| other.kernel.as_ref());
-                studies[place].kernel = kernel.map(SampledKernel::anti_transpose);
+                studies[index].kernel = kernel.map(SampledKernel::anti_transpose);
             }
         }
     }
 
-    /// Every budget, rising.
+    /// Returns the results at all budgets, in increasing order.
     pub fn stages(&self) -> impl Iterator<Item = &Stage> {
         self.earlier.iter().chain([&self.last])
     }
 
-    /// Whether this method's matrix is the anti-transpose of the other's.
+    /// Returns whether this method's matrix is the anti-transpose of the other's.
     pub fn mirrors(&self, other: &Self) -> bool {
         self.last.h.matches(&other.last.h.anti_transpose())
     }
 }
 
 impl Stage {
-    /// The worst case, from the side of the proof.
+    /// Returns the dual value, which is an upper bound on the worst case, or `None` if the program
+    /// was not solved.
     pub fn worst_case(&self) -> Option<f64> {
         self.worst.ok().map(|bracket| bracket.dual)
     }
 
-    /// Whether some function breaks the declared bound by far more than the solver's error.
+    /// Returns whether some function exceeds the declared bound by much more than the solver's
+    /// error.
     pub fn is_refuted(&self) -> bool {
         self.worst.ok().zip(self.declared.ok()).is_some_and(|(worst, declared)| {
             worst.primal * (1.0 - (10.0 * worst.error).max(1e-6)) > declared

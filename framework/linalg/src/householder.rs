@@ -1,22 +1,24 @@
-//! The R of a QR factorisation that never decides on a rank.
+//! Computes the factor R of a QR factorisation, without any decision about the rank.
 //!
-//! faer's own drops what is left of a column once that is below 16 ε times the number of rows, which
-//! is 4e-12 of its length at 1000 rows. A column of timestamps beside an intercept can be that close.
+//! faer's QR drops the remainder of a column when its relative norm is below 16 ε times the number
+//! of rows, which is 4e-12 at 1000 rows. A column of timestamps can be that close to a multiple of
+//! the intercept column.
 
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Par};
 
 use crate::{Mat, MatRef, apply, product};
 
-/// The columns whose reflections are applied to the rest in one product.
+/// The number of columns whose reflections are applied to the other columns in one product.
 const BLOCK: usize = 32;
 
-/// The R of a thin QR factorisation. Each column is right to the rounding of its own length.
+/// Returns the factor R of a thin QR factorisation. The error in each column is at the level of
+/// rounding, relative to the norm of that column.
 pub fn triangular_factor(matrix: MatRef<'_>) -> Mat {
     let (mut a, (m, n)) = (matrix.to_owned(), matrix.shape());
     for first in (0..m.min(n)).step_by(BLOCK) {
         let width = BLOCK.min(m.min(n) - first);
-        // The block's reflections so far multiply to I - u vᵀ.
+        // The product of the block's reflections so far is I - u vᵀ.
         let (mut u, mut v) = (Mat::zeros(m - first, width), Mat::zeros(m - first, width));
         for k in 0..width {
             let column = &mut a.col_as_slice_mut(first + k)[first..];
@@ -32,7 +34,7 @@ pub fn triangular_factor(matrix: MatRef<'_>) -> Mat {
     a.subrows(0, m.min(n)).to_owned()
 }
 
-/// x = (I - u vᵀ) x.
+/// Replaces x with (I - u vᵀ) x.
 fn reflect(u: MatRef<'_>, v: MatRef<'_>, x: &mut [f64]) {
     let change = apply(u, &apply(v.transpose(), x));
     for (x, change) in x.iter_mut().zip(change) {

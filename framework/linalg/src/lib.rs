@@ -1,6 +1,6 @@
 //! The dense factorisations of faer, for `f64` on one thread.
 //!
-//! faer is generic, so every crate that called it would compile it anew. Here it is compiled once.
+//! faer is generic, so every crate that calls it compiles it again. This crate compiles it once.
 
 mod householder;
 
@@ -15,18 +15,18 @@ pub type Mat = faer::Mat<f64>;
 /// A borrowed matrix.
 pub type MatRef<'a> = faer::MatRef<'a, f64>;
 
-/// A square matrix over these entries, column after column.
+/// Views these entries as a square matrix that is stored by columns.
 pub fn square(entries: &[f64]) -> MatRef<'_> {
     let n = entries.len().isqrt();
     MatRef::from_column_major_slice(entries, n, n)
 }
 
-/// a b.
+/// Returns the matrix product a b.
 pub fn product(a: MatRef<'_>, b: MatRef<'_>) -> Mat {
     a * b
 }
 
-/// a x.
+/// Returns the matrix-vector product a x.
 pub fn apply(a: MatRef<'_>, x: &[f64]) -> Vec<f64> {
     product(a, column(x)).col(0).iter().copied().collect()
 }
@@ -38,14 +38,15 @@ pub fn add_lower_product(out: &mut [f64], a: MatRef<'_>, b: MatRef<'_>) {
     triangular::matmul(out, lower, Accum::Add, a, whole, b.transpose(), whole, 1.0, Par::Seq);
 }
 
-/// The eigenvalues of a symmetric matrix, rising, from its lower triangle. `None` if it is not finite.
+/// Returns the eigenvalues of a symmetric matrix in increasing order, computed from its lower
+/// triangle. Returns `None` if the matrix is not finite.
 pub fn eigenvalues(matrix: MatRef<'_>) -> Option<Vec<f64>> {
     let (matrix, unit) = normalised(matrix)?;
     let values = matrix.self_adjoint_eigenvalues(Side::Lower).ok()?;
     Some(values.iter().map(|value| value * unit).collect())
 }
 
-/// As [`eigenvalues`], with the eigenvectors.
+/// Returns the same values as [`eigenvalues`], together with the eigenvectors.
 pub fn eigen(matrix: MatRef<'_>) -> Option<(Vec<f64>, Mat)> {
     let (matrix, unit) = normalised(matrix)?;
     let eigen = matrix.self_adjoint_eigen(Side::Lower).ok()?;
@@ -53,7 +54,8 @@ pub fn eigen(matrix: MatRef<'_>) -> Option<(Vec<f64>, Mat)> {
     Some((values.collect(), eigen.U().to_owned()))
 }
 
-/// The singular values, falling, and all right singular vectors. `None` if it is not finite.
+/// Returns the singular values in decreasing order, and all right singular vectors. Returns `None`
+/// if the matrix is not finite.
 pub fn singular(matrix: MatRef<'_>) -> Option<(Vec<f64>, Mat)> {
     let (matrix, unit) = normalised(matrix)?;
     let svd = matrix.svd().ok()?;
@@ -61,10 +63,11 @@ pub fn singular(matrix: MatRef<'_>) -> Option<(Vec<f64>, Mat)> {
     Some((values.collect(), svd.V().to_owned()))
 }
 
-/// The matrix over a power of two near its largest entry, and that power. `None` if it is not finite.
+/// Divides the matrix by a power of two near its largest entry, and returns the result and that
+/// power. Returns `None` if the matrix is not finite.
 ///
-/// Some of faer's tests for a negligible entry are absolute, so that it returns a wrong spectrum for
-/// a matrix of small numbers, with no error.
+/// Some of faer's tests for a negligible entry are absolute. Without this scaling, it would return
+/// a wrong spectrum for a matrix of small numbers, and report no error.
 fn normalised(matrix: MatRef<'_>) -> Option<(Mat, f64)> {
     if !matrix.is_all_finite() {
         return None;
@@ -74,33 +77,38 @@ fn normalised(matrix: MatRef<'_>) -> Option<(Mat, f64)> {
     Some((Mat::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)] / unit), unit))
 }
 
-/// The Q of a thin QR factorisation.
+/// Returns the factor Q of a thin QR factorisation.
 pub fn orthonormal_columns(matrix: MatRef<'_>) -> Mat {
     matrix.qr().compute_thin_Q()
 }
 
-/// Takes from x its part in the span of the columns.
+/// Subtracts from x its projection onto the span of the columns.
 pub fn project_out(columns: MatRef<'_>, x: &mut [f64]) {
     if columns.ncols() > 0 {
         let basis = orthonormal_columns(columns);
-        let inside = apply(basis.as_ref(), &apply(basis.transpose(), x));
-        x.iter_mut().zip(inside).for_each(|(x, inside)| *x -= inside);
+        let projection = apply(basis.as_ref(), &apply(basis.transpose(), x));
+        for (x, projection) in x.iter_mut().zip(projection) {
+            *x -= projection;
+        }
     }
 }
 
-/// `vectors` less their parts in the span of `null`, a null space of a matrix whose columns have
-/// these `lengths`. The products with that matrix stay as they are.
+/// Returns `vectors` minus their projections onto the span of `null`. Here `null` spans a null
+/// space of some matrix, and `lengths` holds the norms of that matrix's columns. The products of
+/// the matrix with the vectors do not change.
 ///
-/// Where the columns differ greatly in length, the terms of those products can grow so much that
-/// rounding would spoil them. Then the vectors come back unchanged.
+/// If the columns have very different norms, the terms in those products can become so large that
+/// rounding errors dominate. In that case the vectors are returned unchanged.
 pub fn shortened(vectors: MatRef<'_>, null: MatRef<'_>, lengths: &[f64]) -> Mat {
     const MAX_GROWTH: f64 = 1e3;
     if null.ncols() == 0 {
         return vectors.to_owned();
     }
+
     let basis = orthonormal_columns(null);
     let along = product(basis.transpose(), vectors);
     let short = vectors - product(basis.as_ref(), along.as_ref());
+
     let terms = |vectors: MatRef<'_>| {
         (0..lengths.len()).map(|i| lengths[i] * vectors.row(i).norm_l2()).sum::<f64>()
     };
@@ -111,17 +119,18 @@ pub fn shortened(vectors: MatRef<'_>, null: MatRef<'_>, lengths: &[f64]) -> Mat 
 pub struct Cholesky(Llt<f64>);
 
 impl Cholesky {
-    /// `None` unless the matrix is positive definite. Only its lower triangle is read.
+    /// Factorises the matrix, or returns `None` if it is not positive definite. Only its lower
+    /// triangle is read.
     pub fn new(matrix: MatRef<'_>) -> Option<Self> {
         matrix.llt(Side::Lower).ok().map(Self)
     }
 
-    /// The x for which the matrix times x is `right`.
+    /// Solves A x = `right`, where A is the factorised matrix.
     pub fn solve(&self, right: &[f64]) -> Vec<f64> {
         self.0.solve(column(right)).col(0).iter().copied().collect()
     }
 
-    /// L.
+    /// Returns the lower triangular factor L.
     pub fn factor(&self) -> MatRef<'_> {
         self.0.L()
     }

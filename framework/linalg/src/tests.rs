@@ -1,20 +1,20 @@
-//! What the callers assume of the factorisations.
+//! Tests of the properties of the factorisations that callers rely on.
 
 use std::f64::consts::PI;
 
 use super::*;
 
-/// From small to large enough for faer's blocked and divide-and-conquer paths.
+/// The larger sizes reach faer's blocked and divide-and-conquer code.
 const SIZES: [usize; 3] = [3, 40, 200];
 const SCALES: [f64; 7] = [1e-200, 1e-30, 1e-14, 1.0, 1e12, 1e30, 1e200];
 
-/// `scale` times the matrix with 2 on its diagonal and -1 beside it.
+/// Returns `scale` times the tridiagonal matrix with 2 on its diagonal and -1 beside it.
 fn laplacian(n: usize, scale: f64) -> Mat {
     Mat::from_fn(n, n, |i, j| scale * [2.0, -1.0, 0.0][i.abs_diff(j).min(2)])
 }
 
 #[track_caller]
-fn assert_rising_spectrum(values: &[f64], scale: f64) {
+fn assert_laplacian_spectrum(values: &[f64], scale: f64) {
     let n = values.len();
     for (k, value) in values.iter().enumerate() {
         let expected = 2.0 - 2.0 * (PI * (k + 1) as f64 / (n + 1) as f64).cos();
@@ -24,28 +24,28 @@ fn assert_rising_spectrum(values: &[f64], scale: f64) {
 }
 
 #[test]
-fn eigenvalues_rise_and_are_right_at_any_scale() {
+fn eigenvalues_are_increasing_and_correct_at_any_scale() {
     for (n, scale) in SIZES.into_iter().flat_map(|n| SCALES.map(|scale| (n, scale))) {
-        assert_rising_spectrum(&eigenvalues(laplacian(n, scale).as_ref()).unwrap(), scale);
+        assert_laplacian_spectrum(&eigenvalues(laplacian(n, scale).as_ref()).unwrap(), scale);
     }
 }
 
 #[test]
-fn eigenvectors_are_right_at_any_scale() {
+fn eigenvectors_are_correct_at_any_scale() {
     for (n, scale) in SIZES.into_iter().flat_map(|n| SCALES.map(|scale| (n, scale))) {
         let (values, vectors) = eigen(laplacian(n, scale).as_ref()).unwrap();
-        assert_rising_spectrum(&values, scale);
+        assert_laplacian_spectrum(&values, scale);
         let image = apply(laplacian(n, 1.0).as_ref(), vectors.col_as_slice(0));
         assert!((0..n).all(|i| (image[i] - values[0] / scale * vectors[(i, 0)]).abs() < 1e-13));
     }
 }
 
 #[test]
-fn singular_values_fall_and_are_right_at_any_scale() {
+fn singular_values_are_decreasing_and_correct_at_any_scale() {
     for (n, scale) in SIZES.into_iter().flat_map(|n| SCALES.map(|scale| (n, scale))) {
         let (mut values, _) = singular(laplacian(n, scale).as_ref()).unwrap();
         values.reverse();
-        assert_rising_spectrum(&values, scale);
+        assert_laplacian_spectrum(&values, scale);
     }
 }
 
@@ -59,17 +59,17 @@ fn a_zero_matrix_has_a_zero_spectrum() {
 }
 
 #[test]
-fn only_the_lower_triangle_of_a_symmetric_matrix_counts() {
+fn only_the_lower_triangle_of_a_symmetric_matrix_is_used() {
     let mut matrix = laplacian(3, 1.0);
     matrix[(0, 2)] = 77.0;
-    assert_rising_spectrum(&eigenvalues(matrix.as_ref()).unwrap(), 1.0);
-    assert_rising_spectrum(&eigen(matrix.as_ref()).unwrap().0, 1.0);
+    assert_laplacian_spectrum(&eigenvalues(matrix.as_ref()).unwrap(), 1.0);
+    assert_laplacian_spectrum(&eigen(matrix.as_ref()).unwrap().0, 1.0);
     let x = Cholesky::new(matrix.as_ref()).unwrap().solve(&[1.0, 0.0, 1.0]);
     assert!(x.iter().all(|x| (x - 1.0).abs() < 1e-15), "{x:?}");
 }
 
 #[test]
-fn cholesky_refuses_what_is_not_finite_and_positive_definite() {
+fn cholesky_accepts_only_finite_positive_definite_matrices() {
     for n in SIZES {
         for bad in [0.0, -1.0, f64::NAN, f64::INFINITY] {
             let mut matrix = laplacian(n, 1.0);
@@ -82,7 +82,7 @@ fn cholesky_refuses_what_is_not_finite_and_positive_definite() {
 
 #[test]
 fn the_triangular_factor_keeps_a_column_that_is_nearly_dependent() {
-    // The second column is the first plus 2^-40 times a vector of the same length at a right angle.
+    // The second column is the first plus 2^-40 times an orthogonal vector of the same norm.
     let (rows, small) = (1024, 2_f64.powi(-40));
     let matrix = Mat::from_fn(rows, 2, |i, j| 1.0 + j as f64 * [small, -small][i % 2]);
     let mut wider = matrix.clone();

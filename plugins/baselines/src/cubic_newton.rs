@@ -5,11 +5,13 @@ use bench_taylor::{Spectrum, cubic_by_products};
 
 use crate::line_search::{Point, is_finite};
 use crate::newton::NOT_FINITE;
-use crate::stall::{Sizes, Stall};
+use crate::stall::{InitialScale, Stall};
 
-const ADAPTIVE: Param<bool> =
-    Param::flag("adaptive", "Double s after each step, and halve it while the model is below f")
-        .or("true");
+const ADAPTIVE: Param<bool> = Param::flag(
+    "adaptive",
+    "Whether to double s after each step, and halve it while the model underestimates f",
+)
+.or("true");
 const LARGEST_STEP: f64 = 1e100;
 
 pub(crate) struct CubicNewton;
@@ -18,10 +20,10 @@ impl Algorithm for CubicNewton {
     fn info() -> Info {
         Info::new("cubic-newton", "Newton's method with cubic regularisation")
             .details(
-                "The step is the global minimiser of the quadratic model plus |d|^3 / (3s). The model is \
-                 above f for s <= 2/L_2, which is the default; where L_2 is zero or unknown it is 1. A step \
-                 that leaves the domain is shortened. It ends when no step lowers the value, and claims no \
-                 theorem.",
+                "The step d is the global minimiser of the quadratic model plus |d|^3 / (3s). \
+                 This sum is an upper bound on f for s <= 2/L_2. The default s is 2/L_2, or 1 if \
+                 L_2 is zero or unknown. A step that leaves the domain is shortened. The method \
+                 stops when no step decreases the objective. It claims no theorem.",
             )
             .param(&ADAPTIVE)
             .with_step()
@@ -33,39 +35,48 @@ impl Algorithm for CubicNewton {
         let (is_adaptive, l2) = (task.get(&ADAPTIVE)?, task.smoothness_of_order(2));
         let largest = l2.map(|l2| if l2 > 0.0 { 2.0 / l2 } else { 1.0 });
         let mut s = task.step_up_to(largest.or(is_adaptive.then_some(1.0)))?;
-        let mut now = Point::start(task, f)?;
-        let (mut next, mut d, start) = (now.clone(), task.zeros(), Sizes::of(now.value, &now.g));
+        let mut current = Point::start(task, f)?;
+        let (mut next, mut d, start) =
+            (current.clone(), task.zeros(), InitialScale::of(current.value, &current.g));
+
         loop {
-            let model = Model::new(f, &now, uses_matrix, task.is_convex())?;
+            let model = Model::new(f, &current, uses_matrix, task.is_convex())?;
             let (mut trial, mut may_lengthen) = (s, is_adaptive);
             loop {
-                let promised = model.minimise(trial, &mut d)?;
-                next.x.assign_axpy(&now.x, 1.0, &d);
-                if -promised <= f64::EPSILON * now.value.abs() || next.x == now.x {
-                    match Stall::at(f, &now, start)? {
-                        // With this s, the cubic term lets the step go as far as the lower point.
+                let predicted = model.minimise(trial, &mut d)?;
+                next.x.assign_axpy(&current.x, 1.0, &d);
+                if -predicted <= f64::EPSILON * current.value.abs() || next.x == current.x {
+                    match Stall::at(f, &current, start)? {
+                        // Choose s so that the cubic term allows a step as far as the lower point.
                         Stall::Descent(lower) if may_lengthen => {
-                            trial = lower.x.distance(&now.x).powi(3) / (now.value - lower.value);
+                            trial = lower.x.distance(&current.x).powi(3)
+                                / (current.value - lower.value);
                             may_lengthen = false;
                             continue;
                         }
-                        stall => return stall.check().map(|()| now.x.clone()),
+                        stall => {
+                            stall.check()?;
+                            return Ok(current.x.clone());
+                        }
                     }
                 }
-                let is_finite = next.place(f, &now, 1.0, &d)?;
-                if is_finite && (!is_adaptive || next.value <= now.value + 0.999 * promised) {
+
+                let is_finite = next.move_to(f, &current, 1.0, &d)?;
+                if is_finite && (!is_adaptive || next.value <= current.value + 0.999 * predicted) {
                     break;
                 }
                 trial /= 2.0;
                 if !trial.is_normal() {
-                    return Stall::at(f, &now, start)?.check().map(|()| now.x.clone());
+                    Stall::at(f, &current, start)?.check()?;
+                    return Ok(current.x.clone());
                 }
             }
+
             if is_adaptive {
                 s = (2.0 * trial).min(LARGEST_STEP);
             }
-            std::mem::swap(&mut now, &mut next);
-            run.report(&now.x)?;
+            std::mem::swap(&mut current, &mut next);
+            run.report(&current.x)?;
         }
     }
 }
@@ -74,7 +85,7 @@ impl Algorithm for CubicNewton {
 struct Model<'a, 'h> {
     f: &'a Oracle<'h>,
     at: &'a Point,
-    /// The Hessian's, unless only its products are used.
+    /// The eigendecomposition of the Hessian, or `None` if only Hessian-vector products are used.
     spectrum: Option<Spectrum>,
     is_convex: bool,
 }
@@ -91,7 +102,8 @@ impl<'a, 'h> Model<'a, 'h> {
         Ok(Self { f, at, spectrum, is_convex })
     }
 
-    /// Writes the minimiser of the model plus |d|³/(3s), and returns the change that this sum promises.
+    /// Writes the minimiser of the model plus |d|³/(3s) to `d`, and returns the change in f that
+    /// this sum predicts.
     fn minimise(&self, s: f64, d: &mut [f64]) -> Result<f64> {
         let Point { x, g, .. } = self.at;
         if let Some(spectrum) = &self.spectrum {

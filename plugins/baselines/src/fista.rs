@@ -7,18 +7,20 @@ use crate::line_search::is_finite;
 pub(crate) const STATEMENT: &str =
     "|z - x*|^2 / 2 + A (F - F*) never rises, where (A' - A)^2 = s A'";
 
-/// FISTA in three sequences, which lets the step change from one iteration to the next.
+/// FISTA in its three-sequence form, which allows the step size to change between iterations.
 pub(crate) struct Fista {
     pub s: f64,
-    /// A, and what the step under trial would add to it.
+    /// The weight A of the gap in the energy.
     pub weight: f64,
+    /// The amount by which the trial step would increase A.
     gain: f64,
     pub x: Vector,
     z: Vector,
     pub y: Vector,
     pub g: Vector,
-    /// The step's end, and the same before the prox.
+    /// The trial point, after the prox.
     pub next: Vector,
+    /// The trial point before the prox. It is also used as scratch space.
     pub forward: Vector,
 }
 
@@ -28,24 +30,26 @@ impl Fista {
         Self { s, weight: 0.0, gain: 0.0, x, z, y, g, next, forward }
     }
 
-    /// Finds the point at which to take the gradient.
+    /// Computes the point y at which the gradient is evaluated.
     fn extrapolate(&mut self) {
         self.gain = self.s * (0.5 + (0.25 + self.weight / self.s).sqrt());
         self.y.lerp(&self.x, &self.z, self.gain / (self.weight + self.gain));
     }
 
-    /// With the gradient at y in `g`, finds the step's end.
+    /// Computes the trial point. `g` must hold the gradient at y.
     pub fn descend(&mut self, f: &Oracle) -> Result<()> {
         self.forward.assign_axpy(&self.y, -self.s, &self.g);
         f.prox(&self.forward, self.s, &mut self.next)
     }
 
+    /// Computes y, the gradient at y and the trial point.
     pub fn propose(&mut self, f: &Oracle) -> Result<()> {
         self.extrapolate();
         f.gradient(&self.y, &mut self.g)?;
         self.descend(f)
     }
 
+    /// Makes the trial point the new iterate, and updates z and A.
     pub fn accept(&mut self) {
         self.forward.assign_axpy(&self.next, -1.0, &self.y);
         self.z.axpy(self.gain / self.s, &self.forward);
@@ -53,14 +57,15 @@ impl Fista {
         self.weight += self.gain;
     }
 
-    /// Drops the momentum, so that the next y is x.
+    /// Resets the momentum, so that the next y is x.
     pub fn restart(&mut self) {
         self.weight = 0.0;
         self.z.assign(&self.x);
     }
 
-    /// Extrapolates, and returns the value at y if it and the gradient there are finite.
-    pub fn look_ahead(&mut self, f: &Oracle) -> Result<Option<f64>> {
+    /// Computes y and its gradient. Returns f(y), or `None` if y, f(y) or the gradient is not
+    /// finite.
+    pub fn evaluate_next_y(&mut self, f: &Oracle) -> Result<Option<f64>> {
         self.extrapolate();
         if !is_finite(&self.y) {
             return Ok(None);
@@ -74,9 +79,10 @@ impl Method for Fista {
     fn info() -> Info {
         Info::new("fista", "Beck and Teboulle's accelerated proximal gradient")
             .details(
-                "x' = prox(y - s grad f(y));  y = x' + (t - 1)/t' (x' - x), where t' = \
-                 (1 + sqrt(1 + 4 t^2)) / 2 from t = 1. For s <= 1/L the gap is at most \
-                 |x0 - x*|^2 / (2 s t^2), for the t of the last step, which is below 2 |x0 - x*|^2 / (s (k+1)^2).",
+                "x' = prox(y - s grad f(y));  y = x' + (t - 1)/t' (x' - x), where t' = (1 + \
+                 sqrt(1 + 4 t^2)) / 2 and t starts at 1. For s <= 1/L the gap is at most |x0 - \
+                 x*|^2 / (2 s t^2), with the t of the last step. This bound is below 2 |x0 - \
+                 x*|^2 / (s (k+1)^2).",
             )
             .handles(Ability::Prox)
             .with_step()
@@ -87,7 +93,9 @@ impl Method for Fista {
     }
 
     fn step(&mut self, _k: u64, f: &Oracle) -> Result<()> {
-        self.propose(f).map(|()| self.accept())
+        self.propose(f)?;
+        self.accept();
+        Ok(())
     }
 
     fn iterate(&self) -> &[f64] {

@@ -16,8 +16,8 @@ impl Method for Gd {
         Info::new("gd", "Gradient descent")
             .details("x = x - s grad f(x).")
             .details(
-                "For s <= 1/L the gap is at most |x0 - x*|^2 / (2 A_k), where \
-                 A_k = ((1 - mu s)^-k - 1) / mu, which is s k at mu = 0.",
+                "For s <= 1/L the gap is at most |x0 - x*|^2 / (2 A_k), where A_k = ((1 - mu \
+                 s)^-k - 1) / mu, which is s k at mu = 0.",
             )
             .with_step()
     }
@@ -37,8 +37,8 @@ impl Method for Gd {
     }
 
     fn theorem(&self) -> Option<Theorem> {
-        let statement =
-            "(1 + mu A) |x - x*|^2 / 2 + A (f - f*) never rises, where 1 + mu A = (1 - mu s)^-k";
+        let statement = "(1 + mu A) |x - x*|^2 / 2 + A (f - f*) never rises, where 1 + mu A = (1 \
+                         - mu s)^-k";
         Some(Theorem::new(statement).smooth(self.s.recip()).strongly_convex(self.mu))
     }
 
@@ -55,8 +55,8 @@ pub(crate) struct Ista(Gd);
 
 impl Method for Ista {
     fn info() -> Info {
-        Info::new("ista", "Proximal gradient descent; `gd` on a smooth problem")
-            .details("x = prox(x - s grad f(x)). It has the guarantee of `gd`.")
+        Info::new("ista", "Proximal gradient descent; equals `gd` on a smooth problem")
+            .details("x = prox(x - s grad f(x)). It has the same guarantee as `gd`.")
             .handles(Ability::Prox)
             .with_step()
     }

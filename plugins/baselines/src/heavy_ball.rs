@@ -2,11 +2,13 @@
 
 use bench_host_sdk::prelude::*;
 
-const MOMENTUM: Param<f64> =
-    Param::real("momentum", "beta (Polyak's, or 0.9 where mu = 0 or there is no L)")
-        .at_least(0.0)
-        .below(1.0)
-        .excludes(&["mu", "mu_scale"]);
+const MOMENTUM: Param<f64> = Param::real(
+    "momentum",
+    "The momentum beta (default: Polyak's value, or 0.9 if mu = 0 or L is unknown)",
+)
+.at_least(0.0)
+.below(1.0)
+.excludes(&["mu", "mu_scale"]);
 
 pub(crate) struct HeavyBall {
     s: f64,
@@ -20,9 +22,10 @@ impl Method for HeavyBall {
     fn info() -> Info {
         Info::new("heavy-ball", "Polyak's momentum method")
             .details(
-                "x' = x - s grad f(x) + beta (x - x_before). By default sqrt(beta) = \
-                 (sqrt L - sqrt mu) / (sqrt L + sqrt mu) and s = (1 + sqrt beta)^2 / L, which are the best \
-                 for a quadratic and can fail elsewhere. With any other beta, s = 1/L. It claims no theorem.",
+                "x' = x - s grad f(x) + beta (x - x_before). By default sqrt(beta) = (sqrt L - \
+                 sqrt mu) / (sqrt L + sqrt mu) and s = (1 + sqrt beta)^2 / L. These values are \
+                 optimal for a quadratic, but can fail on other functions. With any other beta, \
+                 the default s is 1/L. The method claims no theorem.",
             )
             .param(&MOMENTUM)
             .with_step()

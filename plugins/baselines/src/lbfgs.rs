@@ -5,11 +5,13 @@ use std::collections::VecDeque;
 use bench_host_sdk::prelude::*;
 
 use crate::line_search::Point;
-use crate::stall::{Sizes, Stall};
+use crate::stall::{InitialScale, Stall};
 use crate::wolfe;
 
-const MEMORY: Param<usize> =
-    Param::count("memory", "The pairs of past steps to keep").at_least(1.0).at_most(1e4).or("10");
+const MEMORY: Param<usize> = Param::count("memory", "The number of correction pairs to keep")
+    .at_least(1.0)
+    .at_most(1e4)
+    .or("10");
 
 pub(crate) struct Lbfgs;
 
@@ -17,9 +19,9 @@ impl Algorithm for Lbfgs {
     fn info() -> Info {
         Info::new("lbfgs", "Limited-memory BFGS, with the steps of SciPy's L-BFGS-B")
             .details(
-                "Moré and Thuente's line search tries a move of length 1 in the first iteration, and \
-                 the whole quasi-Newton step after that. It ends when no step lowers the value, and \
-                 claims no theorem.",
+                "It uses Moré and Thuente's line search. The first trial is a step of length 1 in \
+                 the first iteration, and the full quasi-Newton step in later iterations. The \
+                 method stops when no step decreases the objective. It claims no theorem.",
             )
             .param(&MEMORY)
     }
@@ -27,41 +29,43 @@ impl Algorithm for Lbfgs {
     fn run(task: &Task, run: &Run) -> Result<Vector> {
         let f = run.oracle();
         let mut history = History { pairs: VecDeque::new(), memory: task.get(&MEMORY)? };
-        let mut now = Point::start(task, f)?;
-        let (mut next, mut d, start) = (now.clone(), task.zeros(), Sizes::of(now.value, &now.g));
+        let mut current = Point::start(task, f)?;
+        let (mut next, mut d, start) =
+            (current.clone(), task.zeros(), InitialScale::of(current.value, &current.g));
+
         loop {
-            history.direction(&now.g, &mut d);
-            if !wolfe::search(f, &now, &d, 1.0, &mut next)? {
-                let Some(lower) = Stall::at(f, &now, start)?.lower_point()? else {
-                    return Ok(now.x);
+            history.direction(&current.g, &mut d);
+            if !wolfe::search(f, &current, &d, 1.0, &mut next)? {
+                let Some(lower) = Stall::at(f, &current, start)?.lower_point()? else {
+                    return Ok(current.x);
                 };
                 next = lower;
             }
-            history.remember(&now, &next);
-            std::mem::swap(&mut now, &mut next);
-            run.report(&now.x)?;
+            history.update(&current, &next);
+            std::mem::swap(&mut current, &mut next);
+            run.report(&current.x)?;
         }
     }
 }
 
-/// A move s, and the change y of the gradient over it.
+/// A correction pair: the change s of the iterate and the change y of the gradient.
 struct Pair {
     s: Vector,
     y: Vector,
-    /// s·y.
+    /// The inner product s·y.
     curvature: f64,
-    /// The multiple of y that the first loop of the recursion took away.
+    /// The multiple of y that the first loop of the recursion subtracted.
     alpha: f64,
 }
 
-/// The latest pairs, the oldest first.
+/// The most recent correction pairs, from oldest to newest.
 struct History {
     pairs: VecDeque<Pair>,
     memory: usize,
 }
 
 impl History {
-    /// Writes d = -H g by Nocedal's two-loop recursion. With no pair, d has length 1.
+    /// Writes d = -H g by Nocedal's two-loop recursion. If there is no pair yet, d has norm 1.
     fn direction(&mut self, g: &[f64], d: &mut [f64]) {
         d.assign(g);
         for pair in self.pairs.iter_mut().rev() {
@@ -79,8 +83,8 @@ impl History {
         d.scale(-1.0);
     }
 
-    /// Adds the pair of this move, unless its curvature is too small to keep H positive definite.
-    fn remember(&mut self, from: &Point, to: &Point) {
+    /// Adds the pair for this step, unless its curvature is too small to keep H positive definite.
+    fn update(&mut self, from: &Point, to: &Point) {
         let (mut curvature, mut slope) = (0.0, 0.0);
         for i in 0..from.x.len() {
             let s = to.x[i] - from.x[i];

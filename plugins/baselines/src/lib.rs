@@ -1,4 +1,4 @@
-//! Gradient descent, and the other rivals that a comparison is expected to have.
+//! Gradient descent and the other standard baseline methods.
 
 mod backtracking;
 mod barzilai_borwein;

@@ -1,8 +1,8 @@
-//! What the methods that choose their own steps share.
+//! Shared code for the methods that choose their own step sizes.
 
 use bench_host_sdk::prelude::*;
 
-/// The step of the spec, or else 1/L, or else 1.
+/// Returns the step size that the spec asks for. The default is 1/L, or 1 if L is unknown.
 pub(crate) fn first_step(task: &Task) -> Result<f64> {
     task.step_up_to(Some(task.smoothness().filter(|&l| l > 0.0).map_or(1.0, f64::recip)))
 }
@@ -21,8 +21,9 @@ impl Point {
         Ok(Self { value: f.value_gradient(&x, &mut g)?, x, g })
     }
 
-    /// Becomes `from` + `length` d, and returns whether x, the value and the gradient are all finite.
-    pub fn place(&mut self, f: &Oracle, from: &Self, length: f64, d: &[f64]) -> Result<bool> {
+    /// Moves to `from` + `length` d and evaluates f there. Returns whether x, the value and the
+    /// gradient are all finite.
+    pub fn move_to(&mut self, f: &Oracle, from: &Self, length: f64, d: &[f64]) -> Result<bool> {
         self.x.assign_axpy(&from.x, length, d);
         if !is_finite(&self.x) {
             return Ok(false);
@@ -31,20 +32,23 @@ impl Point {
         Ok(self.value.is_finite() && is_finite(&self.g))
     }
 
-    /// Halves `length` until the point is finite, and its value is below `ceiling` by Armijo's
-    /// margin. False if no step is.
+    /// Halves `length` until the point is finite and its value is below `reference` by Armijo's
+    /// margin. Returns false if no step length satisfies this.
     pub fn backtrack(
         &mut self,
         f: &Oracle,
         from: &Self,
         mut length: f64,
         d: &[f64],
-        ceiling: f64,
+        reference: f64,
     ) -> Result<bool> {
         let slope = from.g.dot(d);
         while slope.is_finite() && length * slope < 0.0 {
-            let is_finite = self.place(f, from, length, d)?;
-            if is_finite && self.value < ceiling && self.value <= ceiling + 1e-4 * length * slope {
+            let is_finite = self.move_to(f, from, length, d)?;
+            if is_finite
+                && self.value < reference
+                && self.value <= reference + 1e-4 * length * slope
+            {
                 return Ok(true);
             }
             if -length * slope <= f64::EPSILON * from.value.abs() || self.x == from.x {
@@ -56,8 +60,9 @@ impl Point {
     }
 }
 
-/// Whether every entry is finite.
+/// Returns whether every entry is finite.
 pub(crate) fn is_finite(x: &[f64]) -> bool {
-    // The sum is much faster, and decides unless it overflows.
+    // The dot product is much faster. The entries are tested only if it is not finite, because it
+    // may have overflowed.
     x.dot(x).is_finite() || x.iter().all(|x| x.is_finite())
 }

@@ -8,46 +8,53 @@ use crate::stall::Stall;
 
 const RULE: Param<String> = Param::choice(
     "rule",
-    "Restart when the gradient opposes the last move, or when the value rises",
+    "When to restart: `gradient` if the last step went uphill along the gradient, `function` if \
+     the objective increased",
     &["gradient", "function"],
 );
 
 pub(crate) struct Restart {
     fista: Fista,
-    /// The last value, under the function rule.
+    /// The previous objective value. It is `None` unless the rule is `function`.
     value: Option<f64>,
-    /// Whether f may be infinite somewhere, which an L rules out.
-    may_have_domain: bool,
+    /// Whether f may be infinite somewhere. That is impossible if the problem states L.
+    may_be_infinite: bool,
 }
 
 impl Method for Restart {
     fn info() -> Info {
-        Info::new("nag-restart", "NAG with O'Donoghue and Candès' adaptive restarts; needs no mu")
-            .details("The steps of `fista`, with the momentum dropped whenever the rule fires. It claims no theorem.")
-            .details(
-                "On a problem with no L, it also restarts where the momentum leads out of the domain, \
-                 and halves the step where that does.",
-            )
-            .handles(Ability::Prox)
-            .param(&RULE)
-            .with_step()
+        Info::new(
+            "nag-restart",
+            "NAG with O'Donoghue and Candès' adaptive restarts; does not need mu",
+        )
+        .details(
+            "It takes the steps of `fista`, and resets the momentum whenever the condition of \
+             `rule` holds. It claims no theorem.",
+        )
+        .details(
+            "If L is unknown, it also restarts when the momentum takes it outside the domain. If \
+             a step without momentum leaves the domain, it halves the step size.",
+        )
+        .handles(Ability::Prox)
+        .param(&RULE)
+        .with_step()
     }
 
     fn new(task: &Task) -> Result<Self> {
         Ok(Self {
             fista: Fista::new(task)?,
             value: (task.get(&RULE)? == "function").then_some(f64::INFINITY),
-            may_have_domain: task.smoothness().is_none(),
+            may_be_infinite: task.smoothness().is_none(),
         })
     }
 
     fn step(&mut self, k: u64, f: &Oracle) -> Result<()> {
-        if !self.may_have_domain {
+        if !self.may_be_infinite {
             self.fista.propose(f)?;
             return self.accept(f);
         }
         if k == 0 {
-            self.fista.look_ahead(f)?;
+            self.fista.evaluate_next_y(f)?;
         }
         self.step_inside_domain(f)
     }
@@ -58,11 +65,15 @@ impl Method for Restart {
 }
 
 impl Restart {
-    /// Moves to the step's end, and restarts if the rule fires.
+    /// Accepts the trial point, and restarts if the condition of the rule holds.
     fn accept(&mut self, f: &Oracle) -> Result<()> {
         let Fista { x, y, next, .. } = &self.fista;
         let restarts = match &mut self.value {
-            Some(value) => std::mem::replace(value, f.value(next)? + f.penalty(next)?) < *value,
+            Some(value) => {
+                let previous = *value;
+                *value = f.value(next)? + f.penalty(next)?;
+                previous < *value
+            }
             None => (0..x.len()).map(|i| (y[i] - next[i]) * (next[i] - x[i])).sum::<f64>() > 0.0,
         };
         self.fista.accept();
@@ -72,8 +83,10 @@ impl Restart {
         Ok(())
     }
 
-    /// Steps from a y whose gradient is known, and evaluates the next y. The new x lies between the
-    /// old x and that y, so it is in a convex domain whenever y is, and needs no call of its own.
+    /// Takes a step from a y whose gradient is known, and evaluates the next y.
+    ///
+    /// The new x lies between the old x and the next y. The domain is convex, so it contains the
+    /// new x whenever it contains that y, and no oracle call is needed at x.
     fn step_inside_domain(&mut self, f: &Oracle) -> Result<()> {
         let value = self.value;
         loop {
@@ -81,11 +94,11 @@ impl Restart {
             self.fista.descend(f)?;
             if is_finite(&self.fista.next) {
                 self.accept(f)?;
-                if self.fista.look_ahead(f)?.is_some() {
+                if self.fista.evaluate_next_y(f)?.is_some() {
                     return Ok(());
                 }
                 self.fista.restart();
-                if self.fista.look_ahead(f)?.is_some() {
+                if self.fista.evaluate_next_y(f)?.is_some() {
                     return Ok(());
                 }
                 std::mem::swap(&mut self.fista.x, &mut self.fista.next);
@@ -97,7 +110,7 @@ impl Restart {
                 fista.s /= 2.0;
             }
             fista.restart();
-            if fista.look_ahead(f)?.is_none()
+            if fista.evaluate_next_y(f)?.is_none()
                 || !fista.s.is_normal()
                 || fista.s * fista.g.norm() <= 100.0 * f64::EPSILON * fista.x.norm()
             {

@@ -1,57 +1,58 @@
-//! Finds out why a method's own step no longer lowers the value.
+//! Finds out why a method's own step no longer decreases the objective.
 
 use bench_host_sdk::prelude::*;
 
 use crate::line_search::Point;
 
-/// A decrease counts once it is this many times the rounding error of the value.
+/// A decrease is significant if it is this many times the rounding error of the objective.
 const ABOVE_ROUNDING: f64 = 1e3;
-/// Even values in single precision show a change of this share of their size.
-const PLAIN_SHARE: f64 = 1e-5;
-/// Two rates of change agree if they differ by less than this share.
+/// A change by this fraction of a value is visible even in single precision.
+const SIGNIFICANT_FRACTION: f64 = 1e-5;
+/// Two rates of change agree if their relative difference is below this number.
 const AGREEMENT: f64 = 0.1;
-/// The factor from one trial step to the next.
+/// The ratio of each trial step length to the previous one.
 const GROWTH: f64 = 4.0;
 const MAX_SEARCHES: usize = 4;
 
-/// The sizes of the value and the gradient at the start of a run. Terms as large as these may cancel
-/// near the minimum.
+/// The absolute value of f and the gradient norm at the start of a run. Terms as large as these may
+/// cancel near the minimum.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Sizes {
+pub(crate) struct InitialScale {
     pub value: f64,
     pub gradient: f64,
 }
 
-impl Sizes {
+impl InitialScale {
     pub fn of(value: f64, g: &[f64]) -> Self {
         Self { value: value.abs(), gradient: g.norm() }
     }
 }
 
-/// What trial steps from a point show.
+/// The result of the trial steps from a point at which a method has stalled.
 pub(crate) enum Stall {
-    /// The gradient is zero, or rounding hides the decrease that is left.
+    /// The gradient is zero, or the remaining decrease is below the rounding error.
     Rounding,
-    /// This point is lower, by more than rounding.
+    /// The objective is lower at this point, by more than the rounding error.
     Descent(Point),
-    /// f falls right up to points where it is not finite.
+    /// f keeps decreasing up to points where it is not finite.
     Edge,
-    /// The values do not change as the gradient says.
+    /// The change in the objective does not match the gradient.
     Mismatch,
 }
 
 impl Stall {
-    /// Searches along the negative gradient at `from`, which at a minimum takes a few calls.
+    /// Searches along the negative gradient at `from`. At a minimum this takes a few oracle calls.
     ///
-    /// A direction of large curvature stops that search at once, and hides the others. So the next
-    /// searches are along conjugate directions.
-    pub fn at(f: &Oracle, from: &Point, start: Sizes) -> Result<Self> {
+    /// A direction of large curvature ends that search at once, even if f could decrease along
+    /// other directions. The following searches therefore use conjugate directions.
+    pub fn at(f: &Oracle, from: &Point, start: InitialScale) -> Result<Self> {
         let size = from.value.abs() + start.value;
-        // Noise in the gradient turns the slope at random, and would pass for a minimum.
-        let mut again = from.clone();
-        again.place(f, from, 0.0, &from.g)?;
-        if again.g.distance(&from.g) > PLAIN_SHARE * start.gradient
-            || (again.value - from.value).abs() > PLAIN_SHARE * size
+        // A noisy gradient changes the sign of the slope at random, which would look like a
+        // minimum. Evaluating the same point again detects the noise.
+        let mut repeated = from.clone();
+        repeated.move_to(f, from, 0.0, &from.g)?;
+        if repeated.g.distance(&from.g) > SIGNIFICANT_FRACTION * start.gradient
+            || (repeated.value - from.value).abs() > SIGNIFICANT_FRACTION * size
         {
             return Ok(Self::Mismatch);
         }
@@ -66,36 +67,40 @@ impl Stall {
             let mut ray = Ray { f, from, direction, end: from.clone() };
             match ray.search(size)? {
                 Self::Rounding => {}
-                // Near a minimum, a conjugate direction is too uncertain to blame the edge.
+                // Near a minimum, a conjugate direction is too inaccurate to show that the boundary
+                // of the domain caused the stall.
                 Self::Edge if !searched.is_empty() => break,
                 stall => return Ok(stall),
             }
             ray.end.g.axpy(-1.0, &from.g);
-            searched.push(Searched { direction: ray.direction, change: ray.end.g });
+            searched.push(SearchedDirection { direction: ray.direction, change: ray.end.g });
         }
         Ok(Self::Rounding)
     }
 
-    /// An error with the reason, unless rounding explains the stall.
+    /// Returns an error that gives the reason for the stall, unless that reason is rounding error.
     pub fn check(self) -> Result<()> {
         Err(Error::failed(match self {
             Self::Rounding => return Ok(()),
             Self::Descent(_) => {
-                "its step does not lower the value, although another step does; the problem may be \
-                 too badly scaled for it, or its Hessian may be wrong"
+                "the method's step does not decrease the objective, although another step does; \
+                 the problem may be too badly scaled for this method, or the Hessian may be wrong"
             }
             Self::Edge => {
-                "every step that would lower the value leads to a point where f or its gradient is \
-                 not finite; f may be unbounded below, or its minimum may lie on the edge of its domain"
+                "every step that would decrease the objective leads to a point where f or its \
+                 gradient is not finite; f may be unbounded below, or its minimum may lie on the \
+                 boundary of its domain"
             }
             Self::Mismatch => {
-                "the values do not change as the gradient says, so the gradient is wrong, or f is \
-                 noisy or not smooth; `bench-host check` tests a problem's gradient"
+                "the change in the objective does not match the gradient, so the gradient is \
+                 wrong, or f is noisy or not smooth; run `bench-host check` to test the problem's \
+                 gradient"
             }
         }))
     }
 
-    /// The point from which a first-order method goes on. `None` if rounding ends the run.
+    /// Returns the point from which a first-order method continues, or `None` if the run has
+    /// converged up to rounding error. Any other stall is an error.
     pub fn lower_point(self) -> Result<Option<Point>> {
         match self {
             Self::Descent(point) => Ok(Some(point)),
@@ -104,21 +109,21 @@ impl Stall {
     }
 }
 
-/// A direction, and the change of the gradient along it.
-struct Searched {
+/// A direction that has been searched, and the change of the gradient along it.
+struct SearchedDirection {
     direction: Vector,
     change: Vector,
 }
 
-/// The unit direction of descent that conjugate gradients would take after these searches.
-fn conjugate_direction(g: &[f64], searched: &[Searched]) -> Vector {
+/// Returns the unit descent direction that conjugate gradients would take after these searches.
+fn conjugate_direction(g: &[f64], searched: &[SearchedDirection]) -> Vector {
     let mut d = g.to_vec();
-    for Searched { direction, change } in searched {
+    for SearchedDirection { direction, change } in searched {
         let along = d.dot(direction) / change.dot(direction);
         d.axpy(-along, change);
     }
-    // The second pass removes what rounding has left of a much larger part.
-    for Searched { direction, change } in searched.iter().chain(searched) {
+    // Two passes are needed, because removing a much larger component leaves a rounding error.
+    for SearchedDirection { direction, change } in searched.iter().chain(searched) {
         let along = d.dot(change) / change.dot(direction);
         d.axpy(-along, direction);
     }
@@ -127,7 +132,7 @@ fn conjugate_direction(g: &[f64], searched: &[Searched]) -> Vector {
     d
 }
 
-/// A half-line on which f falls at first, and the last point that was tried on it.
+/// A half-line along which f decreases at first, and the last point that was tried on it.
 struct Ray<'a, 'h> {
     f: &'a Oracle<'h>,
     from: &'a Point,
@@ -136,8 +141,8 @@ struct Ray<'a, 'h> {
 }
 
 impl Ray<'_, '_> {
-    /// Lengthens a step from the level of rounding, for as long as the slope at its end is negative.
-    /// `size` is that of the terms of the value.
+    /// Starts with a step at the level of rounding error, and lengthens it while the slope at its
+    /// end is negative. `size` is the magnitude of the terms in the objective.
     fn search(&mut self, size: f64) -> Result<Stall> {
         let from = self.from;
         let sensitivity: f64 = from.g.iter().zip(&from.x).map(|(g, x)| (g * x).abs()).sum();
@@ -149,16 +154,16 @@ impl Ray<'_, '_> {
         let (mut inside, mut length) = (0.0, first.unwrap_or(f64::EPSILON));
         let (mut last_rate, mut agreements) = (f64::NAN, 0);
         while self.go_to(length)? {
-            if self.has_turned() {
+            if self.has_passed_minimum() {
                 return Ok(Stall::Rounding);
             }
-            let promised = self.promise(&self.end);
-            if promised > ABOVE_ROUNDING * rounding {
-                // Rounding errors are not proportional to the step, and a true change is.
+            let predicted = self.predicted_decrease(&self.end);
+            if predicted > ABOVE_ROUNDING * rounding {
+                // A real change is proportional to the step length, but rounding errors are not.
                 let rate = (from.value - self.end.value) / length;
                 let agrees = (rate - last_rate).abs() < AGREEMENT * rate.abs();
                 (last_rate, agreements) = (rate, if agrees { agreements + 1 } else { 0 });
-                if agreements == 2 || promised > PLAIN_SHARE * size {
+                if agreements == 2 || predicted > SIGNIFICANT_FRACTION * size {
                     if !self.matches_gradient() {
                         return Ok(Stall::Mismatch);
                     }
@@ -167,31 +172,36 @@ impl Ray<'_, '_> {
             }
             (inside, length) = (length, GROWTH * length);
         }
-        Ok(if self.turns_between(inside, length)? { Stall::Rounding } else { Stall::Edge })
+        Ok(if self.has_minimum_between(inside, length)? { Stall::Rounding } else { Stall::Edge })
     }
 
-    /// Returns whether the point at this distance is finite.
+    /// Moves the end to this distance, and returns whether the point, its value and its gradient
+    /// are finite.
     fn go_to(&mut self, length: f64) -> Result<bool> {
-        self.end.place(self.f, self.from, length, &self.direction)
+        self.end.move_to(self.f, self.from, length, &self.direction)
     }
 
-    fn has_turned(&self) -> bool {
+    fn has_passed_minimum(&self) -> bool {
         self.end.g.dot(&self.direction) >= 0.0
     }
 
-    /// The decrease up to the end that the gradient at `point` predicts.
-    fn promise(&self, point: &Point) -> f64 {
+    /// Returns the decrease from the start to the end of the ray that the gradient at `point`
+    /// predicts.
+    fn predicted_decrease(&self, point: &Point) -> f64 {
         (0..point.g.len()).map(|i| point.g[i] * (self.from.x[i] - self.end.x[i])).sum()
     }
 
-    /// Whether the decrease up to the end lies between what the gradients at both ends predict.
+    /// Returns whether the actual decrease lies between the predictions of the gradients at both
+    /// ends.
     fn matches_gradient(&self) -> bool {
-        let (first, last) = (self.promise(self.from), self.promise(&self.end));
+        let (first, last) =
+            (self.predicted_decrease(self.from), self.predicted_decrease(&self.end));
         let expected = (1.0 - AGREEMENT) * first.min(last)..=(1.0 + AGREEMENT) * first.max(last);
         expected.contains(&(self.from.value - self.end.value))
     }
 
-    /// Goes on from the end, which is at `length`, while the value falls.
+    /// Continues from the end, which is at `length`, while the objective decreases. Returns the
+    /// lowest point.
     fn lowest_from(&mut self, mut length: f64) -> Result<Point> {
         let mut lowest = self.end.clone();
         while self.go_to(GROWTH * length)? && self.end.value < lowest.value {
@@ -201,8 +211,9 @@ impl Ray<'_, '_> {
         Ok(lowest)
     }
 
-    /// Whether the slope turns before the edge of the domain, which lies between these distances.
-    fn turns_between(&mut self, mut inside: f64, mut outside: f64) -> Result<bool> {
+    /// Returns whether the slope becomes non-negative before the boundary of the domain, which lies
+    /// between these two distances.
+    fn has_minimum_between(&mut self, mut inside: f64, mut outside: f64) -> Result<bool> {
         loop {
             let length = if inside > 0.0 { inside.midpoint(outside) } else { outside / 256.0 };
             if length <= inside || length >= outside {
@@ -210,7 +221,7 @@ impl Ray<'_, '_> {
             }
             if !self.go_to(length)? {
                 outside = length;
-            } else if self.has_turned() {
+            } else if self.has_passed_minimum() {
                 return Ok(true);
             } else {
                 inside = length;

@@ -5,22 +5,23 @@ use bench_host_sdk::prelude::*;
 
 use crate::line_search::Point;
 
-/// The value must fall by this share of what the first slope promises.
+/// The objective must decrease by this fraction of the decrease that the initial slope predicts.
 const DECREASE: f64 = 1e-3;
-/// The size of the slope must fall to this share of the first.
+/// The absolute value of the slope must decrease to this fraction of its initial value.
 const CURVATURE: f64 = 0.9;
-/// A bracket that is narrower than this share of its far end has found its step.
+/// The search stops when the width of the bracket is at most this fraction of its upper end.
 const NARROW: f64 = 0.1;
-/// Two trials must shrink a bracket to this share, or else the next one bisects it.
+/// If two trials do not shrink the bracket to this fraction of its width, the next one bisects it.
 const SHRINKAGE: f64 = 0.66;
-/// Until there is a bracket, the step grows by between these multiples of its last increase.
+/// Before there is a bracket, the step grows by a multiple of its last increase within this range.
 const EXTRAPOLATION: [f64; 2] = [1.1, 4.0];
 const MAX_TRIALS: usize = 100;
 
-/// Moves `next` along d from `from`, trying `step` first. False if it finds no lower point.
+/// Searches along d from `from`, starting with `step`, and stores the result in `next`. Returns
+/// false if it finds no lower point.
 ///
-/// After a trial that is not finite, any step with enough decrease will do, since the slope need not
-/// flatten before the edge of the domain.
+/// After a trial that is not finite, any step with sufficient decrease is accepted, because the
+/// curvature condition may not hold anywhere inside the domain.
 pub(crate) fn search(
     f: &Oracle,
     from: &Point,
@@ -32,17 +33,18 @@ pub(crate) fn search(
     if !(slope.is_finite() && slope < 0.0) {
         return Ok(false);
     }
+
     let mut interval = Interval::new(Trial { step: 0.0, value: from.value, slope });
-    let (mut retreat, mut has_passed_minimum) = (1.0, false);
+    let (mut backoff, mut has_passed_minimum) = (1.0, false);
     for _ in 0..MAX_TRIALS {
-        if !next.place(f, from, step, d)? {
-            retreat /= 2.0;
-            step = interval.best.step + retreat * (step - interval.best.step);
+        if !next.move_to(f, from, step, d)? {
+            backoff /= 2.0;
+            step = interval.best.step + backoff * (step - interval.best.step);
             continue;
         }
         let trial = Trial { step, value: next.value, slope: next.g.dot(d) };
         let has_decreased = trial.value <= from.value + DECREASE * step * slope;
-        if has_decreased && (trial.slope.abs() <= -CURVATURE * slope || retreat < 1.0) {
+        if has_decreased && (trial.slope.abs() <= -CURVATURE * slope || backoff < 1.0) {
             return Ok(next.value < from.value);
         }
 
@@ -58,7 +60,7 @@ pub(crate) fn search(
         step = inner;
     }
     let best = interval.best;
-    Ok(best.value < from.value && next.place(f, from, best.step, d)?)
+    Ok(best.value < from.value && next.move_to(f, from, best.step, d)?)
 }
 
 /// The value and the slope along the line, at one step.
@@ -70,39 +72,39 @@ struct Trial {
 }
 
 impl Trial {
-    /// The same trial of f less a line of this slope.
+    /// Returns the same trial for f minus a linear function with the slope `tilt`.
     fn tilted(self, tilt: f64) -> Self {
         Self { value: self.value - tilt * self.step, slope: self.slope - tilt, ..self }
     }
 
-    /// The local minimiser of the cubic through both trials, if it has one.
+    /// Returns the local minimiser of the cubic that interpolates both trials, if it has one.
     fn cubic(self, other: Self) -> Option<f64> {
         let span = other.step - self.step;
         let theta = 3.0 * (self.value - other.value) / span + self.slope + other.slope;
         let size = theta.abs().max(self.slope.abs()).max(other.slope.abs());
         let discriminant = (theta / size).powi(2) - (self.slope / size) * (other.slope / size);
         let gamma = (size * discriminant.sqrt()).copysign(span);
-        let share = (gamma - self.slope + theta) / (gamma - self.slope + gamma + other.slope);
-        (discriminant > 0.0).then_some(self.step + share * span)
+        let fraction = (gamma - self.slope + theta) / (gamma - self.slope + gamma + other.slope);
+        (discriminant > 0.0).then_some(self.step + fraction * span)
     }
 
-    /// The minimiser of the parabola with both values and this trial's slope.
+    /// Returns the minimiser of the parabola that matches both values and this trial's slope.
     fn quadratic(self, other: Self) -> f64 {
         let span = other.step - self.step;
         self.step + self.slope / ((self.value - other.value) / span + self.slope) / 2.0 * span
     }
 
-    /// The minimiser of the parabola with both slopes.
+    /// Returns the minimiser of the parabola that matches both slopes.
     fn secant(self, other: Self) -> f64 {
         self.step + self.slope / (self.slope - other.slope) * (other.step - self.step)
     }
 }
 
-/// The lowest trial, and the one that bounds the search on its other side.
+/// The search interval. One end is the trial with the lowest value.
 struct Interval {
     best: Trial,
     other: Trial,
-    /// Whether an acceptable step is known to lie between them.
+    /// Whether an acceptable step is known to lie between the two ends.
     is_bracket: bool,
     /// The bracket's width before the last two trials, the earlier first.
     widths: [f64; 2],
@@ -117,8 +119,9 @@ impl Interval {
         [self.best.step.min(self.other.step), self.best.step.max(self.other.step)]
     }
 
-    /// Takes in a trial, judged on f less a line of slope `tilt`, and returns the next step to try.
-    /// `None` once the bracket is narrow.
+    /// Updates the interval with a trial, and returns the next step to try, or `None` if the
+    /// bracket is narrow. The trials are compared on f minus a linear function with the slope
+    /// `tilt`.
     fn advance(&mut self, trial: Trial, tilt: f64) -> Option<f64> {
         let [best, other, tilted] = [self.best, self.other, trial].map(|trial| trial.tilted(tilt));
         let step = interpolate(best, self.is_bracket.then_some(other), tilted);
@@ -146,8 +149,8 @@ fn have_opposite_slopes(a: Trial, b: Trial) -> bool {
     a.slope.min(b.slope) < 0.0 && a.slope.max(b.slope) > 0.0
 }
 
-/// The next step, by the four cases of section 4 of Moré and Thuente's paper. `far` is the other end
-/// of the bracket, if there is one.
+/// Returns the next step, by the four cases in section 4 of Moré and Thuente's paper. `far` is the
+/// other end of the bracket, if there is one.
 fn interpolate(best: Trial, far: Option<Trial>, trial: Trial) -> f64 {
     if trial.value > best.value {
         let quadratic = best.quadratic(trial);
@@ -166,15 +169,15 @@ fn interpolate(best: Trial, far: Option<Trial>, trial: Trial) -> f64 {
     }
 
     let increase = trial.step - best.step;
-    let [least, most] = EXTRAPOLATION.map(|factor| trial.step + factor * increase);
+    let [min_step, max_step] = EXTRAPOLATION.map(|factor| trial.step + factor * increase);
     if trial.slope.abs() >= best.slope.abs() {
-        return far.map_or(most, |far| trial.cubic(far).unwrap_or(far.step));
+        return far.map_or(max_step, |far| trial.cubic(far).unwrap_or(far.step));
     }
 
     let ahead = cubic.filter(|step| (step - trial.step) * increase > 0.0);
     let Some(far) = far else {
-        let least = if best.step > 0.0 { least } else { 0.0 };
-        return by_distance(ahead.unwrap_or(most)).1.min(most).max(least);
+        let min_step = if best.step > 0.0 { min_step } else { 0.0 };
+        return by_distance(ahead.unwrap_or(max_step)).1.min(max_step).max(min_step);
     };
     let nearer = by_distance(ahead.unwrap_or(far.step)).0;
     let limit = trial.step + SHRINKAGE * (far.step - trial.step);

@@ -6,12 +6,14 @@ use bench_host_sdk::prelude::*;
 
 const MATRIX: Param<PathBuf> = Param::file(
     "matrix",
-    "H, as Matrix Market or a table; `analyze --out` writes one. Without it, H is the identity",
+    "The matrix H, as a Matrix Market file or a table. `analyze --out` writes such a file. By \
+     default H is the identity",
 );
 const ANTI_TRANSPOSE: Param<bool> =
-    Param::flag("anti_transpose", "Reflect H in its anti-diagonal").requires(&["matrix"]);
+    Param::flag("anti_transpose", "Whether to reflect H in its anti-diagonal")
+        .requires(&["matrix"]);
 
-/// The entries of one row of H that are not zero, by column.
+/// The non-zero entries of one row of H, as pairs of column and value.
 type Row = Vec<(usize, f64)>;
 
 struct FixedStep;
@@ -20,7 +22,7 @@ impl Algorithm for FixedStep {
     fn info() -> Info {
         Info::new("fixed-step", "Any fixed-step first-order method, from its difference matrix")
             .details("y_(i+1) = y_i - s sum of h_ij grad f(y_j) over j <= i, with s = 1/L.")
-            .details("It ends after the last row of H, and claims no theorem.")
+            .details("The method stops after the last row of H. It claims no theorem.")
             .param(&MATRIX)
             .param(&ANTI_TRANSPOSE)
             .with_step()
@@ -36,35 +38,41 @@ impl Algorithm for FixedStep {
                 run.report(&y)?;
             }
         };
+
         let mut gradients = Vec::new();
-        for row in read(&path, task.get(&ANTI_TRANSPOSE)?)? {
+        for row in read_rows(&path, task.get(&ANTI_TRANSPOSE)?)? {
             let mut g = task.zeros();
             run.oracle().gradient(&y, &mut g)?;
             gradients.push(g);
-            row.into_iter().for_each(|(j, h)| y.axpy(-s * h, &gradients[j]));
+            for (j, h) in row {
+                y.axpy(-s * h, &gradients[j]);
+            }
             run.report(&y)?;
         }
         Ok(y)
     }
 }
 
-fn read(path: &Path, is_reflected: bool) -> Result<Vec<Row>> {
-    let refuse = |fault: String| Err(Error::failed(format!("{}: {fault}", path.display())));
+/// Reads H, and checks that it is square and lower triangular. Returns the rows of H, or of its
+/// anti-transpose if `is_reflected` is true.
+fn read_rows(path: &Path, is_reflected: bool) -> Result<Vec<Row>> {
+    let invalid = |reason: String| Err(Error::failed(format!("{}: {reason}", path.display())));
     let bench_formats::Contents { rows: matrix, columns, .. } = bench_formats::read_matrix(path)?;
     let n = matrix.rows();
     if n != columns {
-        return refuse(format!(
+        return invalid(format!(
             "H is {n} x {columns}; make it square, with zeros above the diagonal"
         ));
     }
+
     let mut rows = vec![Row::new(); n];
     for i in 0..n {
         for (j, h) in matrix.row(i) {
             let j = j as usize;
             if j > i {
-                return refuse(format!(
-                    "row {}, column {} is {h}, but a step cannot use a later gradient; \
-                     make H lower triangular",
+                return invalid(format!(
+                    "row {}, column {} is {h}, but a step cannot use a later gradient; make H \
+                     lower triangular",
                     i + 1,
                     j + 1
                 ));

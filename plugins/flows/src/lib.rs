@@ -1,4 +1,4 @@
-//! The flows of the Bregman Lagrangians. They are one system, under different schedules.
+//! The flows of the Bregman Lagrangians. All are the same system, with different schedules.
 
 mod lagrangian;
 mod named;

@@ -1,4 +1,4 @@
-//! The flows that have names of their own.
+//! The named flows, each of which is the continuous-time limit of a discrete method.
 
 use bench_higher_order::Order;
 use bench_host_sdk::prelude::*;
@@ -7,16 +7,20 @@ use bench_integrator::Integrator;
 use crate::schedule::Schedule;
 use crate::system::Lagrangian;
 
-const C: Param<f64> = Param::real("c", "The constant C (that of the tensor method)").above(0.0);
+const C: Param<f64> =
+    Param::real("c", "The constant C (default: the C of the tensor method)").above(0.0);
 pub(crate) const ORDER: Param<usize> =
-    Param::count("order", "The order p of the mirror").at_least(2.0).at_most(20.0);
+    Param::count("order", "The order p of the mirror map").at_least(2.0).at_most(20.0);
 const TENSOR_ORDER: Param<usize> = ORDER.or("3");
-const GAMMA0: Param<f64> = Param::real("gamma0", "The first value of gamma (1/s)").above(0.0);
-const RESCALED: Param<bool> =
-    Param::flag("rescaled", "Whether to run in the time of the other flows, where a^2 = gamma")
-        .or("true");
+const GAMMA0: Param<f64> =
+    Param::real("gamma0", "The initial value of gamma (default: 1/s)").above(0.0);
+const RESCALED: Param<bool> = Param::flag(
+    "rescaled",
+    "Whether to use the same time scale as the other flows, in which a^2 = gamma",
+)
+.or("true");
 
-/// N s^(1/p): the time that the discrete method of this order covers.
+/// Returns N s^(1/p), the time that the discrete method of this order covers.
 fn discrete_time(task: &Task, order: Order) -> Result<f64> {
     Ok(task.iterations() as f64 * order.step(task)?.powf(order.p().recip()))
 }
@@ -29,7 +33,7 @@ pub(crate) struct NagCFlow;
 
 impl Algorithm for NagCFlow {
     fn info() -> Info {
-        let info = Info::new("nag-c-flow", "The limit of `nag-c` as its step shrinks");
+        let info = Info::new("nag-c-flow", "The limit of `nag-c` as its step size tends to zero");
         Integrator::declare(
             info.details("X'' + 3/t X' + grad f(X) = 0. The gap is at most 2 |x0 - x*|^2 / t^2."),
         )
@@ -45,7 +49,7 @@ pub(crate) struct OgmFlow;
 
 impl Algorithm for OgmFlow {
     fn info() -> Info {
-        let info = Info::new("ogm-flow", "The limit of `ogm`");
+        let info = Info::new("ogm-flow", "The continuous-time limit of `ogm`");
         Integrator::declare(
             info.details("X'' + 3/t X' + 2 grad f(X) = 0. The gap is at most |x0 - x*|^2 / t^2."),
         )
@@ -61,9 +65,9 @@ pub(crate) struct NagScFlow;
 
 impl Algorithm for NagScFlow {
     fn info() -> Info {
-        let info = Info::new("nag-sc-flow", "The limit of `nag-sc`").details(
-            "X'' + 2 sqrt(mu) X' + grad f(X) = 0. \
-             The gap is at most exp(-sqrt(mu) t) (f(x0) - f* + mu/2 |x0 - x*|^2).",
+        let info = Info::new("nag-sc-flow", "The continuous-time limit of `nag-sc`").details(
+            "X'' + 2 sqrt(mu) X' + grad f(X) = 0. The gap is at most exp(-sqrt(mu) t) (f(x0) - f* \
+             + mu/2 |x0 - x*|^2).",
         );
         Integrator::declare(info).with_mu()
     }
@@ -88,16 +92,18 @@ pub(crate) struct UnifiedNagFlow;
 
 impl Algorithm for UnifiedNagFlow {
     fn info() -> Info {
-        let info = Info::new("unified-nag-flow", "The limit of `unified-nag`").details(
-            "With u = sqrt(mu) t / 2:  X'' + sqrt(mu)/2 (tanh u + 3 coth u) X' + grad f(X) = 0. \
-             The gap is at most mu |x0 - x*|^2 / (2 sinh^2 u).",
-        );
+        let info = Info::new("unified-nag-flow", "The continuous-time limit of `unified-nag`")
+            .details(
+                "With u = sqrt(mu) t / 2:  X'' + sqrt(mu)/2 (tanh u + 3 coth u) X' + grad f(X) = \
+                 0. The gap is at most mu |x0 - x*|^2 / (2 sinh^2 u).",
+            );
         Integrator::declare(info).with_mu()
     }
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
         let mu = task.mu()?;
-        let statement = "cosh^2(u) |Z - x*|^2 / 2 + t^2/4 sinhc^2(u) (f - f*) never rises, where u = sqrt(mu) t / 2";
+        let statement = "cosh^2(u) |Z - x*|^2 / 2 + t^2/4 sinhc^2(u) (f - f*) never rises, where \
+                         u = sqrt(mu) t / 2";
         let flow = Lagrangian::unified(2, Schedule::Hyperbolic { p: 2, c: 0.25, mu }, mu);
         flow.run(task, run, integrator(task, 2)?, statement)
     }
@@ -107,12 +113,15 @@ pub(crate) struct UnifiedTensorFlow;
 
 impl Algorithm for UnifiedTensorFlow {
     fn info() -> Info {
-        let info = Info::new("unified-tensor-flow", "The limit of `unified-tensor`, at any order")
-            .details(
-                "With A = C t^p sinhc_p^p((C mu)^(1/p) t):  X' = A'/A (Z - X);  \
-             (grad h(Z))' = A'/(1 + mu A) (mu grad h(X) - mu grad h(Z) - grad f(X)). \
-             The gap is at most D_h(x*, x0) / A. Here mu is relative to h = 2^(p-2)/p |x - c|^p.",
-            );
+        let info = Info::new(
+            "unified-tensor-flow",
+            "The continuous-time limit of `unified-tensor`, at any order",
+        )
+        .details(
+            "With A = C t^p sinhc_p^p((C mu)^(1/p) t):  X' = A'/A (Z - X);  (grad h(Z))' = A'/(1 \
+             + mu A) (mu grad h(X) - mu grad h(Z) - grad f(X)). The gap is at most D_h(x*, x0) / \
+             A. Here mu is relative to h = 2^(p-2)/p |x - c|^p.",
+        );
         Integrator::declare(info.param(&TENSOR_ORDER).param(&C)).with_mu()
     }
 
@@ -128,12 +137,15 @@ pub(crate) struct OriginalFlow;
 
 impl Algorithm for OriginalFlow {
     fn info() -> Info {
-        let info = Info::new("nag-original-flow", "Luo and Chen's flow, the limit of `nag-original`").details(
-            "gamma' = a (mu - gamma);  X' = a (Z - X);  gamma Z' = a (mu X - mu Z - grad f(X)), where \
-             a = sqrt(gamma) if rescaled, and else 1. The gap is at most exp(-integral of a) \
-             (f(x0) - f* + gamma0/2 |x0 - x*|^2). Both forms follow one path, and their default \
-             horizons end at the same point of it.",
-        );
+        let info =
+            Info::new("nag-original-flow", "Luo and Chen's flow, the limit of `nag-original`")
+                .details(
+                    "gamma' = a (mu - gamma);  X' = a (Z - X);  gamma Z' = a (mu X - mu Z - grad \
+                     f(X)), where a = sqrt(gamma) if `rescaled` is true, and a = 1 otherwise. The \
+                     gap is at most exp(-integral of a) (f(x0) - f* + gamma0/2 |x0 - x*|^2). Both \
+                     forms follow the same path, and their default horizons end at the same \
+                     point.",
+                );
         Integrator::declare(info.param(&GAMMA0).param(&RESCALED)).with_mu()
     }
 

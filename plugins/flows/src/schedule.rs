@@ -1,4 +1,4 @@
-//! The function beta(t): the gap falls like exp(-beta).
+//! The schedule beta(t) of a flow. The gap decreases like exp(-beta).
 
 use bench_higher_order::Hyperbolic;
 
@@ -15,12 +15,12 @@ pub(crate) enum Schedule {
 }
 
 impl Schedule {
-    /// Whether beta begins at minus infinity.
+    /// Returns whether beta(0) is minus infinity.
     pub fn has_pole(self) -> bool {
         matches!(self, Self::Polynomial { .. } | Self::Hyperbolic { .. })
     }
 
-    /// beta and its derivative.
+    /// Returns beta(t) and its derivative.
     pub fn at(self, t: f64) -> (f64, f64) {
         match self {
             Self::Polynomial { degree, c } => (c.ln() + degree * t.ln(), degree / t),

@@ -17,16 +17,16 @@ use crate::schedule::Schedule;
 pub(crate) struct Lagrangian {
     pub order: u32,
     pub schedule: Schedule,
-    /// Zero in the first Lagrangian.
+    /// The convexity constant, which is zero in the first Lagrangian.
     pub mu: f64,
-    /// Zero in the second Lagrangian.
+    /// The weight of exp(-beta) in gamma, which is zero in the second Lagrangian.
     pub kappa: f64,
-    /// exp(alpha) / beta'. The ideal scaling condition is that it is at least 1.
+    /// The ratio exp(alpha) / beta'. The ideal scaling condition requires it to be at least 1.
     pub speed: f64,
 }
 
 impl Lagrangian {
-    /// The unified Lagrangian with exp(alpha) = beta'.
+    /// Returns the unified Lagrangian with exp(alpha) = beta'.
     pub fn unified(order: u32, schedule: Schedule, mu: f64) -> Self {
         Self { order, schedule, mu, kappa: 1.0, speed: 1.0 }
     }
@@ -42,6 +42,7 @@ impl Lagrangian {
         let theorem = mirror.theorem(statement, self.mu);
         let theorem =
             theorem.provided(self.speed >= 1.0, "the ideal scaling condition needs `speed` >= 1");
+
         let (x, mut w) = (task.start(), task.zeros());
         mirror.gradient(&x, &mut w);
         let length = Integrator::length_scale(task, run.oracle())?;
@@ -64,9 +65,11 @@ impl Flow for System {
         let ((x, w), (dx, dw)) = (state.split_at(z.len()), out.split_at_mut(z.len()));
         let (beta, growth) = schedule.at(t);
         let gamma = *mu + *kappa * (-beta).exp();
+
         mirror.inverse_gradient(w, z);
         dx.assign_axpy(z, -1.0, x);
         dx.scale(*speed * growth);
+
         mirror.gradient(x, dw);
         dw.axpy(-1.0, w);
         dw.scale(*mu * growth / gamma);

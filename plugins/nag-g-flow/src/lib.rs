@@ -1,7 +1,7 @@
 //! The flows that make the gradient small at a time T that is fixed in advance.
 //!
-//! With tau = T - t and u = √mu tau / 2, both are X'' + b X' + gain ∇f(X) = 0 for the friction
-//! b = √mu/2 (tanh u + 3 coth u), which is that of the unified NAG flow run backwards.
+//! With tau = T - t and u = √mu tau / 2, both flows are X'' + b X' + gain ∇f(X) = 0. The friction
+//! b = √mu/2 (tanh u + 3 coth u) is the friction of the unified NAG flow with time reversed.
 
 use bench_higher_order::{Hyperbolic, Order};
 use bench_host_sdk::prelude::*;
@@ -11,18 +11,24 @@ struct NagGFlow;
 
 impl Algorithm for NagGFlow {
     fn info() -> Info {
-        let info = Info::new("nag-g-flow", "Kim and Yang's unified NAG-G flow, for a small gradient at the end")
-            .details("With u = sqrt(mu) (T - t) / 2:  X'' + sqrt(mu)/2 (tanh u + 3 coth u) X' + grad f(X) = 0.")
-            .details(
-                "At T, |grad f|^2 is at most 2 mu / sinh^2(sqrt(mu) T / 2) times \
-                 f(x0) - f* + mu/2 |x0 - X(T)|^2.",
-            );
+        let info = Info::new(
+            "nag-g-flow",
+            "Kim and Yang's unified NAG-G flow, for a small gradient at the end",
+        )
+        .details(
+            "With u = sqrt(mu) (T - t) / 2:  X'' + sqrt(mu)/2 (tanh u + 3 coth u) X' + grad f(X) \
+             = 0.",
+        )
+        .details(
+            "At T, |grad f|^2 is at most 2 mu / sinh^2(sqrt(mu) T / 2) times f(x0) - f* + mu/2 \
+             |x0 - X(T)|^2.",
+        );
         Integrator::declare(info).with_mu()
     }
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
-        let statement = "at T, |grad f|^2 <= 8/T^2 cschc^2(sqrt(mu) T/2) (f(x0) - f* + mu/2 |x0 - X(T)|^2), \
-                         and the energy that is measured from X(T) never rises";
+        let statement = "at T, |grad f|^2 <= 8/T^2 cschc^2(sqrt(mu) T/2) (f(x0) - f* + mu/2 |x0 - \
+                         X(T)|^2), and the energy that is measured from X(T) never rises";
         integrate(task, run, task.mu()?, 1.0, statement)
     }
 }
@@ -31,13 +37,17 @@ struct OgmGFlow;
 
 impl Algorithm for OgmGFlow {
     fn info() -> Info {
-        Integrator::declare(Info::new("ogm-g-flow", "The limit of `ogm-g`").details(
-            "X'' + 3/(T - t) X' + 2 grad f(X) = 0. At T, |grad f|^2 is at most 4 (f(x0) - f*) / T^2.",
-        ))
+        Integrator::declare(
+            Info::new("ogm-g-flow", "The continuous-time limit of `ogm-g`").details(
+                "X'' + 3/(T - t) X' + 2 grad f(X) = 0. At T, |grad f|^2 is at most 4 (f(x0) - f*) \
+                 / T^2.",
+            ),
+        )
     }
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
-        let statement = "at T, |grad f|^2 <= 4 (f(x0) - f*) / T^2, and the energy that is measured from X(T) never rises";
+        let statement = "at T, |grad f|^2 <= 4 (f(x0) - f*) / T^2, and the energy that is \
+                         measured from X(T) never rises";
         integrate(task, run, 0.0, 2.0, statement)
     }
 }
@@ -51,13 +61,14 @@ fn integrate(task: &Task, run: &Run, mu: f64, gain: f64, statement: &str) -> Res
         pole: Pole::AtEnd,
         theorem: Theorem::new(statement).strongly_convex(mu).anchored_at_last_iterate(),
         state: [task.start(), task.zeros()].concat(),
-        // The energy reads the velocity times up to min(T, 1/√mu).
+        // The energy multiplies the velocity by up to min(T, 1/√mu), so the scale of the velocity
+        // is the length divided by that factor.
         sizes: [length, length * mu.sqrt().max(integrator.horizon.recip())],
     };
     integrator.run(task, run, start)
 }
 
-/// The state is X and X'.
+/// The differential equation, whose state is X and X'.
 struct System {
     mu: f64,
     gain: f64,
@@ -70,7 +81,7 @@ impl System {
         Hyperbolic::at(2, self.mu.sqrt() * tau / 2.0)
     }
 
-    /// ln a, for a = 4/tau² cschc²(u).
+    /// Returns ln a, for a = 4/tau² cschc²(u).
     fn log_weight(&self, tau: f64) -> f64 {
         -2.0 * ((tau / 2.0).ln() + self.functions(tau).ln_sinhc())
     }
@@ -96,6 +107,7 @@ impl Flow for System {
                 Bound::start_gap(weight) + Bound::travel(weight * self.mu / 2.0),
             );
         }
+
         let ((x, v), log_weight) = (state.split_at(self.z.len()), self.log_weight(tau));
         let (a, lead) = (log_weight.exp(), tau / 2.0 * self.functions(tau).tanhc());
         self.z.assign_axpy(x, lead, v);

@@ -13,8 +13,8 @@ impl Method for NagSc {
     fn info() -> Info {
         Info::new("nag-sc", "Nesterov's accelerated gradient for strongly convex functions")
             .details(
-                "With r = sqrt(mu s):  y = x + r/(1+r) (z - x);  x = y - s grad f(y);  \
-                 z = z + r (y - z) - s/r grad f(y).",
+                "With r = sqrt(mu s):  y = x + r/(1+r) (z - x);  x = y - s grad f(y);  z = z + r \
+                 (y - z) - s/r grad f(y).",
             )
             .details("For s <= 1/L the gap is at most (1 - r)^k (f(x0) - f* + mu/2 |x0 - x*|^2).")
             .with_step()

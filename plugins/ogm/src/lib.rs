@@ -6,6 +6,8 @@ use bench_host_sdk::prelude::*;
 
 use theta::Countdown;
 
+/// The state that OGM and OGM-G share. Their step is:
+///
 /// ```text
 /// x' = y - s grad f(y)
 /// y' = x' + momentum (x' - x) + correction (x' - y)
@@ -34,7 +36,8 @@ impl Scheme {
         Ok(())
     }
 
-    /// The time of iterate k, and what the theorem says if it is the last.
+    /// Returns the claim for iterate k: its time, and the theorem's bound if it is the last
+    /// iterate.
     fn claim(&self, k: u64, at_last: impl FnOnce(Claim) -> Claim) -> Claim<'_> {
         let claim = Claim::new().at_time(k as f64 * self.s.sqrt());
         if k == self.budget { at_last(claim) } else { claim }
@@ -51,9 +54,13 @@ impl Method for Ogm {
         Info::new("ogm", "The optimised gradient method: the best worst-case gap after N steps")
             .details(
                 "x' = y - s grad f(y);  y' = x' + (t - 1)/t' (x' - x) + t/t' (x' - y), where t' = \
-                 (1 + sqrt(1 + 4 t^2)) / 2 from t = 1, with 8 for 4 in the last step. The iterate is y.",
+                 (1 + sqrt(1 + 4 t^2)) / 2 and t starts at 1. The last step uses 8 instead of 4. \
+                 The iterate is y.",
             )
-            .details("For s <= 1/L the last gap is at most |x0 - x*|^2 / (2 s t_N^2). N is the budget.")
+            .details(
+                "For s <= 1/L the last gap is at most |x0 - x*|^2 / (2 s t_N^2), where N is the \
+                 number of iterations.",
+            )
             .with_step()
     }
 
@@ -97,12 +104,16 @@ struct OgmG {
 
 impl Method for OgmG {
     fn info() -> Info {
-        Info::new("ogm-g", "OGM-G: OGM's mirror image, for a small gradient after N steps")
+        Info::new("ogm-g", "OGM-G: the anti-transpose of OGM, for a small gradient after N steps")
             .details(
-                "With OGM's t in reverse, from t = t_N:  x' = y - s grad f(y);  \
-                 y' = x' + r (t - 1)/t (x' - x) + r (x' - y), where r = (2 t' - 1)/(2 t - 1).",
+                "With OGM's sequence t in reverse order, starting at t = t_N:  x' = y - s grad \
+                 f(y);  y' = x' + r (t - 1)/t (x' - x) + r (x' - y), where r = (2 t' - 1)/(2 t - \
+                 1).",
             )
-            .details("For s <= 1/L the last |grad f|^2 is at most 2 (f(x0) - f*) / (s t_N^2). N is the budget.")
+            .details(
+                "For s <= 1/L the last |grad f|^2 is at most 2 (f(x0) - f*) / (s t_N^2), where N \
+                 is the number of iterations.",
+            )
             .with_step()
     }
 

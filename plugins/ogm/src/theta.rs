@@ -1,9 +1,10 @@
 //! The sequence theta_0 = 1, …, theta_N.
 
-/// How many of the first terms are kept. Running the recurrence backwards keeps its absolute error,
-/// which would be a large relative one among them.
-const KEPT: u64 = 1 << 16;
+/// The number of initial terms that are stored. Running the recurrence backwards preserves the
+/// absolute error, which would be a large relative error in these small terms.
+const STORED_TERMS: u64 = 1 << 16;
 
+/// Returns the term after `theta`. The last term of the sequence has its own formula.
 pub(crate) fn next(theta: f64, is_last: bool) -> f64 {
     let factor = if is_last { 8.0 } else { 4.0 };
     (1.0 + (1.0 + factor * theta * theta).sqrt()) / 2.0
@@ -21,7 +22,9 @@ impl Countdown {
     pub fn new(last: u64) -> Self {
         let (mut first_terms, mut theta) = (Vec::new(), 1.0);
         for index in 0..last {
-            first_terms.extend((index < KEPT).then_some(theta));
+            if index < STORED_TERMS {
+                first_terms.push(theta);
+            }
             theta = next(theta, index + 1 == last);
         }
         Self { first_terms, last, index: last, theta }
@@ -31,12 +34,12 @@ impl Countdown {
         self.theta
     }
 
-    /// Moves to the term before, and returns it.
+    /// Moves to the previous term, and returns it.
     pub fn step_down(&mut self) -> f64 {
-        let share = if self.index == self.last { 0.5 } else { 1.0 };
+        let factor = if self.index == self.last { 0.5 } else { 1.0 };
         self.index -= 1;
-        let kept = self.first_terms.get(self.index as usize).copied();
-        self.theta = kept.unwrap_or_else(|| (share * self.theta * (self.theta - 1.0)).sqrt());
+        let stored = self.first_terms.get(self.index as usize).copied();
+        self.theta = stored.unwrap_or_else(|| (factor * self.theta * (self.theta - 1.0)).sqrt());
         self.theta
     }
 }
@@ -47,9 +50,11 @@ mod tests {
 
     #[test]
     fn the_countdown_is_the_sequence_in_reverse() {
-        for last in [1, 5, KEPT + 1, 4 * KEPT] {
+        for last in [1, 5, STORED_TERMS + 1, 4 * STORED_TERMS] {
             let mut terms = vec![1.0];
-            (0..last).for_each(|k| terms.push(next(terms[k as usize], k + 1 == last)));
+            for k in 0..last {
+                terms.push(next(terms[k as usize], k + 1 == last));
+            }
             let mut countdown = Countdown::new(last);
             assert_eq!(Some(countdown.current()), terms.pop());
             assert!(

@@ -4,10 +4,11 @@ use bench_higher_order::{Mirror, Order};
 use bench_host_sdk::prelude::*;
 use bench_taylor::TaylorStep;
 
-use crate::weights::{Stride, Weights};
+use crate::weights::{Coefficients, Weights};
 
-/// The step's inequality is checked while the new gradient is this far above its rounding error.
-const TRUSTED_SHARE: f64 = 1e-7;
+/// The step's inequality is checked only while the new gradient norm is above this fraction of the
+/// gradients' scale. Below that, rounding errors could decide the check.
+const MIN_RELATIVE_GRADIENT: f64 = 1e-7;
 
 pub(crate) struct Scheme {
     order: Order,
@@ -24,7 +25,7 @@ pub(crate) struct Scheme {
     d: Vector,
     smoothness: f64,
     largest_gradient: f64,
-    /// The first failure of the step's inequality.
+    /// The message for the first step that violated the inequality.
     broken: Option<String>,
 }
 
@@ -52,13 +53,14 @@ impl Scheme {
     }
 
     pub fn run(mut self, run: &Run) -> Result<Vector> {
-        let statement = "(1 + mu A) D_h(x*, z) + A (f - f*) never rises, and each step has \
-                         grad f(x).(y - x) >= M s^(1/(p-1)) |grad f(x)|^(p/(p-1))";
+        let statement = "(1 + mu A) D_h(x*, z) + A (f - f*) never rises, and each step has grad \
+                         f(x).(y - x) >= M s^(1/(p-1)) |grad f(x)|^(p/(p-1))";
         let theorem = self.mirror.theorem(statement, self.weights.mu);
         run.certify(
             &theorem.smooth_of_order(self.order.0 - 1, self.order.factorial() / self.s),
             &self.claim(),
         )?;
+
         for k in 1.. {
             self.step(run.oracle())?;
             self.check_step(k);
@@ -69,13 +71,14 @@ impl Scheme {
 
     fn step(&mut self, f: &Oracle) -> Result<()> {
         let Self { order, s, weights, mirror, taylor, x, y, z, w, g, d, .. } = self;
-        let Stride { tau, delta } = weights.advance();
+        let Coefficients { tau, delta } = weights.advance();
         y.lerp(x, z, tau);
         f.gradient(y, g)?;
         self.largest_gradient = self.largest_gradient.max(g.norm());
         taylor.solve(f, y, g, order.n() / *s, d)?;
         x.assign_axpy(y, 1.0, d);
         f.gradient(x, g)?;
+
         // ∇h(z') = ∇h(z) + delta (mu ∇h(x) - mu ∇h(z') - ∇f(x)), solved for z'.
         mirror.gradient(x, z);
         w.axpy(delta * weights.mu, z);
@@ -85,16 +88,20 @@ impl Scheme {
         Ok(())
     }
 
+    /// Checks the inequality that the proof needs from each step, and records the first violation.
     fn check_step(&mut self, k: u64) {
         let (p, norm) = (self.order.p(), self.g.norm());
-        let noise = TRUSTED_SHARE * (self.largest_gradient + self.smoothness * self.x.norm());
+        let noise =
+            MIN_RELATIVE_GRADIENT * (self.largest_gradient + self.smoothness * self.x.norm());
         if self.broken.is_none() && norm > noise {
-            let (found, least) = (
-                -self.g.dot(&self.d),
-                self.order.m() * (self.s * norm).powf((p - 1.0).recip()) * norm,
-            );
-            self.broken = (found < 0.999 * least)
-                .then(|| format!("step {k} had grad f(x).(y - x) = {found:.3e}, below the {least:.3e} that the proof needs"));
+            let found = -self.g.dot(&self.d);
+            let required = self.order.m() * (self.s * norm).powf((p - 1.0).recip()) * norm;
+            if found < 0.999 * required {
+                self.broken = Some(format!(
+                    "step {k} had grad f(x).(y - x) = {found:.3e}, but the proof needs at least \
+                     {required:.3e}"
+                ));
+            }
         }
     }
 
@@ -104,7 +111,7 @@ impl Scheme {
         let energy = Energy::new(weight, mu * weight + (-scale).exp(), &self.z).times_exp(scale);
         let claim = Claim::new().at_time(self.weights.time()).energy(energy);
         match &self.broken {
-            Some(what) => claim.broken(what),
+            Some(message) => claim.broken(message),
             None => claim,
         }
     }

@@ -3,11 +3,13 @@
 use bench_host_sdk::prelude::*;
 use bench_momentum::{ThreeSequence, log_rate, saturation};
 
-pub(crate) const STATEMENT: &str = "cosh^2(u) |z - x*|^2 / 2 + t^2/4 sinhc^2(u) (f - f*) never rises, \
-                                    where u = sqrt(mu) t / 2";
-const T0: Param<f64> = Param::real("t0", "The time of the start point (sqrt s)").above(0.0);
+pub(crate) const STATEMENT: &str = "cosh^2(u) |z - x*|^2 / 2 + t^2/4 sinhc^2(u) (f - f*) never \
+                                    rises, where u = sqrt(mu) t / 2";
+const T0: Param<f64> =
+    Param::real("t0", "The time of the starting point (default: sqrt s)").above(0.0);
 
-/// The time is kept as ln A, where A = t²/4 sinhc²(√mu t / 2) is the weight of the gap.
+/// The method's state. The time is stored as ln A, where A = t²/4 sinhc²(√mu t / 2) is the weight
+/// of the gap.
 pub(crate) struct Adaptive {
     scheme: ThreeSequence,
     log_weight: f64,
@@ -20,8 +22,8 @@ impl Method for Adaptive {
             "The unified NAG with the longest time steps; equals `nag-original`",
         )
         .details(
-            "The steps of `unified-nag`, where t_(k+1) is the largest time with \
-                 (1 - a) A(t_(k+1)) <= A(t_k), for A(t) = sinh^2(sqrt(mu) t / 2) / mu.",
+            "It takes the steps of `unified-nag`, where t_(k+1) is the largest time with (1 - a) \
+             A(t_(k+1)) <= A(t_k), for A(t) = sinh^2(sqrt(mu) t / 2) / mu.",
         )
         .details("For s <= 1/L the gap is at most E(0) / A(t_k).")
         .with_step()
@@ -36,8 +38,9 @@ impl Method for Adaptive {
         Ok(Self { log_weight: exponent + 2.0 * (t0 / 2.0 * saturation(exponent)).ln(), scheme })
     }
 
-    /// a² = s (mu + 1/A') and (1 - a) A' = A make a quadratic in a. With c = s/A, its root gives
-    /// 1 - a = (1 - mu s) / (1 + a + c), so that tau needs no division by 1 - mu s.
+    /// Takes one step. The conditions a² = s (mu + 1/A') and (1 - a) A' = A give a quadratic
+    /// equation for a. With c = s/A, its root satisfies 1 - a = (1 - mu s) / (1 + a + c), so tau
+    /// can be computed without dividing by 1 - mu s.
     fn step(&mut self, _k: u64, f: &Oracle) -> Result<()> {
         let ThreeSequence { s, mu, .. } = self.scheme;
         let (q, c) = ((mu * s).min(1.0), (s * (-self.log_weight).exp()).min(1e150));

@@ -10,15 +10,18 @@ pub(crate) struct UnifiedNag {
 
 impl Method for UnifiedNag {
     fn info() -> Info {
-        Info::new("unified-nag", "Kim and Yang's unified NAG: NAG-C at first, NAG-SC in the end")
-            .details(
-                "With r = sqrt(mu s), t_k = -k ln(1 - r) / sqrt(mu) and a = r coth(sqrt(mu) t_(k+1) / 2):  \
-                 y = x + (a - mu s)/(1 - mu s) (z - x);  x = y - s grad f(y);  \
-                 z = z + s/a (mu y - mu z - grad f(y)). With mu = 0 it is `nag-c`.",
-            )
-            .details("For s <= 1/L the gap is at most mu |x0 - x*|^2 / (2 sinh^2(sqrt(mu) t_k / 2)).")
-            .with_step()
-            .with_mu()
+        Info::new(
+            "unified-nag",
+            "Kim and Yang's unified NAG: starts like NAG-C and tends to NAG-SC",
+        )
+        .details(
+            "With r = sqrt(mu s), t_k = -k ln(1 - r) / sqrt(mu) and a = r coth(sqrt(mu) t_(k+1) / \
+             2):  y = x + (a - mu s)/(1 - mu s) (z - x);  x = y - s grad f(y);  z = z + s/a (mu y \
+             - mu z - grad f(y)). With mu = 0 it is `nag-c`.",
+        )
+        .details("For s <= 1/L the gap is at most mu |x0 - x*|^2 / (2 sinh^2(sqrt(mu) t_k / 2)).")
+        .with_step()
+        .with_mu()
     }
 
     fn new(task: &Task) -> Result<Self> {
@@ -66,12 +69,13 @@ impl Schedule {
         Self { root, rate, iota: if root > 0.0 { rate / root } else { 1.0 } }
     }
 
-    /// tau_k and a_k. With w = 2r / (1 - (1 - r)^(k+1)) they are (r + w (1 - r)^k) / (1 + r) and
-    /// r + w (1 - r)^(k+1), which divide by neither mu nor 1 - mu s.
+    /// Returns tau_k and a_k. With w = 2r / (1 - (1 - r)^(k+1)), they are
+    /// (r + w (1 - r)^k) / (1 + r) and r + w (1 - r)^(k+1). These forms avoid a division by mu or
+    /// by 1 - mu s.
     #[inline]
     fn coefficients(&self, k: u64) -> (f64, f64) {
         let (r, steps) = (self.root, (k + 1) as f64);
-        // Past this, (1 - r)^k is far below the last digit of r.
+        // Beyond this point, (1 - r)^k is negligible compared with r.
         if k as f64 * self.rate > 45.0 {
             return (r / (1.0 + r), r);
         }
@@ -112,7 +116,7 @@ mod tests {
         for mu in [0.0, 1e-300] {
             assert_eq!(Schedule::new(mu, 1.0).coefficients(7), (0.25, 0.25));
         }
-        // With a = 1 the step of z is that of x, so the two stay equal whatever tau is.
+        // With a = 1, z and x take the same step, so they stay equal for any tau.
         assert!((0..5).all(|k| Schedule::new(0.25, 4.0).coefficients(k).1 == 1.0));
     }
 }

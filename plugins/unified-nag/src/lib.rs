@@ -1,4 +1,4 @@
-//! Kim and Yang's unified NAG family, and the method of Nesterov's that it contains.
+//! Kim and Yang's unified NAG family, and Nesterov's original method, which is a special case.
 
 mod adaptive;
 mod constant;

@@ -1,14 +1,16 @@
-//! The higher-order hyperbolic functions: sinh_p' = cosh_p = (1 + sinh_p^p)^(1/p), from 0.
+//! The higher-order hyperbolic functions, defined by sinh_p' = cosh_p = (1 + sinh_p^p)^(1/p) and
+//! sinh_p(0) = 0.
 
 use std::f64::consts::TAU;
 
-/// Below this argument, sinhc_p and cosh_p are 1 to the last digit.
+/// Below this argument, sinhc_p and cosh_p equal 1 to machine precision.
 const TINY: f64 = 1e-9;
 
 /// The functions of one order at one argument t ≥ 0, kept in a form that cannot overflow.
 ///
 /// tanh_p has the derivative 1 - tanh_p^p, so its inverse is a sum of logarithms over the p-th
-/// roots of unity. That is solved for v = -ln(1 - tanh_p), from which the rest follows.
+/// roots of unity. This equation is solved for v = -ln(1 - tanh_p), and the other functions are
+/// computed from v.
 #[derive(Clone, Copy, Debug)]
 pub struct Hyperbolic {
     t: f64,
@@ -17,7 +19,7 @@ pub struct Hyperbolic {
 }
 
 impl Hyperbolic {
-    /// The functions of order `p` ≥ 2 at `t`.
+    /// Evaluates the functions of order `p` ≥ 2 at `t`.
     pub fn at(p: u32, t: f64) -> Self {
         if t < TINY {
             return Self { t, tanh: t, ln_cosh: 0.0 };
@@ -25,7 +27,8 @@ impl Hyperbolic {
         if p == 2 {
             return Self { t, tanh: t.tanh(), ln_cosh: t + ((-2.0 * t).exp_m1() / 2.0).ln_1p() };
         }
-        // The argument is concave in v and at most v, so Newton's method rises to the root.
+
+        // The argument is concave in v and at most v, so Newton's method converges from below.
         let mut v = t;
         for _ in 0..60 {
             let step = (t - argument(p, v)) * geometric_sum(p, tanh_of(v));
@@ -38,7 +41,7 @@ impl Hyperbolic {
         Self { t, tanh, ln_cosh: (v - geometric_sum(p, tanh).ln()) / f64::from(p) }
     }
 
-    /// The t at which sinh_p has this logarithm.
+    /// Returns the t for which ln sinh_p(t) is `ln_sinh`.
     pub fn inverse_ln_sinh(p: u32, ln_sinh: f64) -> f64 {
         let power = f64::from(p) * ln_sinh;
         let ln_cosh_power = power.max(0.0) + (-power.abs()).exp().ln_1p();
@@ -48,22 +51,22 @@ impl Hyperbolic {
         argument(p, v)
     }
 
-    /// tanh_p(t).
+    /// Returns tanh_p(t).
     pub fn tanh(self) -> f64 {
         self.tanh
     }
 
-    /// tanh_p(t) / t, which is 1 at zero.
+    /// Returns tanh_p(t) / t, which is 1 at zero.
     pub fn tanhc(self) -> f64 {
         if self.t < TINY { 1.0 } else { self.tanh / self.t }
     }
 
-    /// ln cosh_p(t).
+    /// Returns ln cosh_p(t).
     pub fn ln_cosh(self) -> f64 {
         self.ln_cosh
     }
 
-    /// ln(sinh_p(t) / t), which is 0 at zero.
+    /// Returns ln(sinh_p(t) / t), which is 0 at zero.
     pub fn ln_sinhc(self) -> f64 {
         self.tanhc().ln() + self.ln_cosh
     }
@@ -73,12 +76,13 @@ fn tanh_of(v: f64) -> f64 {
     -(-v).exp_m1()
 }
 
-/// (1 - w^p) / (1 - w).
+/// Returns (1 - w^p) / (1 - w).
 fn geometric_sum(p: u32, w: f64) -> f64 {
     (0..p).fold(0.0, |sum, _| sum * w + 1.0)
 }
 
-/// The t with tanh_p(t) = w = 1 - exp(-v): minus the mean of Re(r ln(1 - w/r)) over the roots r.
+/// Returns the t with tanh_p(t) = w = 1 - exp(-v). It is minus the mean of Re(r ln(1 - w/r)) over
+/// the p-th roots of unity r.
 fn argument(p: u32, v: f64) -> f64 {
     let w = tanh_of(v);
     let term = |j: u32| {
@@ -98,7 +102,7 @@ mod tests {
 
     #[test]
     fn sinh_inverts_its_hypergeometric_series() {
-        // t = y 2F1(1/p, 1/p; 1 + 1/p; -y^p), by mpmath in 40 digits.
+        // t = y 2F1(1/p, 1/p; 1 + 1/p; -y^p), computed by mpmath with 40 digits.
         for (p, y, t) in [
             (2, 3.0, 1.8184464592320668),
             (3, 1e-4, 9.999999999999167e-05),
@@ -114,7 +118,7 @@ mod tests {
     }
 
     #[test]
-    fn cosh_is_the_derivative_of_sinh_and_completes_it_to_one() {
+    fn cosh_is_the_derivative_of_sinh_and_their_powers_differ_by_one() {
         for (p, t) in [(2, 0.7), (3, 0.01), (3, 2.0), (4, 0.9), (9, 1.1)] {
             let cosh = Hyperbolic::at(p, t).ln_cosh().exp();
             assert!(((sinh(p, t + 1e-6) - sinh(p, t - 1e-6)) / 2e-6 / cosh - 1.0).abs() < 1e-8);

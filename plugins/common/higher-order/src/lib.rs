@@ -1,4 +1,4 @@
-//! What the tensor methods and the flows share, at each order p.
+//! Code that the tensor methods and the flows share, for any order p.
 
 mod hyperbolic;
 mod mirror;

@@ -1,4 +1,4 @@
-//! The constants that the paper leaves open, and the largest step, at each order.
+//! The constants that the paper does not specify, and the maximum step size, for each order.
 
 use bench_host_sdk::prelude::*;
 
@@ -7,40 +7,42 @@ use bench_host_sdk::prelude::*;
 pub struct Order(pub u32);
 
 impl Order {
-    /// p as a number.
+    /// Returns p as a floating-point number.
     pub fn p(self) -> f64 {
         self.0.into()
     }
 
-    /// N, the weight of the step's regulariser N/(p s) |x - y|^p. From order 4 it keeps the model
-    /// convex.
+    /// Returns N, the weight of the regulariser N/(p s) |x - y|^p. For p ≥ 4 it is chosen to keep
+    /// the model convex.
     pub fn n(self) -> f64 {
         if self.0 == 3 { std::f64::consts::SQRT_2 } else { self.p() - 1.0 }
     }
 
-    /// M, for which a step has ∇f(x) · (y - x) ≥ M s^(1/(p-1)) |∇f(x)|^(p/(p-1)).
+    /// Returns the M for which every step satisfies
+    /// ∇f(x) · (y - x) ≥ M s^(1/(p-1)) |∇f(x)|^(p/(p-1)).
     pub fn m(self) -> f64 {
         let (p, n) = (self.p(), self.n());
         (n * n - 1.0).powf((p - 2.0) / (2.0 * p - 2.0)) / (2.0 * n)
     }
 
-    /// C = (M / (p-1))^(p-1) / p.
+    /// Returns C = (M / (p-1))^(p-1) / p.
     pub fn c(self) -> f64 {
         (self.m() / (self.p() - 1.0)).powi(self.0 as i32 - 1) / self.p()
     }
 
-    /// (p-1)!, which is s times the most that L_(p-1) may be.
+    /// Returns (p-1)!, which is the theorem's upper bound on s L_(p-1).
     pub fn factorial(self) -> f64 {
         (1..self.0).map(f64::from).product()
     }
 
-    /// The step that the spec asks for, where the theorem allows up to (p-1)! / L_(p-1). On a
-    /// quadratic it allows any, and L takes the place of L_(p-1).
+    /// Returns the step size that the spec asks for. The theorem allows up to (p-1)! / L_(p-1). On
+    /// a quadratic it allows any step size, and L is used instead of L_(p-1).
     pub fn step(self, task: &Task) -> Result<f64> {
         let is_zero = |order| task.smoothness_of_order(order) == Some(0.0);
-        let constant = match (2..self.0).any(is_zero) {
-            true => task.smoothness(),
-            false => task.smoothness_of_order(self.0 - 1),
+        let constant = if (2..self.0).any(is_zero) {
+            task.smoothness()
+        } else {
+            task.smoothness_of_order(self.0 - 1)
         };
         task.step_up_to(constant.map(|l| self.factorial() / l))
     }

@@ -1,7 +1,7 @@
 //! Runs a differential equation as an algorithm, by Dormand and Prince's method of order 8.
 //!
-//! Iteration k of N is the time k T / N. It is read off the dense output, so the samples do not
-//! change the integrator's steps.
+//! Iteration k of N is the state at the time k T / N. It is interpolated from the dense output, so
+//! the samples do not change the integrator's steps.
 
 use std::cell::{Cell, RefCell};
 
@@ -13,35 +13,38 @@ use ivp::solout::{ControlFlag, SolOut};
 
 const HORIZON: Param<f64> = Param::real(
     "horizon",
-    "The end time T (N s^(1/p), which lays the flow over its discrete method). With it, `step` and \
-     `step_scale` have no effect on T",
+    "The end time T (default: N s^(1/p), the time that the discrete method covers). If it is set, \
+     `step` and `step_scale` have no effect on T",
 )
 .above(0.0);
 const ACCURACY: Param<f64> = Param::real("accuracy", "The integrator's relative tolerance")
     .at_least(1e-14)
     .at_most(1e-3)
     .or("1e-11");
-/// The flow begins, or ends, this share of T away from a pole. Its distance from the limit there
-/// is of the order of that share squared.
+/// The integration starts or ends at this fraction of T from a pole. The resulting error in the
+/// state is of the order of the square of this fraction.
 const POLE_MARGIN: f64 = 1e-13;
-/// Away from a pole, the first step to try is this share of T, so that no unit of time is special.
+/// If the flow does not start at a pole, the first trial step is this fraction of T. This makes the
+/// integration independent of the unit of time.
 const FIRST_STEP: f64 = 1e-6;
-/// How far the error of a whole trajectory may be above the tolerance of one step.
+/// The factor by which the error of a whole trajectory may exceed the tolerance of one step.
 const ERROR_GROWTH: f64 = 10.0;
-/// A flow that needs more gradients than this, and 1000 for each iteration, is too stiff to finish.
-const SPARE_CALLS: u64 = 2_000_000;
-/// If its gradient has by then fallen to this share of the first, the decrease that a gradient step
-/// promises has fallen to 1e-12, which is below the integrator's own errors. It has done its work.
-const SETTLED: f64 = 1e-6;
+/// The limit on gradient calls is this number plus 1000 for each iteration. A flow that needs more
+/// is too stiff to finish.
+const BASE_CALL_LIMIT: u64 = 2_000_000;
+/// A flow that reaches the call limit counts as converged if its gradient norm is at most this
+/// fraction of the initial one. The decrease that a gradient step predicts is then 1e-12 of its
+/// initial value, which is below the integrator's own error.
+const CONVERGED_GRADIENT: f64 = 1e-6;
 
-/// Where a flow's coefficients are infinite.
+/// The time at which a flow's coefficients are infinite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pole {
-    /// Nowhere. The clock is t.
+    /// The coefficients are always finite. The clock is t.
     None,
-    /// At t = 0. The clock is t.
+    /// The pole is at t = 0. The clock is t.
     AtStart,
-    /// At t = T. The clock is t - T, since t itself has too few digits there.
+    /// The pole is at t = T. The clock is t - T, because t itself is not precise enough near T.
     AtEnd,
 }
 
@@ -50,46 +53,47 @@ pub trait Flow {
     /// Writes the time derivative, given the gradient g at the iterate.
     fn velocity(&mut self, clock: f64, state: &[f64], g: &[f64], out: &mut [f64]);
 
-    /// What the theorem says about this state. It is asked only for the states that are scored.
+    /// Returns the theorem's claim about this state. It is called only for states that are scored.
     fn claim<'a>(&'a mut self, clock: f64, state: &'a [f64]) -> Claim<'a>;
 }
 
 /// The settings of one integration.
 #[derive(Clone, Copy, Debug)]
 pub struct Integrator {
-    /// T.
+    /// The end time T.
     pub horizon: f64,
     tolerance: f64,
     samples: u64,
 }
 
-/// A flow with all that it takes to begin.
+/// A flow with everything that is needed to start its integration.
 pub struct Start<F> {
-    /// The equation.
+    /// The differential equation.
     pub flow: F,
-    /// Its pole.
+    /// The time at which its coefficients are infinite.
     pub pole: Pole,
-    /// Its theorem.
+    /// The theorem that the run is checked against.
     pub theorem: Theorem,
     /// The state at t = 0.
     pub state: Vector,
-    /// The sizes of the two halves of the state, to which errors near zero are relative.
+    /// The typical norms of the two halves of the state. They set the absolute tolerances.
     pub sizes: [f64; 2],
 }
 
 impl Integrator {
-    /// Declares the parameters of every flow. The step serves only for the default horizon.
+    /// Declares the parameters of every flow. The step size is used only for the default horizon.
     pub fn declare(info: Info) -> Info {
         info.param(&HORIZON).param(&ACCURACY).with_step()
     }
 
-    /// Reads them. `default_horizon` is asked only if the spec gives none.
+    /// Reads the flow's parameters. `default_horizon` is called only if the spec has no `horizon`.
     pub fn new(task: &Task, default_horizon: impl FnOnce() -> Result<f64>) -> Result<Self> {
         let horizon = task.optional(&HORIZON)?.map_or_else(default_horizon, Ok)?;
         Ok(Self { horizon, tolerance: task.get(&ACCURACY)?, samples: task.fixed_iterations()? })
     }
 
-    /// A length that the iterates are sure to cover or to have. Given an L, it costs one gradient.
+    /// Returns a length scale for the iterates: the norm of the start plus the length of one
+    /// gradient step. If L is known, this costs one gradient call.
     pub fn length_scale(task: &Task, f: &Oracle) -> Result<f64> {
         let (start, mut gradient) = (task.start(), task.zeros());
         f.gradient(&start, &mut gradient)?;
@@ -115,13 +119,16 @@ impl Integrator {
         let system = System {
             flow: RefCell::new(flow),
             run,
-            may_have_domain: task.smoothness().is_none(),
+            may_be_infinite: task.smoothness().is_none(),
             gradient: RefCell::new(task.zeros()),
-            calls_left: Cell::new(SPARE_CALLS.saturating_add(self.samples.saturating_mul(1000))),
+            calls_left: Cell::new(
+                BASE_CALL_LIMIT.saturating_add(self.samples.saturating_mul(1000)),
+            ),
             is_outside: Cell::new(false),
-            has_left: Cell::new(false),
+            has_left_domain: Cell::new(false),
             stop: RefCell::new(None),
         };
+        let first_step = if pole == Pole::AtStart { margin } else { FIRST_STEP * self.horizon };
         let mut sampler = Sampler {
             system: &system,
             integrator: self,
@@ -129,17 +136,15 @@ impl Integrator {
             next: 1,
             state: state.clone(),
             checkpoint: (from, state.clone()),
-            retry_step: Some(if pole == Pole::AtStart {
-                margin
-            } else {
-                FIRST_STEP * self.horizon
-            }),
+            retry_step: Some(first_step),
         };
-        let floor =
+
+        let absolute_tolerance =
             |size: f64| std::iter::repeat_n(1e-3 * self.tolerance * size / (n as f64).sqrt(), n);
-        let floors: Vec<f64> = sizes.into_iter().flat_map(floor).collect();
+        let absolute_tolerances: Vec<f64> =
+            sizes.into_iter().flat_map(absolute_tolerance).collect();
         while let Some(first_step) = sampler.retry_step.take() {
-            // By default it would stop after 100,000 steps, or on a flow that looks stiff.
+            // By default the solver would stop after 100,000 steps, or when the flow seems stiff.
             let method = DOP853 {
                 max_steps: usize::MAX,
                 stiff_test: usize::MAX,
@@ -148,30 +153,34 @@ impl Integrator {
                 ..DOP853::default()
             };
             let (clock, state) = sampler.checkpoint.clone();
-            let (relative, absolute) = (self.tolerance.into(), floors.clone().into());
+            let (relative, absolute) = (self.tolerance.into(), absolute_tolerances.clone().into());
             method.solve(&system, clock, &state, to, relative, absolute, Some(&mut sampler))?;
         }
 
         if system.calls_left.get() == 0 {
-            let slope = |x: &[f64]| {
+            let gradient_norm = |x: &[f64]| {
                 let mut gradient = x.to_vec();
                 run.oracle().gradient(x, &mut gradient).map(|()| gradient.norm())
             };
-            if slope(&sampler.state[..n])? <= SETTLED * slope(&state[..n])? {
+            if gradient_norm(&sampler.state[..n])?
+                <= CONVERGED_GRADIENT * gradient_norm(&state[..n])?
+            {
                 return Ok(sampler.state[..n].to_vec());
             }
         }
-        let reason = if system.has_left.get() {
+
+        let reason = if system.has_left_domain.get() {
             "the flow reaches a point beyond which f or its velocity is not finite"
         } else {
-            "the integrator's step shrank to nothing"
+            "the integrator's step size became too small to continue"
         };
         let stalled = || Error::failed(format!("{reason}, before iteration {}", sampler.next));
         Err(system.stop.take().unwrap_or_else(stalled))
     }
 }
 
-/// The first of the gradient steps 1, 1/16, 1/256, … at whose end f is finite and still falls.
+/// Returns the first of the step sizes 1, 1/16, 1/256, … for which f is finite and still decreasing
+/// at the end of the gradient step.
 fn downhill_step(f: &Oracle, start: &[f64], gradient: &[f64]) -> Result<f64> {
     let (mut step, mut x, mut g) = (1.0, start.to_vec(), gradient.to_vec());
     loop {
@@ -183,37 +192,43 @@ fn downhill_step(f: &Oracle, start: &[f64], gradient: &[f64]) -> Result<f64> {
     }
 }
 
-/// The flow as the integrator sees it, which has no way to take an error.
+/// Adapts a flow to the solver's interface. That interface cannot return an error, so an error is
+/// stored in `stop`.
 struct System<'a, 'h, F> {
     flow: RefCell<F>,
     run: &'a Run<'h>,
-    /// Whether f may be infinite somewhere, which an L rules out.
-    may_have_domain: bool,
+    /// Whether f may be infinite somewhere. That is impossible if the problem states L.
+    may_be_infinite: bool,
     gradient: RefCell<Vector>,
     calls_left: Cell<u64>,
     /// Whether the last velocity was not finite.
     is_outside: Cell<bool>,
-    /// Whether any has been so since the last iteration.
-    has_left: Cell<bool>,
+    /// Whether any velocity since the last reported iteration was not finite.
+    has_left_domain: Cell<bool>,
     stop: RefCell<Option<Error>>,
 }
 
 impl<F: Flow> System<'_, '_, F> {
     /// Writes the velocity, and returns whether it is finite at a point of the domain.
     fn velocity(&self, clock: f64, state: &[f64], out: &mut [f64]) -> Result<bool> {
-        if self.calls_left.replace(self.calls_left.get().saturating_sub(1)) == 0 {
+        let calls_left = self.calls_left.get();
+        if calls_left == 0 {
             return Err(Error::failed(
                 "the flow oscillates too fast to integrate; shorten `horizon`",
             ));
         }
+        self.calls_left.set(calls_left - 1);
+
         let is_finite = |x: &[f64]| x.dot(x).is_finite() || x.iter().all(|x| x.is_finite());
         if !is_finite(state) {
             return Ok(false);
         }
+
         let n = state.len() / 2;
         let (f, x, gradient) = (self.run.oracle(), &state[..n], &mut *self.gradient.borrow_mut());
-        // A gradient's formula can be finite outside the domain, so only the value shows the edge.
-        if !self.may_have_domain {
+        // The formula for the gradient can be finite outside the domain, so the value is needed to
+        // detect the boundary.
+        if !self.may_be_infinite {
             f.gradient(x, gradient)?;
         } else if !f.value_gradient(x, gradient)?.is_finite() {
             return Ok(false);
@@ -230,12 +245,12 @@ impl<F: Flow> FirstOrderSystem for System<'_, '_, F> {
         match outcome {
             Ok(true) => {}
             Ok(false) => {
-                // The error estimate becomes NaN, for which the integrator shortens the step.
+                // This makes the error estimate NaN, so the integrator shortens the step.
                 out.fill(f64::NAN);
-                self.has_left.set(true);
+                self.has_left_domain.set(true);
             }
             Err(error) => {
-                // A state at rest lets the step finish, after which the sampler ends the run.
+                // A zero velocity lets the step finish. The sampler then ends the run.
                 out.fill(0.0);
                 self.stop.borrow_mut().get_or_insert(error);
             }
@@ -243,20 +258,23 @@ impl<F: Flow> FirstOrderSystem for System<'_, '_, F> {
     }
 }
 
+/// Receives each step of the solver, and reports the iterations that lie within it.
 struct Sampler<'a, 'h, F> {
     system: &'a System<'a, 'h, F>,
     integrator: Integrator,
     pole: Pole,
+    /// The number of the next iteration to report.
     next: u64,
     state: Vector,
-    /// The clock and the state after the last sound step.
+    /// The clock and the state after the last valid step.
     checkpoint: (f64, Vector),
-    /// The step with which to go on from there, if the integrator is to start again.
+    /// The step size with which to restart from the checkpoint, if a restart is needed.
     retry_step: Option<f64>,
 }
 
 impl<F: Flow> Sampler<'_, '_, F> {
-    /// Reports the iterations up to `reached`. After the last, the host's answer is an error.
+    /// Reports the iterations up to the time `reached`. After the last iteration of the run, the
+    /// host returns an error, which ends the integration.
     fn report(&mut self, reached: f64, step: &StepInterpolant<'_>) -> Result<()> {
         let Integrator { horizon, samples, .. } = self.integrator;
         let (origin, slack) = match self.pole {
@@ -270,7 +288,7 @@ impl<F: Flow> Sampler<'_, '_, F> {
             }
             step.interpolate(clock.min(reached), &mut self.state);
             self.next += 1;
-            self.system.has_left.set(false);
+            self.system.has_left_domain.set(false);
             let (flow, state) = (&mut *self.system.flow.borrow_mut(), &self.state);
             self.system
                 .run
@@ -291,12 +309,15 @@ impl<F: Flow> SolOut for Sampler<'_, '_, F> {
             return ControlFlag::Interrupt;
         }
         let Some(step) = step else { return ControlFlag::Continue };
-        // The error estimate leaves out the step's end and the three stages of the dense output. A
-        // NaN in any of them reaches the last.
+
+        // The error estimate does not cover the end of the step or the three stages of the dense
+        // output. A NaN in any of them propagates to the last stage, so it is enough to test that
+        // one.
         if self.system.is_outside.get() {
             self.retry_step = Some((*to - from) / 4.0);
             return ControlFlag::Interrupt;
         }
+
         self.checkpoint.0 = *to;
         self.checkpoint.1.assign(state);
         if let Err(error) = self.report(*to, step) {

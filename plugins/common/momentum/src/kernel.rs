@@ -1,8 +1,8 @@
-//! The differential kernel of the unified NAG, which is that of NAG-C at mu = 0.
+//! The differential kernel of the unified NAG. At mu = 0 it equals the kernel of NAG-C.
 
 use bench_host_sdk::Kernel;
 
-/// The kernel for the step `s` and the assumed `mu`.
+/// Returns the kernel for the step size `s` and the assumed `mu`.
 pub fn unified_kernel(s: f64, mu: f64) -> Kernel {
     let (formula, friction_formula) = if mu == 0.0 {
         ("τ³ / t³", "3 / t")
@@ -19,7 +19,7 @@ pub fn unified_kernel(s: f64, mu: f64) -> Kernel {
     )
 }
 
-/// The logarithm of t³ sinhc³(u) cosh(u), for u = √mu t / 2. It does not overflow.
+/// Returns the logarithm of t³ sinhc³(u) cosh(u), for u = √mu t / 2, without overflow.
 fn log_weight(mu: f64, t: f64) -> f64 {
     let u = mu.sqrt() * t / 2.0;
     let damped_sinhc = if u < f64::EPSILON { 1.0 } else { -(-2.0 * u).exp_m1() / (2.0 * u) };

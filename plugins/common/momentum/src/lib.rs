@@ -1,4 +1,4 @@
-//! The three-sequence scheme, of which each of Nesterov's methods is a choice of coefficients.
+//! The three-sequence scheme. Each of Nesterov's methods is this scheme with its own coefficients.
 
 mod kernel;
 
@@ -6,32 +6,34 @@ use bench_host_sdk::prelude::*;
 
 pub use kernel::unified_kernel;
 
+/// The state of the scheme, whose step is:
+///
 /// ```text
 /// y = x + tau (z - x)
 /// x = y - s grad f(y)
 /// z = z + delta (mu y - mu z - grad f(y))
 /// ```
 pub struct ThreeSequence {
-    /// The step.
+    /// The step size.
     pub s: f64,
     /// The strong convexity that the method assumes.
     pub mu: f64,
     /// The iterate.
     pub x: Vector,
-    /// The point that gathers the gradients.
+    /// The point that accumulates the gradients.
     pub z: Vector,
     y: Vector,
     g: Vector,
 }
 
 impl ThreeSequence {
-    /// Starts with x = z = x0, and the step that the spec asks for.
+    /// Starts with x = z = x0, and the step size that the spec asks for.
     pub fn new(task: &Task, mu: f64) -> Result<Self> {
         let (x, z) = (task.start(), task.start());
         Ok(Self { s: task.step()?, mu, x, z, y: task.zeros(), g: task.zeros() })
     }
 
-    /// One step, with one gradient.
+    /// Takes one step, which costs one gradient call.
     #[inline]
     pub fn step(&mut self, f: &Oracle, tau: f64, delta: f64) -> Result<()> {
         let Self { s, mu, x, y, z, g } = self;
@@ -45,26 +47,29 @@ impl ThreeSequence {
         Ok(())
     }
 
-    /// A theorem with the premises that all these methods share: s ≤ 1/L, and a true mu.
+    /// Returns a theorem with the premises that all these methods share: s ≤ 1/L, and f is
+    /// mu-strongly convex.
     pub fn theorem(&self, statement: &str) -> Theorem {
         Theorem::new(statement).smooth(self.s.recip()).strongly_convex(self.mu)
     }
 }
 
-/// -ln(1 - q): the exponent that a contraction by 1 - q gains in each step.
+/// Returns -ln(1 - q), the rate r for which the contraction factor 1 - q equals exp(-r).
 ///
-/// At q = 1 a method is exact at once, and "exact" ends at the precision of an `f64`.
+/// At q = 1 a method is exact after one step, and the rate would be infinite. So q is limited to
+/// 1 - ε, where ε is the precision of an `f64`.
 pub fn log_rate(q: f64) -> f64 {
     -(-q.min(1.0 - f64::EPSILON)).ln_1p()
 }
 
-/// (1 - exp(-x)) / x, which is 1 at zero.
+/// Returns (1 - exp(-x)) / x, which is 1 at zero.
 pub fn saturation(x: f64) -> f64 {
     if x < f64::EPSILON { 1.0 } else { -(-x).exp_m1() / x }
 }
 
-/// The energy of the unified NAG and its flow at time t: with u = √mu t / 2, it is
-/// cosh²(u) |z - x*|²/2 + (t²/4) sinhc²(u) (f - f*). The factor exp(2u) is kept apart.
+/// Returns the energy of the unified NAG and its flow at time t. With u = √mu t / 2, it is
+/// cosh²(u) |z - x*|²/2 + (t²/4) sinhc²(u) (f - f*). The factor exp(2u) is stored separately to
+/// avoid overflow.
 pub fn unified_energy(mu: f64, t: f64, z: &[f64]) -> Energy<'_> {
     let exponent = mu.sqrt() * t;
     let (sinh, cosh) = (t / 2.0 * saturation(exponent), (1.0 + (-exponent).exp()) / 2.0);

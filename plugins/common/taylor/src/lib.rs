@@ -8,21 +8,22 @@ use bench_host_sdk::prelude::*;
 pub use krylov::cubic_by_products;
 pub use spectrum::Spectrum;
 
-/// Up to this dimension, `auto` factors the Hessian.
+/// Up to this dimension, `auto` factorises the Hessian.
 const FACTOR_UP_TO: usize = 300;
 /// No Hessian is formed above this dimension.
 const MAX_HESSIAN_DIMENSION: usize = 5000;
 const MAX_QUARTIC_STEPS: usize = 500;
 
-/// How a second-order method reaches the Hessian.
+/// The parameter that chooses how a second-order method uses the Hessian.
 pub const HESSIAN: Param<String> = Param::choice(
     "hessian",
-    "Whether to form the Hessian or to use its products with vectors; `auto` forms it up to 300 variables. \
-     A tensor method of order 2 uses neither",
+    "Whether to form the Hessian matrix or to use Hessian-vector products. `auto` forms the \
+     matrix for up to 300 variables. A tensor method of order 2 uses neither",
     &["auto", "matrix", "products"],
 );
 
-/// Whether to work with the whole Hessian, by [`HESSIAN`] and what the problem offers.
+/// Returns whether to use the full Hessian matrix, based on [`HESSIAN`] and on what the problem
+/// offers. Skips the cell if the chosen form is not available.
 pub fn uses_matrix(task: &Task, can_use_products: bool) -> Result<bool> {
     let has_products = can_use_products && task.offers(Ability::HessianVector);
     let has_matrix = task.offers(Ability::Hessian) && task.dimension() <= MAX_HESSIAN_DIMENSION;
@@ -30,22 +31,27 @@ pub fn uses_matrix(task: &Task, can_use_products: bool) -> Result<bool> {
         "auto" => !has_products || (has_matrix && task.dimension() <= FACTOR_UP_TO),
         choice => choice == "matrix",
     };
-    let reason = match uses_matrix {
-        true if !task.offers(Ability::Hessian) => {
-            "it needs the Hessian, which the problem does not offer".into()
-        }
-        true if !has_matrix => format!(
-            "it needs the whole Hessian, which is formed only up to {MAX_HESSIAN_DIMENSION} variables"
-        ),
-        false if !can_use_products => {
-            "at this order it needs the whole Hessian; remove `hessian=products`".into()
-        }
-        false if !has_products => {
-            "it needs Hessian-vector products, which the problem does not offer".into()
-        }
-        _ => return Ok(uses_matrix),
-    };
-    Err(Error::skipped(reason))
+
+    if uses_matrix && !task.offers(Ability::Hessian) {
+        return Err(Error::skipped("it needs the Hessian, which the problem does not offer"));
+    }
+    if uses_matrix && !has_matrix {
+        return Err(Error::skipped(format!(
+            "it needs the whole Hessian, which is formed only up to {MAX_HESSIAN_DIMENSION} \
+             variables"
+        )));
+    }
+    if !uses_matrix && !can_use_products {
+        return Err(Error::skipped(
+            "at this order it needs the whole Hessian; remove `hessian=products`",
+        ));
+    }
+    if !uses_matrix && !has_products {
+        return Err(Error::skipped(
+            "it needs Hessian-vector products, which the problem does not offer",
+        ));
+    }
+    Ok(uses_matrix)
 }
 
 /// The step of a tensor method of order p.
@@ -56,7 +62,8 @@ pub struct TaylorStep {
 }
 
 impl TaylorStep {
-    /// Skips the cell if the problem lacks a derivative that this order needs.
+    /// Prepares the step. Skips the cell if the problem does not offer a derivative that this order
+    /// needs.
     pub fn new(task: &Task, order: u32) -> Result<Self> {
         if order == 4 && !task.offers(Ability::Third) {
             return Err(Error::skipped(
@@ -69,12 +76,18 @@ impl TaylorStep {
 
     /// Writes the d that minimises the model at y, where the gradient is g.
     pub fn solve(&self, f: &Oracle, y: &[f64], g: &[f64], c: f64, d: &mut [f64]) -> Result<()> {
-        match (self.order, self.uses_matrix) {
-            (2, _) => d.iter_mut().zip(g).for_each(|(d, g)| *d = -g / c),
-            (3, false) => {
+        match self.order {
+            2 => {
+                for (d, g) in d.iter_mut().zip(g) {
+                    *d = -g / c;
+                }
+            }
+            3 if self.uses_matrix => {
+                Spectrum::of_hessian(f, y, self.is_convex)?.regularised(g, c, 1, d);
+            }
+            3 => {
                 cubic_by_products(|v, out| f.hessian_vector(y, v, out), g, c, self.is_convex, d)?;
             }
-            (3, true) => Spectrum::of_hessian(f, y, self.is_convex)?.regularised(g, c, 1, d),
             _ => {
                 let spectrum = Spectrum::of_hessian(f, y, self.is_convex)?;
                 quartic(&spectrum, |v, out| f.third(y, v, out), g, c, d)?;
@@ -95,12 +108,13 @@ fn quartic(
 ) -> Result<()> {
     let zeros = vec![0.0; g.len()];
     let (mut trial, mut cubic, mut target) = (zeros.clone(), zeros.clone(), zeros.clone());
-    // At d: the gradients of rho and of m, and the value of m.
-    let (mut pull, mut residual, mut value) = (zeros, g.to_vec(), 0.0);
+    // These hold the gradient of rho, the gradient of m and the value of m at the current d.
+    let (mut rho_gradient, mut residual, mut value) = (zeros, g.to_vec(), 0.0);
     let mut length = 1.0;
     d.fill(0.0);
+
     for _ in 0..MAX_QUARTIC_STEPS {
-        target.assign_axpy(&pull, -length, &residual);
+        target.assign_axpy(&rho_gradient, -length, &residual);
         let linear: Vector = target.iter().map(|entry| -entry).collect();
         spectrum.regularised(&linear, c, 2, &mut trial);
         third(&trial, &mut cubic)?;
@@ -109,11 +123,17 @@ fn quartic(
             g.dot(&trial) + target.dot(&trial) / 2.0 + cubic.dot(&trial) / 6.0 - quartic / 4.0;
         let trial_residual: Vector =
             (0..g.len()).map(|i| g[i] + target[i] + cubic[i] / 2.0).collect();
-        // Near the solution the values agree to rounding, and the residual decides.
-        let is_level = (trial_value - value).abs() <= 1e-12 * value.abs();
-        if if is_level { trial_residual.norm() < residual.norm() } else { trial_value < value } {
+
+        // Near the solution the values agree up to rounding error, so the residuals are compared.
+        let values_agree = (trial_value - value).abs() <= 1e-12 * value.abs();
+        let is_better = if values_agree {
+            trial_residual.norm() < residual.norm()
+        } else {
+            trial_value < value
+        };
+        if is_better {
             d.assign(&trial);
-            pull.assign(&target);
+            rho_gradient.assign(&target);
             (residual, value) = (trial_residual, trial_value);
         } else {
             length /= 2.0;
@@ -135,7 +155,9 @@ mod tests {
         let (y, g) = ([1.0, -0.2], [2.5, 0.3]);
         let spectrum = Spectrum::new(&[3.0, 0.0, 0.0, 0.12], true).unwrap();
         let third = |v: &[f64], out: &mut [f64]| {
-            (0..2).for_each(|i| out[i] = 6.0 * y[i] * v[i] * v[i]);
+            for i in 0..2 {
+                out[i] = 6.0 * y[i] * v[i] * v[i];
+            }
             Ok(())
         };
         let mut d = [0.0; 2];

@@ -1,55 +1,62 @@
-//! A symmetric matrix in its eigenbasis, where a regularised model has one unknown.
+//! The eigendecomposition of a symmetric matrix. In its eigenbasis, minimising a regularised model
+//! reduces to an equation in one unknown.
 
 use bench_host_sdk::prelude::*;
 use bench_linalg::{Mat, apply, eigen, square};
 
-/// The eigenvalues, rising, and the eigenvectors of a Hessian H.
+/// The eigenvalues of a Hessian H in increasing order, and its eigenvectors.
 pub struct Spectrum {
     values: Vec<f64>,
     vectors: Mat,
 }
 
 impl Spectrum {
-    /// Of the problem's Hessian at x.
+    /// Decomposes the problem's Hessian at x.
     pub fn of_hessian(f: &Oracle, x: &[f64], is_convex: bool) -> Result<Self> {
         let mut hessian = vec![0.0; x.len() * x.len()];
         f.hessian(x, &mut hessian)?;
         Self::new(&hessian, is_convex)
     }
 
-    /// Of a square matrix. On a convex problem a negative eigenvalue is rounding, and becomes zero.
+    /// Decomposes a symmetric matrix. On a convex problem, a negative eigenvalue is a rounding
+    /// error and is set to zero.
     pub fn new(entries: &[f64], is_convex: bool) -> Result<Self> {
         let (mut values, vectors) =
             eigen(square(entries)).ok_or_else(|| Error::diverged("the Hessian is not finite"))?;
-        let least = if is_convex { 0.0 } else { f64::NEG_INFINITY };
-        values.iter_mut().for_each(|value| *value = value.max(least));
+        let lower_bound = if is_convex { 0.0 } else { f64::NEG_INFINITY };
+        for value in &mut values {
+            *value = value.max(lower_bound);
+        }
         Ok(Self { values, vectors })
     }
 
     /// Writes the global minimiser of g·d + d·Hd/2 + c/(q+2) |d|^(q+2).
     ///
-    /// It is d = -(H + shift)⁻¹ g for the one shift = c |d|^q that leaves H + shift semidefinite.
+    /// The minimiser is d = -(H + shift)⁻¹ g, for the unique shift = c |d|^q that makes H + shift
+    /// positive semidefinite.
     pub fn regularised(&self, g: &[f64], c: f64, q: i32, d: &mut [f64]) {
         let along = apply(self.vectors.transpose(), g);
-        let least_shift = (-self.values[0]).max(0.0);
-        let coordinate =
-            |k: usize, extra: f64| -along[k] / ((self.values[k] + least_shift) + extra);
+        let min_shift = (-self.values[0]).max(0.0);
+        let coordinate = |k: usize, extra: f64| -along[k] / ((self.values[k] + min_shift) + extra);
         let squared_length =
             |extra| (0..g.len()).map(|k| coordinate(k, extra).powi(2)).sum::<f64>();
         let extra =
-            first_positive(|extra| least_shift + extra >= c * squared_length(extra).sqrt().powi(q));
+            first_positive(|extra| min_shift + extra >= c * squared_length(extra).sqrt().powi(q));
+
         let mut step: Vector = (0..g.len()).map(|k| coordinate(k, extra)).collect();
-        // Where g has no part along the most negative curvature, that direction makes up the length.
-        if extra < f64::EPSILON * least_shift {
-            let missing = (least_shift / c).powf(2.0 / f64::from(q)) - squared_length(extra);
+        // If g has no component along the direction of most negative curvature, a step along that
+        // direction supplies the missing length.
+        if extra < f64::EPSILON * min_shift {
+            let missing = (min_shift / c).powf(2.0 / f64::from(q)) - squared_length(extra);
             step[0] = (step[0] * step[0] + missing.max(0.0)).sqrt().copysign(step[0]);
         }
         d.assign(&apply(self.vectors.as_ref(), &step));
     }
 }
 
-/// The least positive number for which a rising test holds. Positive numbers are ordered like their
-/// bits, so bisecting those finds it exactly.
+/// Returns the smallest positive number for which `holds` is true. It must also be true for all
+/// larger numbers. Positive floating-point numbers have the same order as their bit patterns, so
+/// bisection on the bits finds the exact answer.
 fn first_positive(holds: impl Fn(f64) -> bool) -> f64 {
     let (mut low, mut high) = (f64::MIN_POSITIVE.to_bits(), f64::MAX.to_bits());
     while low < high {
