@@ -1,4 +1,4 @@
-//! Hashes the code that measures a cell, so that the cache never serves what other code measured.
+//! Hashes the code that measures a cell, so that a change to it invalidates the cached results.
 
 use std::path::Path;
 use std::{fs, io};
@@ -32,7 +32,9 @@ fn hash(path: &Path, hasher: &mut Sha256) -> io::Result<()> {
         let mut entries =
             path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
         entries.sort();
-        entries.iter().try_for_each(|entry| hash(entry, hasher))?;
+        for entry in &entries {
+            hash(entry, hasher)?;
+        }
     } else if path.extension().is_some_and(|extension| extension == "rs" || extension == "py") {
         hasher.update(fs::read(path)?);
     }

@@ -21,13 +21,13 @@ pub(crate) struct Analyze {
     /// The number of steps
     #[arg(long, value_name = "N", value_parser = steps)]
     iterations: u64,
-    /// The strong convexity of the functions
+    /// The strong convexity parameter of the class of functions, from 0 to below 1
     #[arg(long, value_name = "M", default_value = "0", value_parser = mu, allow_hyphen_values = true)]
     mu: f64,
     /// What to measure after the last step
     #[arg(long, default_value = "gap")]
-    metric: Measure,
-    /// Print JSON, with the matrix
+    metric: MetricArg,
+    /// Print the results as JSON, including the difference matrix
     #[arg(long)]
     json: bool,
     /// Write a report and each matrix into this folder
@@ -38,10 +38,10 @@ pub(crate) struct Analyze {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Measure {
-    /// f - f*, for |x0 - x*| <= 1
+enum MetricArg {
+    /// The gap f - f*, given that |x0 - x*| <= 1
     Gap,
-    /// The squared gradient norm, for f(x0) - f* <= 1
+    /// The squared gradient norm, given that f(x0) - f* <= 1
     Grad,
 }
 
@@ -54,8 +54,8 @@ impl Analyze {
         let specs = specs("-a", &self.algorithms)?;
         let folder = self.out.as_deref().map(AnalysisFolder::claim).transpose()?;
         let metric = match self.metric {
-            Measure::Gap => Metric::Gap,
-            Measure::Grad => Metric::Grad,
+            MetricArg::Gap => Metric::Gap,
+            MetricArg::Grad => Metric::Grad,
         };
         let criterion = Criterion { metric, mu: self.mu };
         let question =
@@ -64,7 +64,7 @@ impl Analyze {
         let studies = analyze(&specs, question, &catalog, &console.observer())?;
 
         let analysis = Analysis { criterion, studies, command: bench_host_engine::command_line() };
-        let mut words = analysis.findings();
+        let mut sentences = analysis.findings();
         if !self.json {
             console.result(&format!(
                 "{}\n{}\n",
@@ -74,13 +74,17 @@ impl Analyze {
         }
         if let Some(folder) = folder {
             let page = folder.write(&analysis).map_err(Failure::after_running)?;
-            words.push(format!("Report: {}", page.display()));
+            sentences.push(format!("Report: {}", page.display()));
         }
         if self.json {
             console.result(&analysis.json());
-            words.iter().for_each(|sentence| console.note(sentence));
+            for sentence in &sentences {
+                console.note(sentence);
+            }
         } else {
-            words.iter().for_each(|sentence| console.result(sentence));
+            for sentence in &sentences {
+                console.result(sentence);
+            }
         }
         Ok(Exit::fault_if(analysis.studies.iter().any(|study| study.last.worst.is_err())))
     }

@@ -9,10 +9,10 @@ use crate::Console;
 use crate::exit::{Exit, Outcome};
 use crate::table::table;
 
-/// Show or clear the cache of finished cells and optima; stored runs do not need it
+/// Show or clear the cache of finished cells and optima (stored runs do not depend on it)
 #[derive(Args)]
 pub(crate) struct Cache {
-    /// What to do
+    /// Whether to show the cache's contents or to remove them
     #[arg(default_value = "show")]
     action: Action,
 }
@@ -33,8 +33,8 @@ impl Cache {
         if self.action == Action::Clear {
             clear_cache(&folder)?;
         }
-        let heading = if self.action == Action::Clear { "Removed from" } else { "The cache is" };
+        let heading = if self.action == Action::Clear { "Removed from" } else { "The cache is in" };
         console.result(&format!("{heading} {}\n{}", folder.display(), table(rows, &[0, 2])));
-        Ok(Exit::Fine)
+        Ok(Exit::Success)
     }
 }

@@ -14,7 +14,7 @@ use crate::{Console, PluginFolders, Stock};
 /// Look for mistakes in an algorithm or a problem
 #[derive(Args)]
 pub(crate) struct Check {
-    /// A name, or a spec with parameters
+    /// The plugin's name, or a spec with parameters
     name: String,
     #[command(flatten)]
     plugins: PluginFolders,
@@ -22,11 +22,13 @@ pub(crate) struct Check {
 
 impl Check {
     pub fn run(self, stock: Stock, console: &Console) -> Outcome {
-        let (catalog, observer) = (self.plugins.catalog(stock, console)?, console.observer());
+        let catalog = self.plugins.catalog(stock, console)?;
+        let observer = console.observer();
         let spec = Spec::parse(&self.name, Path::new(""), format!("'{}'", excerpt(&self.name)))?;
         let mut kinds: Vec<_> =
             catalog.find_all(spec.name())?.iter().map(|plugin| plugin.info.kind).collect();
         kinds.dedup();
+
         let mut faults = 0;
         for kind in kinds {
             let reports = match kind {
@@ -44,11 +46,12 @@ impl Check {
                 faults += findings.iter().filter(|finding| finding.grade == Grade::Failed).count();
             }
         }
-        console.result(&if faults == 0 {
-            "No fault found.".into()
+
+        if faults == 0 {
+            console.result("No fault found.");
         } else {
-            format!("{} found.", counted(faults, "fault"))
-        });
+            console.result(&format!("{} found.", counted(faults, "fault")));
+        }
         Ok(Exit::fault_if(faults > 0))
     }
 }

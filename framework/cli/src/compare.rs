@@ -21,48 +21,51 @@ const DEFAULT_SUITE: &str = "quick";
 pub(crate) struct Compare {
     /// A TOML file, or the name of a stock suite [default: quick]
     suite: Option<PathBuf>,
-    /// An algorithm, as `name` or `name[key=value,key=[v1,v2]]`; replaces the suite's
+    /// An algorithm, as `name` or `name[key=value,key=[v1,v2]]`; replaces the suite's algorithms
     #[arg(short, long = "algorithm", value_name = "SPEC")]
     algorithms: Vec<String>,
-    /// A problem, written likewise; replaces the suite's
+    /// A problem, as `name` or `name[key=value,key=[v1,v2]]`; replaces the suite's problems
     #[arg(short, long = "problem", value_name = "SPEC")]
     problems: Vec<String>,
-    /// The most iterations of each cell [default: 1000, or N with --calls N, or no limit with --seconds]
+    /// The maximum number of iterations of each cell [default: 1000, or N with --calls N, or no
+    /// limit with --seconds]
     #[arg(long, value_name = "N", value_parser = setting::iterations)]
     iterations: Option<u64>,
     /// End each cell at its last iterate that cost at most N oracle calls
     #[arg(long, value_name = "N", value_parser = setting::iterations)]
     calls: Option<u64>,
-    /// End each cell once the method's own time passes this, such as 0.5 or 90s
+    /// End each cell once the method's own time exceeds TIME, such as 0.5 or 90s
     #[arg(long, value_name = "TIME", value_parser = setting::timeout, allow_hyphen_values = true)]
     seconds: Option<Duration>,
-    /// What ranks, profiles and the main figures measure [default: calls]
+    /// The unit of cost for ranks, profiles and the main figures [default: calls]
     #[arg(long, value_name = "calls|seconds|iterations", value_parser = setting::cost)]
     cost: Option<CostUnit>,
     /// Also stop a cell once its gap is at most T times the starting gap
     #[arg(long, value_name = "T", value_parser = setting::tolerance, allow_hyphen_values = true)]
     tolerance: Option<f64>,
-    /// The most time for each cell, such as 90s or 10m
+    /// The maximum wall time of each cell, such as 90s or 10m
     #[arg(long, value_name = "TIME", value_parser = setting::timeout, allow_hyphen_values = true)]
     timeout: Option<Duration>,
     /// Run the seeds 0 to N - 1 [default: 1]
     #[arg(long, value_name = "N", value_parser = setting::seeds)]
     seeds: Option<u64>,
-    /// `log` scores every iterate up to 100, then about every 3%, and the last [default: log]
+    /// Which iterates to record; `log` records each up to iteration 100, then iterations about 3%
+    /// apart, and the last [default: log]
     #[arg(long, value_name = "log|all", value_parser = setting::record)]
     record: Option<Recording>,
-    /// Cells at a time [default: one for each core]
+    /// The number of cells to run at the same time [default: the number of cores divided by
+    /// --threads]
     #[arg(short, long, value_name = "N", value_parser = setting::parallelism)]
     jobs: Option<usize>,
-    /// Threads inside a cell [default: 1]
+    /// The number of threads that each cell may use [default: 1]
     #[arg(long, value_name = "N", value_parser = setting::parallelism)]
     threads: Option<usize>,
-    /// The run's folder [default: bench-results/<date-time>]
+    /// The folder to write the results to [default: bench-results/<date-time>]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
     plugins: PluginFolders,
-    /// Write the tables, but no figures and no page
+    /// Write only the tables, without the figures and the HTML page
     #[arg(long)]
     no_report: bool,
     /// Neither read nor write the cache of finished cells
@@ -71,13 +74,14 @@ pub(crate) struct Compare {
     /// Where the cells run [default: local]
     #[arg(long, value_name = "local|slurm", value_parser = setting::executor)]
     executor: Option<Executor>,
-    /// The most memory for each worker, such as 500M or 2G
+    /// The maximum memory of each worker process, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = setting::memory)]
     memory_limit: Option<u64>,
-    /// The most time to load a problem and find its optimum [default: 10 timeouts, and at least 10s]
+    /// The maximum time to load a problem and find its optimum [default: 10 times --timeout and at
+    /// least 10s, or no limit without --timeout]
     #[arg(long, value_name = "TIME", value_parser = setting::timeout)]
     setup_timeout: Option<Duration>,
-    /// List what would run and why, and run nothing
+    /// List the cells that would run and why, without running them
     #[arg(long)]
     dry_run: bool,
 }
@@ -90,17 +94,15 @@ const EXAMPLES: &str = "Examples:
 
 impl Compare {
     pub fn run(self, stock: Stock, console: &Console) -> Outcome {
-        let (suite, observer, uses_cache) =
-            (self.suite(stock)?, console.observer(), !self.no_cache);
+        let suite = self.suite(stock)?;
+        let observer = console.observer();
+        let uses_cache = !self.no_cache;
         if self.dry_run {
-            console.result(&listing(preview_suite(
-                &suite,
-                stock.libraries,
-                uses_cache,
-                &observer,
-            )?));
-            return Ok(Exit::Fine);
+            let cells = preview_suite(&suite, stock.libraries, uses_cache, &observer)?;
+            console.result(&listing(cells));
+            return Ok(Exit::Success);
         }
+
         let options =
             RunOptions { out: self.out.as_deref(), uses_cache, writes_report: !self.no_report };
         let run =
@@ -109,7 +111,7 @@ impl Compare {
             let left = counted(run.manifest.unfinished, "cell");
             let planned = run.cells.len() + run.manifest.unfinished;
             console.note(&format!(
-                "Interrupted with {left} of {planned} to go. The same command resumes."
+                "Interrupted with {left} of {planned} unfinished. Run the same command to resume."
             ));
             return Ok(Exit::Interrupted);
         }
@@ -138,6 +140,7 @@ impl Compare {
             limits: Limits { memory: self.memory_limit, setup: self.setup_timeout },
             executor: self.executor,
         };
+
         let mut suite = match &self.suite {
             Some(name) => Suite::find(name, stock.suites)?,
             None => Suite::stock(DEFAULT_SUITE, stock.suites)?,
@@ -150,9 +153,10 @@ impl Compare {
     }
 }
 
+/// Formats the output of `--dry-run`.
 fn listing(cells: Vec<(CellKey, Option<&str>)>) -> String {
-    let (planned, to_run) =
-        (cells.len(), cells.iter().filter(|(_, reason)| reason.is_some()).count());
+    let planned = cells.len();
+    let to_run = cells.iter().filter(|(_, reason)| reason.is_some()).count();
     let heading = ["experiment", "problem", "algorithm", "seed", "action"].map(str::to_owned);
     let rows = cells.into_iter().map(|(key, reason)| {
         let action = reason.map_or("cached".to_owned(), |why| format!("run: {why}"));

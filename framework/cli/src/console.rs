@@ -1,4 +1,4 @@
-//! The terminal: results go to stdout, progress and warnings to stderr.
+//! Terminal output. Results go to stdout, and progress and warnings go to stderr.
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -19,16 +19,18 @@ impl Console {
         Self { bar: ProgressBar::hidden() }
     }
 
-    /// Prints a result. A reader that has left, such as `head`, is no error.
+    /// Prints a result to stdout. Write errors are ignored, because a reader such as `head` may
+    /// close the pipe early.
     pub fn result(&self, text: &str) {
-        let _ = writeln!(io::stdout(), "{}", harmless(text));
+        let _ = writeln!(io::stdout(), "{}", sanitised(text));
     }
 
+    /// Prints a message to stderr, without disturbing the progress bar.
     pub fn note(&self, text: &str) {
-        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", harmless(text)));
+        let _ = self.bar.suspend(|| writeln!(io::stderr(), "{}", sanitised(text)));
     }
 
-    /// Prints the engine's events.
+    /// Returns an observer that prints the engine's events.
     pub fn observer(&self) -> Observer {
         let console = self.clone();
         Arc::new(move |event| console.show(event))
@@ -41,7 +43,7 @@ impl Console {
             Event::Output(line) => self.note(&format!("plugin: {line}")),
             Event::Started(cells) => self.show_progress(cells),
             Event::Finished(cell) => {
-                self.bar.set_message(harmless(&cell.key.problem));
+                self.bar.set_message(sanitised(&cell.key.problem));
                 self.bar.inc(1);
             }
             Event::Ranked(run) => {
@@ -62,7 +64,7 @@ impl Console {
         self.bar.finish_and_clear();
     }
 
-    /// Shows a bar over this many cells, if stderr is a terminal.
+    /// Shows a progress bar for this number of cells, if stderr is a terminal.
     fn show_progress(&self, cells: usize) {
         let style =
             ProgressStyle::with_template("{bar:30} {pos}/{len} cells  {elapsed}  {wide_msg}");
@@ -73,7 +75,8 @@ impl Console {
     }
 }
 
-/// Users' text must not steer the terminal.
-fn harmless(text: &str) -> String {
+/// Replaces control characters other than newline and tab, so that text from users and plugins
+/// cannot send commands to the terminal.
+fn sanitised(text: &str) -> String {
     text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "\u{FFFD}")
 }

@@ -3,20 +3,19 @@
 use std::path::PathBuf;
 
 use bench_host_results::{Change, Direction, RunFolder};
-use bench_host_text::Error;
-use bench_host_text::counted;
+use bench_host_text::{Error, counted};
 use clap::Args;
 
 use crate::Console;
 use crate::exit::{Exit, Outcome};
 use crate::table::table;
 
-/// Name the cells that got better or worse beyond noise; the status is 1 if any got worse
+/// List the cells that got better or worse by more than noise; exit with 1 if any got worse
 #[derive(Args)]
 pub(crate) struct Diff {
     /// The earlier run's folder
     old: PathBuf,
-    /// The later one's
+    /// The later run's folder
     new: PathBuf,
 }
 
@@ -27,19 +26,21 @@ impl Diff {
         for (folder, run) in [(&self.old, &old), (&self.new, &new)] {
             if run.manifest.unfinished > 0 {
                 let (folder, cells) = (folder.display(), counted(run.manifest.unfinished, "cell"));
-                console.note(&format!("warning: {folder} was interrupted, and lacks {cells}"));
+                console.note(&format!("warning: {folder} was interrupted, and is missing {cells}"));
             }
         }
+
         let changes = old.diff(&new);
         let count =
             |direction| changes.iter().filter(|change| change.direction == direction).count();
         let [worse, better, same] =
             [Direction::Worse, Direction::Better, Direction::Same].map(count);
         if worse + better + same == 0 {
-            Err(Error::new(
-                "the two runs have no algorithm and problem in common; run both from one suite",
-            ))?;
+            let message =
+                "the two runs have no algorithm and problem in common; run both from one suite";
+            return Err(Error::new(message).into());
         }
+
         let row = |Change { key, direction, reason }: &Change| {
             let word = match direction {
                 Direction::Worse => "worse",

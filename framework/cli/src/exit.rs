@@ -1,4 +1,4 @@
-//! How a command ends.
+//! Exit statuses, and the errors that end a command.
 
 use std::process::ExitCode;
 
@@ -8,22 +8,22 @@ use crate::Console;
 
 pub(crate) type Outcome<T = Exit> = Result<T, Failure>;
 
-/// The exit statuses, on which scripts rely.
+/// The exit statuses. Users' scripts rely on these values.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Exit {
     /// Every cell gave a result.
-    Fine = 0,
-    /// A cell failed or crashed, a check found something, or the results could not all be written.
+    Success = 0,
+    /// A cell failed or crashed, a check found a fault, or some results could not be written.
     Fault = 1,
     /// The command is wrong, and nothing ran.
     Usage = 2,
-    /// Ctrl-C ended the run, and what had finished was written.
+    /// Ctrl-C ended the run, and the finished cells were written.
     Interrupted = bench_host_engine::interrupt::STATUS as isize,
 }
 
 impl Exit {
     pub fn fault_if(found: bool) -> Self {
-        if found { Self::Fault } else { Self::Fine }
+        if found { Self::Fault } else { Self::Success }
     }
 }
 
@@ -33,7 +33,8 @@ impl From<Exit> for ExitCode {
     }
 }
 
-/// An error that ends the command. Unless it is made by `after_running`, nothing has run.
+/// An error that ends the command. Its exit status is `Usage`, which means that nothing ran, unless
+/// it was created by `after_running`.
 pub(crate) struct Failure {
     message: String,
     exit: Exit,
@@ -51,7 +52,8 @@ impl Failure {
         }
     }
 
-    pub fn announce(self, console: &Console) -> Exit {
+    /// Prints the error, and returns the exit status.
+    pub fn print(self, console: &Console) -> Exit {
         console.hide_progress();
         console.note(&format!("error: {}", self.message));
         self.exit

@@ -16,13 +16,13 @@ pub(crate) struct Export {
     /// The run's folder
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// What to write
+    /// The output format
     #[arg(long)]
     format: Format,
-    /// The file to write, `-` for stdout, or for benchopt the folder
+    /// The file to write, or `-` for stdout; with benchopt, the folder to write
     #[arg(long, value_name = "PATH")]
     out: PathBuf,
-    /// With csv, write a row for each sample in place of one for each cell
+    /// With csv, write one row for each sample instead of one for each cell
     #[arg(long)]
     traces: bool,
     /// With csv, write the table of standings
@@ -32,15 +32,15 @@ pub(crate) struct Export {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Format {
-    /// One of the three tables
+    /// The table of runs, or the table chosen by --traces or --standings
     Csv,
     /// The manifest and the three tables
     Json,
     /// The standings
     Markdown,
-    /// The standings, as `tabular` environments that need no package
+    /// The standings, as `tabular` environments that need no LaTeX package
     Latex,
-    /// A folder that `benchopt plot` draws
+    /// A folder that `benchopt plot` can read
     Benchopt,
 }
 
@@ -56,28 +56,34 @@ impl Export {
                 .into_iter()
                 .map(|(name, text)| (out.join(name), text))
                 .collect(),
-            Format::Benchopt => Err(Error::new(format!(
-                "{} exists and is not an earlier export, so nothing was written; give `--out` a new folder",
-                out.display()
-            )))?,
+            Format::Benchopt => {
+                let message = format!(
+                    "{} exists and is not an earlier export, so nothing was written; \
+                     give `--out` a new folder",
+                    out.display()
+                );
+                return Err(Error::new(message).into());
+            }
         };
-        if let ([(_, text)], Some("-")) = (&files[..], out.to_str()) {
+
+        if out.to_str() == Some("-")
+            && let [(_, text)] = &files[..]
+        {
             console.result(text.trim_end_matches('\n'));
-            return Ok(Exit::Fine);
+            return Ok(Exit::Success);
         }
         if RunFolder::owns(out) {
-            Err(Error::new(format!(
-                "{} is part of a run; give `--out` another name",
-                out.display()
-            )))?;
+            let message = format!("{} is part of a run; give `--out` another name", out.display());
+            return Err(Error::new(message).into());
         }
+
         for (path, text) in files {
             let folder = path.parent().unwrap_or(&path);
             std::fs::create_dir_all(folder).map_err(bench_host_results::Error::writing(folder))?;
             write_atomically(&path, text.as_bytes())?;
         }
         console.result(&format!("Wrote {}", out.display()));
-        Ok(Exit::Fine)
+        Ok(Exit::Success)
     }
 
     fn table(&self) -> Table {

@@ -9,7 +9,7 @@ use crate::{Console, PluginFolders, Stock};
 
 const LINE_WIDTH: usize = 100;
 
-/// Show the rule and the parameters of an algorithm or a problem, or the text of a stock suite
+/// Show the description and parameters of an algorithm or a problem, or a stock suite's TOML
 #[derive(Args)]
 pub(crate) struct Info {
     /// A name that `bench-host list` shows
@@ -22,30 +22,34 @@ impl Info {
     pub fn run(self, stock: Stock, console: &Console) -> Outcome {
         let catalog = self.plugins.catalog(stock, console)?;
         let suite = stock.suites.iter().find(|suite| suite.name == self.name);
-        let text = match (catalog.find_all(&self.name), suite) {
-            (Err(_), Some(suite)) => suite.text.trim_end().to_owned(),
-            (found, _) => found?.into_iter().map(describe).collect::<Vec<_>>().join("\n\n"),
+        let plugins = catalog.find_all(&self.name);
+        let text = match suite {
+            Some(suite) if plugins.is_err() => suite.text.trim_end().to_owned(),
+            _ => plugins?.into_iter().map(describe).collect::<Vec<_>>().join("\n\n"),
         };
         console.result(&text);
-        Ok(Exit::Fine)
+        Ok(Exit::Success)
     }
 }
 
 fn describe(Plugin { info, library, address }: &Plugin) -> String {
-    let needs = (!info.needs.is_empty()).then(|| format!("It needs {}.", info.needs.join(" and ")));
+    let mut paragraphs = vec![format!("{address} ({}): {}", info.kind, info.summary)];
+    let details = textwrap::fill(&info.details, LINE_WIDTH);
+    if !details.is_empty() {
+        paragraphs.push(details);
+    }
+    if !info.needs.is_empty() {
+        paragraphs.push(format!("It needs {}.", info.needs.join(" and ")));
+    }
+
     let params: String = info.params.iter().map(describe_param).collect();
-    let paragraphs = [
-        Some(format!("{address} ({}): {}", info.kind, info.summary)),
-        Some(textwrap::fill(&info.details, LINE_WIDTH)).filter(|details| !details.is_empty()),
-        needs,
-        Some(if params.is_empty() {
-            "It has no parameters.".into()
-        } else {
-            format!("Parameters{params}")
-        }),
-        Some(format!("Library: {}", library.path.display())),
-    ];
-    paragraphs.into_iter().flatten().collect::<Vec<_>>().join("\n\n")
+    if params.is_empty() {
+        paragraphs.push("It has no parameters.".to_owned());
+    } else {
+        paragraphs.push(format!("Parameters{params}"));
+    }
+    paragraphs.push(format!("Library: {}", library.path.display()));
+    paragraphs.join("\n\n")
 }
 
 fn describe_param(param: &ParamInfo) -> String {

@@ -1,4 +1,5 @@
-//! The command line: one file for each command, and no logic of its own.
+//! The command-line interface. Each command has one file, which calls the other crates and prints
+//! their results.
 
 mod analyze;
 mod cache;
@@ -20,16 +21,17 @@ use std::process::ExitCode;
 
 use bench_host_engine::{TASK_COMMAND, WORKER_COMMAND, run_task};
 use bench_host_loader::Catalog;
-pub use bench_host_loader::StockLibrary;
 use bench_host_suite::Spec;
-pub use bench_host_suite::StockSuite;
 use bench_host_text::excerpt;
 use clap::{Args, Parser, Subcommand};
 
-use console::Console;
-use exit::{Exit, Failure, Outcome};
+use self::console::Console;
+use self::exit::{Exit, Failure, Outcome};
 
-/// What the binary carries.
+pub use bench_host_loader::StockLibrary;
+pub use bench_host_suite::StockSuite;
+
+/// The files that are embedded in the binary.
 #[derive(Clone, Copy, Debug)]
 pub struct Stock {
     /// The plugin libraries.
@@ -38,11 +40,13 @@ pub struct Stock {
     pub suites: &'static [StockSuite],
     /// The suite of problems on which `check` runs an algorithm.
     pub check_suite: StockSuite,
-    /// The source of the SDK and the ABI, by path, for `new` to copy.
+    /// The path and text of each source file of the SDK and the ABI, which `new` copies into a
+    /// project.
     pub sdk: &'static [(&'static str, &'static str)],
 }
 
-/// Benchmarks for convex optimisation, with a true f* and costs counted by the host.
+/// Benchmarks for convex optimisation, with gaps measured from the true f* and costs counted by the
+/// host.
 #[derive(Parser)]
 #[command(name = "bench-host", bin_name = "bench-host", version)]
 struct Cli {
@@ -62,7 +66,7 @@ enum Command {
     Diff(diff::Diff),
     Analyze(analyze::Analyze),
     Cache(cache::Cache),
-    /// One task of a SLURM job
+    /// Run one task of a SLURM job
     #[command(name = TASK_COMMAND, hide = true)]
     Task {
         folder: PathBuf,
@@ -72,7 +76,7 @@ enum Command {
 
 #[derive(Args)]
 struct PluginFolders {
-    /// Also search this folder for plugins, besides BENCH_HOST_PLUGINS and ./bench-plugins
+    /// Search this folder for plugins, in addition to BENCH_HOST_PLUGINS and ./bench-plugins
     #[arg(long = "plugin-dir", value_name = "DIR")]
     folders: Vec<PathBuf>,
 }
@@ -83,7 +87,7 @@ impl PluginFolders {
     }
 }
 
-/// Runs the command that the process was given.
+/// Parses the command line of this process, and runs the command.
 pub fn main(stock: Stock) -> ExitCode {
     if std::env::args_os().nth(1).is_some_and(|word| word == WORKER_COMMAND) {
         return bench_host_engine::serve().map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS);
@@ -101,13 +105,13 @@ pub fn main(stock: Stock) -> ExitCode {
         Command::Analyze(command) => command.run(stock, &console),
         Command::Cache(command) => command.run(&console),
         Command::Task { folder, number } => run_task(&folder, number, &console.observer())
-            .map(|()| Exit::Fine)
+            .map(|()| Exit::Success)
             .map_err(Failure::after_running),
     };
-    outcome.unwrap_or_else(|failure| failure.announce(&console)).into()
+    outcome.unwrap_or_else(|failure| failure.print(&console)).into()
 }
 
-/// Reads the values of a flag such as `-a`.
+/// Parses the values of a flag such as `-a` as specs.
 fn specs(flag: &str, texts: &[String]) -> Outcome<Vec<Spec>> {
     let parse =
         |text: &String| Spec::parse(text, Path::new(""), format!("{flag} '{}'", excerpt(text)));

@@ -12,7 +12,7 @@ use crate::{Console, PluginFolders, Stock};
 /// List the algorithms, problems and stock suites
 #[derive(Args)]
 pub(crate) struct List {
-    /// Print JSON, with every parameter
+    /// Print the list as JSON, including every parameter
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -30,7 +30,7 @@ impl List {
         } else {
             as_text(&catalog, &suites)
         });
-        Ok(Exit::Fine)
+        Ok(Exit::Success)
     }
 }
 
@@ -41,16 +41,16 @@ fn of_kind(catalog: &Catalog, kind: Kind) -> impl Iterator<Item = &Plugin> {
 fn as_text(catalog: &Catalog, suites: &[(&str, String)]) -> String {
     let row = |Plugin { info, library, address }: &Plugin| {
         let debug = if library.debug_build { ", a debug build" } else { "" };
-        let place =
+        let location =
             library.folder.as_ref().map(|_| format!(" ({}{debug})", library.path.display()));
-        [address.clone(), format!("{}{}", info.summary, place.unwrap_or_default())]
+        [address.clone(), format!("{}{}", info.summary, location.unwrap_or_default())]
     };
     let [algorithms, problems] =
         [Kind::Algorithm, Kind::Problem].map(|kind| table(of_kind(catalog, kind).map(row), &[]));
     let suites = table(suites.iter().map(|(name, title)| [name, title.as_str()]), &[]);
     format!(
         "Algorithms\n{algorithms}\n\nProblems\n{problems}\n\nSuites\n{suites}\n\n\
-         `bench-host info NAME` gives a plugin's parameters."
+         Run `bench-host info NAME` to see a plugin's parameters."
     )
 }
 

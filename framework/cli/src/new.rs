@@ -3,14 +3,13 @@
 use std::fs;
 use std::path::Path;
 
-use bench_host_text::Error;
-use bench_host_text::excerpt;
+use bench_host_text::{Error, bail, excerpt};
 use clap::{Args, ValueEnum};
 
 use crate::exit::{Exit, Outcome};
 use crate::{Console, Stock};
 
-/// What the templates are named until they get the user's name.
+/// The text in the templates that is replaced by the plugin's name.
 const PLACEHOLDER: &str = "plugin-name";
 
 macro_rules! template {
@@ -19,14 +18,14 @@ macro_rules! template {
     };
 }
 
-/// Make a small working plugin in ./NAME
+/// Create a small working plugin in ./NAME
 #[derive(Args)]
 pub(crate) struct New {
-    /// What it is
+    /// The kind of plugin
     kind: Kind,
-    /// Its name in specs, and that of its folder
+    /// The plugin's name, which is also the name of its folder
     name: String,
-    /// The language to write it in
+    /// The programming language of the plugin
     #[arg(long, default_value = "rust")]
     lang: Language,
 }
@@ -46,25 +45,9 @@ enum Language {
 
 impl New {
     pub fn run(self, stock: Stock, console: &Console) -> Outcome {
+        self.check_name(stock, console)?;
+
         let name = &self.name;
-        let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic())
-            && name.len() <= 64
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-        if !is_plain {
-            let mend = "begin with a letter, and use up to 64 letters, digits, `-` and `_`";
-            Err(Error::new(format!("`{}` cannot be a plugin's name; {mend}", excerpt(name))))?;
-        }
-        if Path::new(name).symlink_metadata().is_ok() {
-            Err(Error::new(format!(
-                "./{name} already exists, so nothing was written; choose another name"
-            )))?;
-        }
-        let stock_catalog = bench_host_engine::stock_plugins(stock.libraries, &console.observer())?;
-        if stock_catalog.find_all(name).is_ok() {
-            Err(Error::new(format!(
-                "`{name}` is a stock plugin; choose another name, such as `my-{name}`"
-            )))?;
-        }
         let files = self.files(stock);
         for (path, text) in &files {
             let path = Path::new(name).join(path);
@@ -74,14 +57,38 @@ impl New {
                 .map_err(|error| Error::new(format!("cannot write {}: {error}", path.display())))?;
         }
         console.result(&format!(
-            "Made ./{name}. The plugin is {name}/{}. Next:\n\n{}",
+            "Created ./{name}. The plugin's source is {name}/{}. Next, run:\n\n{}",
             files[0].0,
             self.next_commands()
         ));
-        Ok(Exit::Fine)
+        Ok(Exit::Success)
     }
 
-    /// The plugin's own file comes first. Rust and C get a copy of what they build against.
+    /// Returns an error if the name is invalid, or is already used by a file or a stock plugin.
+    fn check_name(&self, stock: Stock, console: &Console) -> bench_host_text::Result<()> {
+        let name = &self.name;
+        let is_valid = name.starts_with(|c: char| c.is_ascii_alphabetic())
+            && name.len() <= 64
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
+        if !is_valid {
+            bail!(
+                "`{}` cannot be a plugin's name; \
+                 begin with a letter, and use up to 64 letters, digits, `-` and `_`",
+                excerpt(name)
+            );
+        }
+        if Path::new(name).symlink_metadata().is_ok() {
+            bail!("./{name} already exists, so nothing was written; choose another name");
+        }
+        let stock_catalog = bench_host_engine::stock_plugins(stock.libraries, &console.observer())?;
+        if stock_catalog.find_all(name).is_ok() {
+            bail!("`{name}` is a stock plugin; choose another name, such as `my-{name}`");
+        }
+        Ok(())
+    }
+
+    /// Returns the path and text of each file of the project, with the plugin's source file first.
+    /// A Rust project includes a copy of the SDK, and a C project includes the header.
     fn files(&self, stock: Stock) -> Vec<(String, String)> {
         let named = |path: &str, text: &str| {
             (path.replace(PLACEHOLDER, &self.name), text.replace(PLACEHOLDER, &self.name))

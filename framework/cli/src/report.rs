@@ -10,16 +10,17 @@ use clap::Args;
 use crate::Console;
 use crate::exit::{Exit, Failure, Outcome};
 
-/// Draw the report of a stored run again, or merge several; no plugin and no data is needed
+/// Write a stored run's report again, or merge several runs (needs no plugins or data)
 #[derive(Args)]
 pub(crate) struct Report {
     /// The runs' folders
     #[arg(value_name = "DIR", required = true)]
     folders: Vec<PathBuf>,
-    /// Write the tables and the report there [default: the run's own folder, or a new one for several]
+    /// The folder for the tables and the report [default: the run's own folder, or a new folder
+    /// when merging]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// What ranks, profiles and the main figures measure [default: what the run was made with]
+    /// The unit of cost for ranks, profiles and the main figures [default: the run's own unit]
     #[arg(long, value_name = "calls|seconds|iterations", value_parser = setting::cost)]
     cost: Option<CostUnit>,
 }
@@ -28,6 +29,6 @@ impl Report {
     pub fn run(self, console: &Console) -> Outcome {
         report_runs(&self.folders, self.out.as_deref(), self.cost, &console.observer())
             .map_err(Failure::of_run)?;
-        Ok(Exit::Fine)
+        Ok(Exit::Success)
     }
 }

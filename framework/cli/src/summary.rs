@@ -1,4 +1,4 @@
-//! The closing table.
+//! The summary that is printed at the end of a run.
 
 use std::fmt::Write;
 
@@ -8,13 +8,15 @@ use bench_host_text::counted;
 
 use crate::table::table;
 
-/// Up to this many rows, every standing is shown. Beyond it, only the winners and the trouble.
+/// The full standings are shown if they have at most this many rows. Otherwise, only the winners
+/// and the cells with faults are shown.
 const MAX_DETAILED_ROWS: usize = 40;
+/// The maximum number of entries in the list of winners and in the list of faults.
 const MAX_LISTED: usize = 40;
 
-/// What the terminal shows of a run.
+/// The summary of a run for the terminal.
 pub(crate) struct Summary {
-    /// What is missing from the ranks.
+    /// Warnings about results that are missing from the ranks.
     pub warnings: Vec<String>,
     pub table: String,
 }
@@ -23,25 +25,29 @@ impl Summary {
     pub fn new(run: &Run) -> Self {
         let problems = run.by_problem();
         let standings: Vec<_> = problems.iter().map(ProblemResults::standings).collect();
-        Self { warnings: warnings(&standings), table: closing_table(run, &standings) }
+        Self { warnings: warnings(&standings), table: summary_text(run, &standings) }
     }
 }
 
-fn closing_table(run: &Run, standings: &[Standings]) -> String {
+fn summary_text(run: &Run, standings: &[Standings]) -> String {
     let rows: usize = standings.iter().map(|standings| standings.rows.len()).sum();
     let has_experiments =
         run.cells.iter().any(|cell| cell.key.experiment != run.cells[0].key.experiment);
-    let name = |contest: &ProblemResults| match has_experiments {
-        true => format!("{}: {}", contest.experiment, contest.problem),
-        false => contest.problem.to_owned(),
+    let name = |results: &ProblemResults| {
+        if has_experiments {
+            format!("{}: {}", results.experiment, results.problem)
+        } else {
+            results.problem.to_owned()
+        }
     };
+
     let mut text = String::new();
     if rows <= MAX_DETAILED_ROWS {
         for standings in standings {
             let _ = write!(text, "{}\n{}\n", name(standings.problem_results), details(standings));
         }
     } else {
-        text += &trouble(run);
+        text += &faults(run);
     }
 
     let mut winners = vec![["problem", "winner", "why"].map(str::to_owned)];
@@ -50,27 +56,28 @@ fn closing_table(run: &Run, standings: &[Standings]) -> String {
         winners.push([name(standings.problem_results), winner, reason]);
     }
     let _ = writeln!(text, "Winners\n{}", table(winners, &[]));
-    text += &more(standings.len(), "problem");
-    match run.cells.iter().filter(|cell| cell.record.cached).count() {
-        0 => text,
-        cached => {
-            text + &format!(
-                "\n{cached} of {} came from the cache.",
-                counted(run.cells.len(), "cell")
-            )
-        }
+    text += &omitted_line(standings.len(), "problem");
+
+    let cached = run.cells.iter().filter(|cell| cell.record.cached).count();
+    if cached > 0 {
+        let cells = counted(run.cells.len(), "cell");
+        let _ = write!(text, "\n{cached} of {cells} came from the cache.");
     }
+    text
 }
 
 fn details(standings: &Standings) -> String {
     let standings = StandingsTable::new(standings);
-    let (rows, mut text) =
-        (&standings.rows, table(standings.lines(), &standings.numeric_columns()) + "\n");
+    let mut text = table(standings.lines(), &standings.numeric_columns()) + "\n";
+
+    // Print each distinct remark once, with all the algorithms that it applies to.
     let mut remarks: Vec<(&String, Vec<&str>)> = Vec::new();
-    for (row, remark) in rows.iter().flat_map(|row| row.remarks.iter().map(move |r| (row, r))) {
-        match remarks.iter_mut().find(|(known, _)| *known == remark) {
-            Some((_, algorithms)) => algorithms.push(&row.algorithm),
-            None => remarks.push((remark, vec![&row.algorithm])),
+    for row in &standings.rows {
+        for remark in &row.remarks {
+            match remarks.iter_mut().find(|(known, _)| *known == remark) {
+                Some((_, algorithms)) => algorithms.push(&row.algorithm),
+                None => remarks.push((remark, vec![&row.algorithm])),
+            }
         }
     }
     for (remark, algorithms) in remarks {
@@ -79,20 +86,19 @@ fn details(standings: &Standings) -> String {
     text
 }
 
-/// The cells that failed, crashed, broke their theorem or went below f*.
-fn trouble(run: &Run) -> String {
+/// Lists the cells that failed, crashed, violated their theorem or ended below f*.
+fn faults(run: &Run) -> String {
     let mut lines = Vec::new();
     for cell in &run.cells {
         let (key, record) = (&cell.key, &cell.record);
-        let (word, why) = match record.certificate {
-            _ if record.status.is_fault() => (record.status.as_str(), record.message.as_deref()),
-            Certificate::Violated => {
-                (record.certificate.as_str(), record.certificate_message.as_deref())
-            }
-            _ if cell.refutes_f_star() => {
-                ("it ends below f*", Some("the problem's f* is too high"))
-            }
-            _ => continue,
+        let (word, why) = if record.status.is_fault() {
+            (record.status.as_str(), record.message.as_deref())
+        } else if record.certificate == Certificate::Violated {
+            (record.certificate.as_str(), record.certificate_message.as_deref())
+        } else if cell.refutes_f_star() {
+            ("it ends below f*", Some("the problem's f* is too high"))
+        } else {
+            continue;
         };
         let why = why.unwrap_or_default();
         lines.push(format!(
@@ -102,11 +108,16 @@ fn trouble(run: &Run) -> String {
     }
     match lines.len() {
         0 => String::new(),
-        all => format!("Trouble\n{}{}\n", lines[..all.min(MAX_LISTED)].concat(), more(all, "cell")),
+        all => format!(
+            "Faults\n{}{}\n",
+            lines[..all.min(MAX_LISTED)].concat(),
+            omitted_line(all, "cell")
+        ),
     }
 }
 
-fn more(all: usize, noun: &str) -> String {
+/// Returns a line that says how many entries were left out of a list, or nothing if none were.
+fn omitted_line(all: usize, noun: &str) -> String {
     match all.saturating_sub(MAX_LISTED) {
         0 => String::new(),
         rest => format!("  and {} in the tables\n", counted(rest, &format!("more {noun}"))),

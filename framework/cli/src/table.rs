@@ -2,7 +2,7 @@
 
 use comfy_table::{CellAlignment, Table, presets};
 
-/// Aligned columns with no rules. The columns in `numeric` are aligned to the right.
+/// Formats the rows as aligned columns without borders. The columns in `numeric` are right-aligned.
 pub(crate) fn table<R>(rows: impl IntoIterator<Item = R>, numeric: &[usize]) -> String
 where
     R: IntoIterator<Item: ToString>,

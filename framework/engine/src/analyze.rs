@@ -1,4 +1,4 @@
-//! Finds the exact worst case of a plugin as it was compiled.
+//! Finds the exact worst case of an algorithm from its compiled code.
 
 use std::sync::Arc;
 
@@ -13,22 +13,25 @@ use crate::plan;
 use crate::variant::Variant;
 use crate::worker::{Echo, Worker};
 
-/// A curve has every budget up to this one, and then every fifth.
+/// A worst-case curve has a point for every number of iterations up to this one, and for every
+/// fifth number after it.
 const DENSE_BUDGETS: u64 = 20;
 
-/// What to find out.
+/// The settings of a worst-case analysis.
 #[derive(Clone, Copy, Debug)]
 pub struct Question {
-    /// The class of functions and the measure.
+    /// The class of functions and the performance metric.
     pub criterion: Criterion,
-    /// The budget.
+    /// The number of iterations.
     pub iterations: u64,
-    /// Whether to try smaller budgets too, for a curve.
+    /// Whether to also analyse smaller numbers of iterations, in order to draw a curve.
     pub wants_curve: bool,
 }
 
-/// Studies each point of each spec's grid. It fails, before solving anything, if one of them is
-/// not a fixed-step first-order method.
+/// Finds the worst case for each point of each spec's grid.
+///
+/// Returns an error, before solving anything, if one of the algorithms is not a fixed-step
+/// first-order method.
 pub fn analyze(
     specs: &[Spec],
     question: Question,
@@ -40,6 +43,7 @@ pub fn analyze(
     let mut worker = Worker::new(Echo::new(observer), Limits::default());
     let probed = variants.iter().map(|variant| question.probe(variant, &mut worker));
     let probed: Vec<_> = probed.collect::<Result<_>>()?;
+
     let study = |(variant, (last, earlier)): (&Variant, _)| {
         let (label, family) = (variant.label.clone(), variant.plugin.info.name.clone());
         Study::new(label, family, question.criterion, earlier, last)
@@ -50,15 +54,18 @@ pub fn analyze(
 }
 
 impl Question {
-    /// A method may depend on its budget, so each budget is probed anew. A smaller one that it does
-    /// not take is left out.
+    /// Recovers the method's matrix for the full budget, and for the smaller budgets of the curve.
+    ///
+    /// A method may depend on its budget, so each budget is probed separately. A smaller budget for
+    /// which probing fails is left out.
     fn probe(self, variant: &Variant, worker: &mut Worker) -> Result<(Recovered, Vec<Recovered>)> {
-        let mut at = |budget| worker.recover(variant.invocation(0, 1), budget, self.criterion.mu);
-        let last = at(self.iterations).map_err(|reason| {
+        let mut recover =
+            |budget| worker.recover(variant.invocation(0, 1), budget, self.criterion.mu);
+        let last = recover(self.iterations).map_err(|reason| {
             Error::new(format!("`{}` cannot be analysed: {reason}", variant.label))
         })?;
         let budgets = (1..self.iterations)
             .filter(|budget| self.wants_curve && (*budget <= DENSE_BUDGETS || budget % 5 == 0));
-        Ok((last, budgets.filter_map(|budget| at(budget).ok()).collect()))
+        Ok((last, budgets.filter_map(|budget| recover(budget).ok()).collect()))
     }
 }

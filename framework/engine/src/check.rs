@@ -26,7 +26,7 @@ pub fn check_problem(spec: &Spec, catalog: &Catalog, observer: &Observer) -> Res
     Ok(Variant::expand(spec, Kind::Problem, catalog)?.into_iter().map(check).collect())
 }
 
-/// Runs an algorithm in every experiment of `tests`, and checks what it did.
+/// Runs an algorithm in every experiment of `tests`, and checks the results.
 pub fn check_algorithm_on(
     spec: &Spec,
     tests: &Suite,
@@ -41,7 +41,8 @@ pub fn check_algorithm_on(
         |suite: &Suite| Ok(Execution::unisolated(&Plan::new(suite, catalog, observer)?, observer));
     let first = run(&suite)?;
 
-    // The second run has another order and other processes, so that state kept between cells shows.
+    // The second run uses new processes and the reverse order of problems. If the algorithm keeps
+    // state between cells, the two runs give different results.
     suite.experiments.retain(|experiment| experiment.title == EASY);
     for experiment in &mut suite.experiments {
         experiment.problems.reverse();

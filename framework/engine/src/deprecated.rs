@@ -1,4 +1,4 @@
-//! The paths under which items were released before they moved or were renamed.
+//! Deprecated aliases for released items that have moved or been renamed.
 
 #![allow(deprecated)]
 
@@ -130,17 +130,17 @@ impl bench_host_suite::PluginLookup for Catalog {
     }
 }
 
-/// The problems to try an algorithm on.
+/// The problems on which to test an algorithm.
 #[deprecated = "give `check_algorithm_on` a suite"]
 #[derive(Clone, Debug)]
 pub struct Course {
-    /// Easy ones, on which it must converge.
+    /// Easy problems, on which the algorithm must converge.
     pub easy: Vec<Spec>,
-    /// One with no useful mu, for the power of k at which the gap falls.
+    /// A problem with negligible mu, used to estimate the sublinear rate of convergence.
     pub convex: Spec,
-    /// One that is strongly convex, for the factor by which the gap falls.
+    /// A strongly convex problem, used to estimate the linear rate of convergence.
     pub strongly_convex: Spec,
-    /// Ones on which bounds are nearly attained.
+    /// Problems on which worst-case bounds are nearly attained.
     pub hard: Vec<Spec>,
 }
 

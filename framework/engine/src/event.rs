@@ -1,4 +1,4 @@
-//! What the engine tells its caller while it works.
+//! The events that the engine reports to its caller during a run.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -6,44 +6,44 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use bench_host_results::{Cell, Run};
 
-/// Something that the user may want to see at once.
+/// An event that the caller may want to show to the user immediately.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub enum Event<'a> {
-    /// Something is odd, and the work goes on.
+    /// Something may be wrong, but the run continues.
     Warning(&'a str),
-    /// A step of the work that is worth knowing of.
+    /// An informational message about the progress of the run.
     Notice(&'a str),
     /// A line that a plugin printed.
     Output(&'a str),
-    /// The cells are about to run. This is their number, with those in the cache.
+    /// The cells are about to run. The value is the number of cells, including cached ones.
     Started(usize),
-    /// A cell has ended, in whatever way.
+    /// A cell has ended, with any status.
     Finished(&'a Cell),
     /// No more cells will end, and the standings of this run are final.
     Ranked(&'a Run),
     /// The tables have been written into this folder.
     Stored(&'a Path),
-    /// The report has been written, and this is its page.
+    /// The report has been written, and this is the path of its HTML page.
     Reported(&'a Path),
 }
 
 /// Receives [`Event`]s, from any thread.
 pub type Observer = Arc<dyn Fn(Event<'_>) + Send + Sync>;
 
-/// Gives each warning once.
+/// Passes each distinct warning to the observer only once.
 pub(crate) struct Warnings<'a> {
     observer: &'a Observer,
-    given: Mutex<HashSet<String>>,
+    reported: Mutex<HashSet<String>>,
 }
 
 impl<'a> Warnings<'a> {
     pub fn new(observer: &'a Observer) -> Self {
-        Self { observer, given: Mutex::default() }
+        Self { observer, reported: Mutex::default() }
     }
 
     pub fn once(&self, text: String) {
-        if self.given.lock().unwrap_or_else(PoisonError::into_inner).insert(text.clone()) {
+        if self.reported.lock().unwrap_or_else(PoisonError::into_inner).insert(text.clone()) {
             (self.observer)(Event::Warning(&text));
         }
     }

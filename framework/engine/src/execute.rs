@@ -1,28 +1,29 @@
-//! Takes a plan's cells from the cache where it can, and has the rest run.
+//! Takes a plan's cells from the cache where possible, and runs the rest.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use bench_host_loader::cache_folder;
 use bench_host_results::{Cell, TraceSpool};
-use bench_host_text::counted;
+use bench_host_suite::Executor;
+use bench_host_text::{Result, counted};
 
-use crate::cache::{Cache, FinishedCell, Miss};
-use crate::event::Warnings;
-use crate::event::{Event, Observer};
+use crate::cache::{Cache, FinishedCell, MissReason};
+use crate::event::{Event, Observer, Warnings};
 use crate::local::Local;
 use crate::plan::Plan;
 use crate::provenance::machine_name;
 use crate::runnable::RunnableCell;
 use crate::{interrupt, slurm};
-use bench_host_loader::cache_folder;
-use bench_host_suite::Executor;
-use bench_host_text::Result;
 
-const DIFFERENT_INSTANCES: &str = "its cells ran on different instances, so their ranks mean \
-    nothing. A problem must draw random numbers from its seed alone, and declare the files that it \
-    reads. If a file has changed, run again with `--no-cache`";
+const DIFFERENT_INSTANCES: &str = "its cells ran on different instances of the problem, so \
+    their ranks are not valid. A problem must draw random numbers only from its seed, and must \
+    declare the files that it reads. If a file has changed, run again with `--no-cache`";
 
-/// A plan, and what the cache has of it.
+/// Receives the result of each cell as it ends, from any thread.
+pub(crate) type OnFinished<'a> = dyn Fn(&RunnableCell, FinishedCell) + Sync + 'a;
+
+/// A plan whose cells have been looked up in the cache.
 pub struct Execution<'a> {
     plan: &'a Plan<'a>,
     cache: Option<Cache>,
@@ -31,30 +32,33 @@ pub struct Execution<'a> {
     pending: Vec<RunnableCell>,
 }
 
-/// What the cache has of one cell.
+/// The result of looking up one cell in the cache.
 enum Lookup {
     Found(Box<FinishedCell>),
-    /// It is there, but is used only once its problem has been loaded and found unchanged.
+    /// The cell is cached, but is used only after its problem has been loaded and found unchanged.
     Unverified,
-    Missing(Miss),
+    Missing(MissReason),
 }
 
 impl<'a> Execution<'a> {
-    /// Looks each cell up. It loads no data and runs nothing. Each cell goes through the spool.
+    /// Looks up each cell in the cache, without loading data or running anything. Every cell is
+    /// passed to `spool`, which may move its samples to disk.
     pub fn new(plan: &'a Plan<'a>, uses_cache: bool, spool: &'a TraceSpool) -> Result<Self> {
-        Ok(Self::with(
-            plan,
-            uses_cache.then(cache_folder).transpose()?.map(Cache::new),
-            Some(spool),
-        ))
+        let cache = if uses_cache { Some(Cache::new(cache_folder()?)) } else { None };
+        Ok(Self::with(plan, cache, Some(spool)))
     }
 
-    /// Runs every cell here and now, and lets state that an algorithm keeps reach its next cell.
+    /// Runs every cell locally, without the cache and without isolation. Any state that an
+    /// algorithm keeps therefore carries over to its next cell.
     pub(crate) fn unisolated(plan: &'a Plan<'a>, observer: &Observer) -> Vec<Cell> {
         let execution = Self::with(plan, None, None);
         execution
-            .collect(observer, |local, work, deliver| {
-                Local { isolates_cells: false, ..local.clone() }.run(work, observer, deliver);
+            .collect(observer, |local, pending, on_finished| {
+                Local { isolates_cells: false, ..local.clone() }.run(
+                    pending,
+                    observer,
+                    on_finished,
+                );
                 Ok(())
             })
             .unwrap_or_default()
@@ -64,13 +68,14 @@ impl<'a> Execution<'a> {
         // A cluster's login node must not load data.
         let can_verify = plan.suite.executor != Some(Executor::Slurm);
         let (mut cells, mut pending) = (Vec::new(), Vec::new());
-        for (place, job) in plan.cells().iter().enumerate() {
-            let mut work = RunnableCell::new(place, job, plan.threads);
-            match cache.as_ref().ok_or("the cache is off").and_then(|cache| work.cached(cache)) {
-                Ok(_) if can_verify && work.to_review.problem => {
+        for (place, planned) in plan.cells().iter().enumerate() {
+            let mut runnable = RunnableCell::new(place, planned, plan.threads);
+            match cache.as_ref().ok_or("the cache is off").and_then(|cache| runnable.cached(cache))
+            {
+                Ok(_) if can_verify && runnable.to_review.problem => {
                     cells.push(Lookup::Unverified);
-                    work.is_cached = true;
-                    pending.push(work);
+                    runnable.is_cached = true;
+                    pending.push(runnable);
                 }
                 Ok(mut found) => {
                     if let Some(spool) = spool {
@@ -80,14 +85,14 @@ impl<'a> Execution<'a> {
                 }
                 Err(miss) => {
                     cells.push(Lookup::Missing(miss));
-                    pending.push(work);
+                    pending.push(runnable);
                 }
             }
         }
         Self { plan, cache, spool, cells, pending }
     }
 
-    /// For each cell of the plan, why it has to run. `None` if it is cached.
+    /// Returns, for each cell of the plan, the reason why it has to run, or `None` if it is cached.
     pub fn reasons(&self) -> impl ExactSizeIterator<Item = Option<&'static str>> {
         self.cells.iter().map(|cell| match cell {
             Lookup::Missing(miss) => Some(*miss),
@@ -95,35 +100,35 @@ impl<'a> Execution<'a> {
         })
     }
 
-    /// Runs what is not cached, and returns the cells in the order of the plan, whatever became of
-    /// them. After Ctrl-C, only those that had finished are there.
+    /// Runs the cells that are not cached, and returns all cells in the order of the plan, whatever
+    /// their status. After Ctrl-C, it returns only the cells that had finished.
     pub fn run(self, observer: &Observer) -> Result<Vec<Cell>> {
         interrupt::watch();
         let suite = self.plan.suite;
-        self.collect(observer, |local, work, deliver| match suite.executor.unwrap_or_default() {
-            Executor::Slurm if !work.is_empty() => {
-                slurm::run(&suite.slurm, local, work, observer, deliver)
-            }
-            _ => {
-                local.run(work, observer, deliver);
-                Ok(())
+        self.collect(observer, |local, pending, on_finished| {
+            match suite.executor.unwrap_or_default() {
+                Executor::Slurm if !pending.is_empty() => {
+                    slurm::run(&suite.slurm, local, pending, observer, on_finished)
+                }
+                _ => {
+                    local.run(pending, observer, on_finished);
+                    Ok(())
+                }
             }
         })
     }
 
+    /// Reports the cached cells, calls `run` for the pending ones, and gathers all the results.
     fn collect(
         self,
         observer: &Observer,
-        run: impl FnOnce(
-            &Local,
-            &[RunnableCell],
-            &(dyn Fn(&RunnableCell, FinishedCell) + Sync),
-        ) -> Result<()>,
+        run: impl FnOnce(&Local, &[RunnableCell], &OnFinished<'_>) -> Result<()>,
     ) -> Result<Vec<Cell>> {
-        let (warnings, jobs) = (Warnings::new(observer), self.plan.cells());
+        let warnings = Warnings::new(observer);
+        let planned = self.plan.cells();
         let instances = Mutex::new(HashMap::new());
-        let announce = |place: usize, finished: FinishedCell| {
-            let (cell, problem) = (finished.cell, jobs[place].problem);
+        let report_finished = |place: usize, finished: FinishedCell| {
+            let (cell, problem) = (finished.cell, planned[place].problem);
             for text in &finished.warnings {
                 warnings.once(format!("{}: {text}", cell.key.problem));
             }
@@ -137,20 +142,24 @@ impl<'a> Execution<'a> {
             observer(Event::Finished(&cell));
             cell
         };
-        let slot = |(place, lookup)| match lookup {
-            Lookup::Found(found) => announce(place, *found).into(),
-            Lookup::Unverified | Lookup::Missing(_) => OnceLock::new(),
-        };
-        let cells: Vec<OnceLock<Cell>> = self.cells.into_iter().enumerate().map(slot).collect();
+
+        let mut cells: Vec<OnceLock<Cell>> = Vec::with_capacity(self.cells.len());
+        for (place, lookup) in self.cells.into_iter().enumerate() {
+            cells.push(match lookup {
+                Lookup::Found(found) => report_finished(place, *found).into(),
+                Lookup::Unverified | Lookup::Missing(_) => OnceLock::new(),
+            });
+        }
 
         let (workers, limits) = (self.plan.workers, self.plan.suite.limits);
         let local = Local { workers, limits, cache: self.cache, isolates_cells: true };
-        run(&local, &self.pending, &|work, mut finished| {
+        run(&local, &self.pending, &|runnable, mut finished| {
             if let Some(spool) = self.spool {
                 spool.put(&mut finished.cell);
             }
-            cells[work.place].get_or_init(|| announce(work.place, finished));
+            cells[runnable.place].get_or_init(|| report_finished(runnable.place, finished));
         })?;
+
         let cells: Vec<_> = cells.into_iter().filter_map(OnceLock::into_inner).collect();
         if self.plan.suite.executor != Some(Executor::Slurm) {
             warn_of_other_machines(cells.iter().filter(|cell| cell.record.cached), observer);
@@ -167,7 +176,8 @@ fn warn_of_other_machines<'c>(cached: impl Iterator<Item = &'c Cell>, observer: 
         .collect();
     if let Some(other) = others.first() {
         observer(Event::Warning(&format!(
-            "the timings of {} come from another machine, {other}; `--no-cache` times them here",
+            "the timings of {} were measured on another machine, {other}; \
+                 use `--no-cache` to measure them on this one",
             counted(others.len(), "cached cell")
         )));
     }

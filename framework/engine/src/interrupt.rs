@@ -1,4 +1,4 @@
-//! Ctrl-C, and the signals by which a terminal or a scheduler says the same.
+//! Handles Ctrl-C, and the signals with which a terminal or a scheduler asks a program to stop.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
@@ -11,20 +11,23 @@ pub const STATUS: u8 = 130;
 
 static REQUESTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
-/// From now on, a first signal asks the run to wind up, and a second Ctrl-C ends the process.
+/// Installs the signal handlers. The first signal asks the run to stop and save its results, and a
+/// Ctrl-C after that ends the process immediately.
 pub(crate) fn watch() {
-    // Where a handler cannot be set, the signal ends the process, and the cache has what finished.
+    // If a handler cannot be installed, the signal ends the process. The finished cells are then
+    // still in the cache.
     let _ = flag::register_conditional_shutdown(SIGINT, STATUS.into(), Arc::clone(&REQUESTED));
-    // Under `nohup`, a hang-up is to be ignored.
-    let hangs_up = std::io::IsTerminal::is_terminal(&std::io::stderr()).then_some(SIGHUP);
-    for signal in [SIGINT, SIGTERM].into_iter().chain(hangs_up) {
+    // SIGHUP is handled only on a terminal, because under `nohup` it must stay ignored.
+    let hangup = std::io::IsTerminal::is_terminal(&std::io::stderr()).then_some(SIGHUP);
+    for signal in [SIGINT, SIGTERM].into_iter().chain(hangup) {
         let _ = flag::register(signal, Arc::clone(&REQUESTED));
     }
-    // With a handler, a file that outgrows its limit is an error like a full disk.
+    // With a handler for SIGXFSZ, exceeding the file size limit gives a write error, as a full disk
+    // does, and does not end the process.
     let _ = flag::register(SIGXFSZ, Arc::default());
 }
 
-/// Whether the run should wind up.
+/// Returns whether a signal has asked the run to stop.
 pub fn is_requested() -> bool {
     REQUESTED.load(Ordering::Relaxed)
 }

@@ -1,7 +1,7 @@
 //! Plans a suite, runs its cells in workers, and caches and stores them.
 //!
-//! [`run_suite`] goes the whole way from a suite to a report, and tells an [`Observer`] of each step.
-//! Plugins are opened only in worker processes, which are this same program calling [`serve`].
+//! [`run_suite`] runs a suite, writes its report, and reports each step to an [`Observer`]. Plugins
+//! are opened only in worker processes. A worker is this same program, calling [`serve`].
 
 mod analyze;
 mod cache;

@@ -1,41 +1,42 @@
-//! Runs cells on worker processes of this machine. A cluster task does just this too.
+//! Runs cells in worker processes on this machine. Each SLURM task also runs its cells this way.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
+use bench_host_loader::is_script;
+use bench_host_measure::{Ending, Prepared, Variation};
 use bench_host_results::Status;
+use bench_host_suite::Limits;
 use serde::{Deserialize, Serialize};
 
-use crate::cache::{Cache, FinishedCell, Miss};
-use crate::event::Observer;
-use crate::event::Warnings;
+use crate::cache::{Cache, FinishedCell, MissReason};
+use crate::event::{Observer, Warnings};
+use crate::execute::OnFinished;
 use crate::interrupt;
 use crate::provenance::machine_name;
 use crate::queue::Queue;
 use crate::runnable::RunnableCell;
 use crate::worker::{Echo, Invocation, Review, Worker};
-use bench_host_loader::is_script;
-use bench_host_measure::{Ending, Prepared, Variation};
-use bench_host_suite::Limits;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Local {
     pub workers: usize,
     pub limits: Limits,
     pub cache: Option<Cache>,
-    /// Whether to keep the state of one cell from reaching the next. `check` wants it to show.
+    /// Whether to prevent state from carrying over from one cell to the next. `check` turns this
+    /// off in order to detect such state.
     pub isolates_cells: bool,
 }
 
-type Loaded = Result<Arc<Prepared>, Ending>;
+type LoadResult = Result<Arc<Prepared>, Ending>;
 
-/// What the workers' threads share.
+/// The state shared by the threads that control the workers.
 struct Shared<'a> {
     cache: Option<&'a Cache>,
-    /// What is known of each problem instance, so that its reference solve is done once.
-    problems: Mutex<HashMap<Invocation, Arc<OnceLock<Loaded>>>>,
-    /// The problem instances that have turned out to have a state.
+    /// The prepared data of each problem instance, kept so that its reference solve runs only once.
+    problems: Mutex<HashMap<Invocation, Arc<OnceLock<LoadResult>>>>,
+    /// The problem instances that were found to have state, and how much their answers vary.
     variations: Mutex<HashMap<Invocation, Variation>>,
     isolates_cells: bool,
     warnings: Warnings<'a>,
@@ -44,19 +45,13 @@ struct Shared<'a> {
 }
 
 impl Local {
-    /// Hands over each cell as it ends, after storing it in the cache.
-    pub fn run(
-        &self,
-        work: &[RunnableCell],
-        observer: &Observer,
-        deliver: &(dyn Fn(&RunnableCell, FinishedCell) + Sync),
-    ) {
-        let mut longest_first: Vec<_> = work.iter().collect();
+    /// Runs the cells. Each cell is stored in the cache when it ends, and then passed to
+    /// `on_finished`.
+    pub fn run(&self, cells: &[RunnableCell], observer: &Observer, on_finished: &OnFinished<'_>) {
+        let mut longest_first: Vec<_> = cells.iter().collect();
         longest_first.sort_by(|a, b| b.cost.total_cmp(&a.cost));
-        let (queue, echo) = (
-            Queue::new(longest_first.into_iter().map(|work| (&work.problem, work))),
-            Echo::new(observer),
-        );
+        let queue = Queue::new(longest_first.into_iter().map(|cell| (&cell.problem, cell)));
+        let echo = Echo::new(observer);
         let shared = Shared {
             cache: self.cache.as_ref(),
             problems: Mutex::default(),
@@ -64,69 +59,81 @@ impl Local {
             isolates_cells: self.isolates_cells,
             warnings: Warnings::new(observer),
             machine: machine_name(),
-            workers: self.workers.min(work.len()),
+            workers: self.workers.min(cells.len()),
         };
-        let serve = || {
+
+        let run_queue = || {
             let mut worker = Worker::new(echo.clone(), self.limits);
-            for work in queue.drain().take_while(|_| !interrupt::is_requested()) {
-                if let Some(cached) = shared.verify_cached(work, &mut worker) {
-                    deliver(work, cached);
+            for runnable in queue.drain().take_while(|_| !interrupt::is_requested()) {
+                if let Some(cached) = shared.verify_cached(runnable, &mut worker) {
+                    on_finished(runnable, cached);
                     continue;
                 }
-                let finished = shared.run(work, &mut worker);
-                // The interruption killed it, so it has not finished.
+                let finished = shared.run(runnable, &mut worker);
+                // After an interruption, `Crashed` means that the worker was killed before the cell
+                // finished, so the cell is dropped.
                 if finished.cell.record.status != Status::Crashed || !interrupt::is_requested() {
-                    shared.store(work, |cache| cache.store_cell(&work.address, &finished));
-                    deliver(work, finished);
+                    shared.store(runnable, |cache| cache.store_cell(&runnable.address, &finished));
+                    on_finished(runnable, finished);
                 }
             }
         };
-        std::thread::scope(|scope| (0..shared.workers).for_each(|_| _ = scope.spawn(serve)));
+        std::thread::scope(|scope| {
+            for _ in 0..shared.workers {
+                scope.spawn(run_queue);
+            }
+        });
     }
 }
 
 impl Shared<'_> {
-    /// The cached cell, if its problem still gives the instance that it ran on.
-    fn verify_cached(&self, work: &RunnableCell, worker: &mut Worker) -> Option<FinishedCell> {
-        let found = work.cached(self.cache.filter(|_| work.is_cached)?).ok()?;
-        let instance = self.prepared(work, worker).ok()?.signature;
+    /// Returns the cached cell, if loading its problem still gives the instance that it ran on.
+    fn verify_cached(&self, runnable: &RunnableCell, worker: &mut Worker) -> Option<FinishedCell> {
+        if !runnable.is_cached {
+            return None;
+        }
+        let found = runnable.cached(self.cache?).ok()?;
+        let instance = self.prepared(runnable, worker).ok()?.signature;
         (found.instance == Some(instance)).then_some(found)
     }
 
-    /// Runs a cell. If its problem turns out to have a state, scoring or an earlier cell may have
-    /// changed the result, so it runs again on instances of its own.
-    fn run(&self, work: &RunnableCell, worker: &mut Worker) -> FinishedCell {
+    /// Runs a cell. If its problem is found to have state, scoring or an earlier cell may have
+    /// changed the result, so the cell runs again on new instances of the problem.
+    fn run(&self, runnable: &RunnableCell, worker: &mut Worker) -> FinishedCell {
         let variations = || self.variations.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = variations().get(&work.problem).copied().unwrap_or_default();
-        let (finished, seen) = self.attempt(work, worker, known);
+        let known = variations().get(&runnable.problem).copied().unwrap_or_default();
+        let (finished, seen) = self.attempt(runnable, worker, known);
         if known != Variation::None || seen == Variation::None {
             return finished;
         }
-        variations().insert(work.problem.clone(), seen);
-        self.attempt(work, worker, seen).0
+        variations().insert(runnable.problem.clone(), seen);
+        self.attempt(runnable, worker, seen).0
     }
 
-    /// Returns the cell, and how the problem's answers were seen to vary after it.
+    /// Runs a cell once. Returns its result, and how much the problem's answers varied afterwards.
     fn attempt(
         &self,
-        work: &RunnableCell,
+        runnable: &RunnableCell,
         worker: &mut Worker,
         known: Variation,
     ) -> (FinishedCell, Variation) {
-        let prepared = match self.load(work, worker, known) {
+        let prepared = match self.load(runnable, worker, known) {
             Ok(prepared) => prepared,
-            Err(ending) => return (self.timed_here(work.unfinished(ending)), Variation::None),
+            Err(ending) => {
+                return (self.with_machine(runnable.unfinished(ending)), Variation::None);
+            }
         };
         let began = Instant::now();
-        let (ending, samples) = worker.run(work.algorithm.clone(), work.budget);
+        let (ending, samples) = worker.run(runnable.algorithm.clone(), runnable.budget);
         let wall_time = began.elapsed();
 
-        let review = self.review(work, worker, wall_time);
-        let is_spoilt =
+        let review = self.review(runnable, worker, wall_time);
+        let has_state =
             |review: &Review| review.algorithm_has_state || review.variation != Variation::None;
-        if known != Variation::None || review.as_ref().is_some_and(is_spoilt) {
-            worker.retire();
+        if known != Variation::None || review.as_ref().is_some_and(has_state) {
+            worker.end_process();
         }
+
         let seen = review.as_ref().map_or(Variation::None, |review| review.variation);
         let files_read = review.map(|review| {
             let mut files = [review.files_read, prepared.files_read.clone()].concat();
@@ -135,24 +142,25 @@ impl Shared<'_> {
             files
         });
         let finished = FinishedCell {
-            cell: work.labelled(ending.into_cell(work.budget, Some(&prepared), samples)),
+            cell: runnable.labelled(ending.into_cell(runnable.budget, Some(&prepared), samples)),
             warnings: prepared.warnings().collect(),
             wall_time,
-            timeout: work.budget.timeout,
+            timeout: runnable.budget.timeout,
             instance: Some(prepared.signature),
             files_read,
         };
-        (self.timed_here(finished), seen)
+        (self.with_machine(finished), seen)
     }
 
-    /// Returns `None` if the files that a Python plugin read can no longer be found out.
+    /// Finds out whether the cell left state in its worker, and which files its plugins read.
+    /// Returns `None` if the files that a Python plugin read can no longer be determined.
     fn review(
         &self,
-        work: &RunnableCell,
+        runnable: &RunnableCell,
         worker: &mut Worker,
         cell_time: Duration,
     ) -> Option<Review> {
-        let scope = work.to_review;
+        let scope = runnable.to_review;
         if !(self.isolates_cells && (scope.algorithm || scope.problem)) {
             return Some(Review::default());
         }
@@ -160,37 +168,44 @@ impl Shared<'_> {
         if worker.is_alive() {
             match worker.review(scope, cell_time) {
                 Ok(review) => return Some(review),
-                // A problem that fails on a call that it has answered before has a state.
+                // If a problem fails on a call that it answered before, it has state.
                 Err(_) if scope.problem => review.variation = Variation::Slight,
                 Err(_) => review.algorithm_has_state = true,
             }
         }
-        let has_script = [&work.algorithm, &work.problem]
+        let has_python = [&runnable.algorithm, &runnable.problem]
             .iter()
             .any(|plugin| is_script(plugin.library.as_ref()));
-        (!has_script || review.variation != Variation::None).then_some(review)
+        (!has_python || review.variation != Variation::None).then_some(review)
     }
 
-    fn timed_here(&self, mut finished: FinishedCell) -> FinishedCell {
+    /// Records the machine and the number of workers with which the cell was timed.
+    fn with_machine(&self, mut finished: FinishedCell) -> FinishedCell {
         finished.cell.record.machine = Some(self.machine.clone());
         finished.cell.record.jobs = Some(self.workers as u64);
         finished
     }
 
-    /// Readies the worker for the cell.
-    fn load(&self, work: &RunnableCell, worker: &mut Worker, variation: Variation) -> Loaded {
-        let (known, timeout) = (self.prepared(work, worker)?, work.budget.timeout);
+    /// Loads the cell's problem and opens its algorithm's library in the worker.
+    fn load(
+        &self,
+        runnable: &RunnableCell,
+        worker: &mut Worker,
+        variation: Variation,
+    ) -> LoadResult {
+        let (known, timeout) = (self.prepared(runnable, worker)?, runnable.budget.timeout);
         let prepared = match variation {
-            Variation::None => worker.load(&work.problem, Some(&known), timeout)?,
-            _ => worker.load_twice(&work.problem, known, variation, timeout)?,
+            Variation::None => worker.load(&runnable.problem, Some(&known), timeout)?,
+            _ => worker.load_twice(&runnable.problem, known, variation, timeout)?,
         };
-        worker.open(&work.algorithm.library)?;
+        worker.open(&runnable.algorithm.library)?;
         Ok(prepared)
     }
 
-    /// What is known of the cell's problem instance. The first worker to ask loads it.
-    fn prepared(&self, work: &RunnableCell, worker: &mut Worker) -> Loaded {
-        let RunnableCell { problem, address, .. } = work;
+    /// Returns the prepared data of the cell's problem instance. The first worker that needs the
+    /// instance loads it.
+    fn prepared(&self, runnable: &RunnableCell, worker: &mut Worker) -> LoadResult {
+        let RunnableCell { problem, address, .. } = runnable;
         let first_seed = self.slot(Invocation { seed: 0, ..problem.clone() });
         let slot = match first_seed.get() {
             Some(Ok(prepared)) if !prepared.seeded => Arc::clone(&first_seed),
@@ -198,16 +213,16 @@ impl Shared<'_> {
         };
         let load = || {
             let cached = self.cache.and_then(|cache| cache.optimum(address, problem.seed));
-            let prepared = worker.load(problem, cached.as_ref(), work.budget.timeout)?;
+            let prepared = worker.load(problem, cached.as_ref(), runnable.budget.timeout)?;
             if cached.is_none_or(|cached| cached.signature != prepared.signature) {
-                self.store(work, |cache| cache.store_optimum(address, problem.seed, &prepared));
+                self.store(runnable, |cache| cache.store_optimum(address, problem.seed, &prepared));
             }
             Ok(prepared)
         };
         slot.get_or_init(load).clone()
     }
 
-    fn slot(&self, problem: Invocation) -> Arc<OnceLock<Loaded>> {
+    fn slot(&self, problem: Invocation) -> Arc<OnceLock<LoadResult>> {
         Arc::clone(
             self.problems
                 .lock()
@@ -217,22 +232,25 @@ impl Shared<'_> {
         )
     }
 
-    /// A result goes under its address only if the files that gave the address are unchanged.
-    fn store(&self, work: &RunnableCell, store: impl FnOnce(&Cache) -> Result<(), String>) {
-        if let Some(stamp) = work.changed_input() {
+    /// Writes to the cache, unless a file that was hashed for the cell's address has changed since.
+    fn store(&self, runnable: &RunnableCell, store: impl FnOnce(&Cache) -> Result<(), String>) {
+        if let Some(stamp) = runnable.changed_input() {
             let path = stamp.path.display();
-            self.warnings.once(format!("{path} changed during the run, so its cells may be of either version and are not cached"));
+            self.warnings.once(format!(
+                "{path} changed during the run; the cells that use it may have read either \
+                 version, so they are not cached"
+            ));
         } else if let Some(Err(cause)) = self.cache.map(store) {
             let cause = cause.split(" at path").next().unwrap_or_default();
             self.warnings.once(format!(
-                "cannot write to the cache ({cause}), so some cells would run again next time"
+                "cannot write to the cache ({cause}), so some cells will run again next time"
             ));
         }
     }
 }
 
 impl RunnableCell {
-    /// The rows of a cell that never began.
+    /// Returns the result for a cell that could not be run. It has no samples.
     pub fn unfinished(&self, ending: Ending) -> FinishedCell {
         let cell = self.labelled(ending.into_cell(self.budget, None, Vec::new()));
         FinishedCell {
@@ -245,8 +263,8 @@ impl RunnableCell {
         }
     }
 
-    /// The cell from the cache, under the names of this plan.
-    pub fn cached(&self, cache: &Cache) -> Result<FinishedCell, Miss> {
+    /// Returns the cell from the cache, labelled with the specs of this plan.
+    pub fn cached(&self, cache: &Cache) -> Result<FinishedCell, MissReason> {
         let mut found = cache.cell(&self.address, self.budget.timeout)?;
         found.cell = self.labelled(found.cell);
         found.cell.record.cached = true;

@@ -1,4 +1,4 @@
-//! The way from a suite to a report, as one call that tells an observer of each step.
+//! Runs a suite and writes its report in one call, reporting each step to an observer.
 
 use std::path::{Path, PathBuf};
 
@@ -18,18 +18,19 @@ const RESULTS_FOLDER: &str = "bench-results";
 /// How to run a suite, and what to write.
 #[derive(Clone, Copy, Debug)]
 pub struct RunOptions<'a> {
-    /// The run's folder. Without it, a new one in `bench-results` is named for the time.
+    /// The run's folder. By default, a new folder in `bench-results` is named after the current
+    /// time.
     pub out: Option<&'a Path>,
     /// Whether to read and write the cache of finished cells.
     pub uses_cache: bool,
-    /// Whether to draw the figures and the page.
+    /// Whether to write the figures and the HTML page.
     pub writes_report: bool,
 }
 
-/// Why a run was not stored and reported in full.
+/// The reason why a run's tables or report were not completely written.
 #[derive(Debug, thiserror::Error)]
 pub enum RunError {
-    /// Something that the user asked for is wrong, and nothing ran.
+    /// The request is invalid, and nothing ran.
     #[error("{0}")]
     Refused(Box<dyn std::error::Error + Send + Sync>),
     /// The cells ran, but their tables or their report could not be written.
@@ -48,8 +49,8 @@ fn not_written(error: impl std::error::Error + Send + Sync + 'static) -> RunErro
 /// Plans the suite, runs the cells that are not cached, stores the tables and draws the report.
 ///
 /// After Ctrl-C it stores the cells that had finished, and the manifest counts the rest as
-/// `unfinished`. Without a report, the cells of a very large run keep only a few of their samples,
-/// and the folder has them all.
+/// `unfinished`. If a run is very large and no report is written, the returned cells hold only a
+/// few of their samples. The tables in the folder always hold all of them.
 pub fn run_suite(
     suite: &Suite,
     stock: &[StockLibrary],
@@ -85,8 +86,8 @@ pub fn run_suite(
     Ok(run)
 }
 
-/// Lists each cell of the suite with the reason why it would run, which is `None` if it is cached.
-/// It hashes the data, and loads none.
+/// Lists each cell of the suite with the reason why it would run, or `None` if it is cached. The
+/// data files are hashed but not loaded.
 pub fn preview_suite(
     suite: &Suite,
     stock: &[StockLibrary],
@@ -99,7 +100,8 @@ pub fn preview_suite(
     Ok(plan.cells().iter().map(|cell| cell.key()).zip(execution.reasons()).collect())
 }
 
-/// Draws the report of one stored run again, or of several that it merges, with costs in `unit`.
+/// Writes the report of a stored run again, or merges several runs into one report. Costs are
+/// measured in `unit`, if it is given.
 ///
 /// The report of one run goes into its own folder, unless `out` names another.
 pub fn report_runs(
@@ -143,7 +145,7 @@ fn output_folder(out: Option<&Path>) -> Result<RunFolder, RunError> {
     folder.map_err(refused)
 }
 
-/// Writes the tables, and says where a run that was in the folder has gone.
+/// Writes the tables. If the folder held an earlier run, tells the observer where it was moved.
 fn store(
     run: &Run,
     spool: &TraceSpool,

@@ -1,20 +1,20 @@
-//! A suite, checked and expanded into cells.
+//! Checks a suite and expands it into cells.
 
 use std::collections::HashSet;
 
+use bench_host_loader::Catalog;
 use bench_host_results::CellKey;
-use bench_host_text::excerpt;
+use bench_host_suite::{Budget, Experiment, Kind, Spec, Suite};
+use bench_host_text::{Result, bail, excerpt};
 
 use crate::event::{Event, Observer};
 use crate::variant::{Hashes, Variant};
-use bench_host_loader::Catalog;
-use bench_host_suite::{Budget, Experiment, Kind, Spec, Suite};
-use bench_host_text::{Result, bail};
 
-/// Far more than any real sweep, and few enough to plan in a moment.
+/// The maximum number of cells in a run. It is far above any realistic sweep, and small enough for
+/// planning to be fast.
 const MAX_CELLS: u64 = 1_000_000;
 
-/// Every cell that a suite asks for. Making one hashes the data, and loads none.
+/// All the cells of a suite. Creating a plan hashes the data files but does not load them.
 #[derive(Debug)]
 pub struct Plan<'a> {
     pub(crate) suite: &'a Suite,
@@ -22,7 +22,7 @@ pub struct Plan<'a> {
     pub(crate) files: Hashes,
     /// How many cells run at a time.
     pub workers: usize,
-    /// How many threads each of them has.
+    /// How many threads each cell may use.
     pub threads: usize,
 }
 
@@ -33,52 +33,39 @@ struct Matrix<'a> {
     problems: Vec<Variant<'a>>,
 }
 
-/// A cell that is yet to run.
+/// A cell that has not run yet.
 #[derive(Clone, Copy, Debug)]
 pub struct PlannedCell<'a> {
-    /// The experiment that it belongs to.
+    /// The experiment that the cell belongs to.
     pub experiment: &'a Experiment,
-    /// Its algorithm.
+    /// The algorithm, with its parameter values.
     pub algorithm: &'a Variant<'a>,
-    /// Its problem.
+    /// The problem, with its parameter values.
     pub problem: &'a Variant<'a>,
-    /// Its seed.
+    /// The seed of the cell.
     pub seed: u64,
 }
 
 impl<'a> Plan<'a> {
-    /// Checks every spec, so that a mistake is found before anything runs.
+    /// Creates the plan. It checks every spec, so that mistakes are found before anything runs.
     pub fn new(suite: &'a Suite, catalog: &'a Catalog, observer: &Observer) -> Result<Self> {
         let cells = suite.experiments.iter().map(cell_count).fold(0, u64::saturating_add);
         if cells > MAX_CELLS {
             bail!(
-                "the grids make {cells} cells, and the limit is {MAX_CELLS}; \
+                "the grids expand to {cells} cells, and the limit is {MAX_CELLS}; \
                  shorten a list or run fewer seeds"
             );
         }
-        let matrix = |experiment: &'a Experiment| {
-            let side = |kind, specs| variants(kind, specs, catalog, observer);
-            let algorithms = side(Kind::Algorithm, &experiment.algorithms)?;
-            let problems = side(Kind::Problem, &experiment.problems)?;
-            // Only now, since a list that comes too late in the file is a wrong key of the other's table.
-            let lacking = match (algorithms.is_empty(), problems.is_empty()) {
-                (true, _) => Kind::Algorithm,
-                (_, true) => Kind::Problem,
-                _ => return Ok(Matrix { experiment, algorithms, problems }),
-            };
-            let (title, flag) = (excerpt(&experiment.title), &lacking.to_string()[..1]);
-            bail!(
-                "`{title}` has no {lacking}s; add `{lacking}s = [\"...\"]` to the suite, or give `-{flag}`"
-            )
-        };
+
+        let matrix = |experiment| Matrix::new(experiment, catalog, observer);
         let mut matrices: Vec<_> = suite.experiments.iter().map(matrix).collect::<Result<_>>()?;
         let mut files = Hashes::new();
         for Matrix { algorithms, problems, .. } in &mut matrices {
-            algorithms
-                .iter_mut()
-                .chain(problems)
-                .try_for_each(|variant| variant.identify(&mut files))?;
+            for variant in algorithms.iter_mut().chain(problems) {
+                variant.compute_fingerprint(&mut files)?;
+            }
         }
+
         let threads = suite.threads.unwrap_or(1);
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         let workers = suite.jobs.unwrap_or(cores / threads).clamp(1, (cells as usize).max(1));
@@ -87,14 +74,14 @@ impl<'a> Plan<'a> {
         Ok(plan)
     }
 
-    /// The cells: by experiment, then problem, then algorithm, then seed.
+    /// Returns the cells, ordered by experiment, then problem, then algorithm, then seed.
     pub fn cells(&self) -> Vec<PlannedCell<'_>> {
-        let mut jobs = Vec::new();
+        let mut cells = Vec::new();
         for Matrix { experiment, algorithms, problems } in &self.matrices {
             for problem in problems {
                 for algorithm in algorithms {
                     let seeds = 0..experiment.settings.seed_count();
-                    jobs.extend(seeds.map(|seed| PlannedCell {
+                    cells.extend(seeds.map(|seed| PlannedCell {
                         experiment,
                         algorithm,
                         problem,
@@ -103,7 +90,7 @@ impl<'a> Plan<'a> {
                 }
             }
         }
-        jobs
+        cells
     }
 
     pub(crate) fn variants(&self) -> impl Iterator<Item = &Variant<'a>> {
@@ -115,7 +102,7 @@ impl<'a> Plan<'a> {
         for library in self.variants().map(|variant| &variant.plugin.library) {
             if library.debug_build && warned.insert(&library.path) {
                 observer(Event::Warning(&format!(
-                    "{} is a debug build, so its timings mean little; \
+                    "{} is a debug build, so its timings are misleading; \
                      build it with optimisation (`cargo build --release`)",
                     library.path.display()
                 )));
@@ -124,8 +111,28 @@ impl<'a> Plan<'a> {
     }
 }
 
+impl<'a> Matrix<'a> {
+    fn new(experiment: &'a Experiment, catalog: &'a Catalog, observer: &Observer) -> Result<Self> {
+        let algorithms = variants(Kind::Algorithm, &experiment.algorithms, catalog, observer)?;
+        let problems = variants(Kind::Problem, &experiment.problems, catalog, observer)?;
+
+        // Empty lists are checked last. TOML reads a list that comes after a table as a key of that
+        // table, and the error about the misplaced key is the more helpful one.
+        for (kind, list) in [(Kind::Algorithm, &algorithms), (Kind::Problem, &problems)] {
+            if list.is_empty() {
+                let (title, flag) = (excerpt(&experiment.title), &kind.to_string()[..1]);
+                bail!(
+                    "`{title}` has no {kind}s; \
+                     add `{kind}s = [\"...\"]` to the suite, or give `-{flag}`"
+                );
+            }
+        }
+        Ok(Self { experiment, algorithms, problems })
+    }
+}
+
 impl PlannedCell<'_> {
-    /// Its place in the tables.
+    /// Returns the key that identifies the cell in the tables.
     pub fn key(&self) -> CellKey {
         CellKey {
             experiment: self.experiment.title.clone(),
@@ -137,7 +144,7 @@ impl PlannedCell<'_> {
         }
     }
 
-    /// What it may spend.
+    /// Returns the cell's budget.
     pub fn budget(&self) -> Budget {
         self.experiment.settings.budget()
     }
@@ -150,7 +157,7 @@ fn cell_count(experiment: &Experiment) -> u64 {
     size(&experiment.algorithms).saturating_mul(size(&experiment.problems)).saturating_mul(seeds)
 }
 
-/// Each point of each spec's grid, once. The observer hears of repeats.
+/// Expands the grids of the specs. A repeated point is returned once, with a warning.
 pub(crate) fn variants<'a>(
     kind: Kind,
     specs: &[Spec],
@@ -163,8 +170,10 @@ pub(crate) fn variants<'a>(
             if labels.insert(variant.label.clone()) {
                 variants.push(variant);
             } else {
-                let warning =
-                    format!("`{}` is listed twice, and runs once", excerpt(&variant.label));
+                let warning = format!(
+                    "`{}` is listed twice, but will run only once",
+                    excerpt(&variant.label)
+                );
                 observer(Event::Warning(&warning));
             }
         }

@@ -1,4 +1,4 @@
-//! Records where, when and with what a run is made.
+//! Records the machine, the time, the command and the input files of a run.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -8,12 +8,12 @@ use chrono::{Local, SecondsFormat};
 
 use crate::plan::Plan;
 
-/// The name of the folder of a run that begins now.
+/// Returns the folder name for a run that begins now.
 pub fn folder_name() -> String {
     Local::now().format("%Y-%m-%d_%H-%M-%S").to_string()
 }
 
-/// The manifest of a run that begins now.
+/// Returns the manifest for a run that begins now.
 pub fn manifest(plan: &Plan) -> Manifest {
     let suite = plan.suite;
     let file = |(path, (sha256, _)): (&std::path::PathBuf, &(String, _))| DataFile {
@@ -43,7 +43,7 @@ pub fn manifest(plan: &Plan) -> Manifest {
     }
 }
 
-/// The command that this process was given, quoted for a shell.
+/// Returns the command line of this process, quoted for a shell.
 pub fn command_line() -> String {
     let words = std::env::args_os().skip(1).map(|word| {
         let word = word.to_string_lossy();
@@ -52,7 +52,7 @@ pub fn command_line() -> String {
     std::iter::once(TOOL.to_owned()).chain(words).collect::<Vec<_>>().join(" ")
 }
 
-/// How the tables name this machine.
+/// Returns the name of this machine as it appears in the tables.
 pub(crate) fn machine_name() -> String {
     let Machine { hostname, cpu, .. } = machine();
     format!("{hostname} ({cpu})")

@@ -1,33 +1,36 @@
-//! Hands cells to workers so that each problem is loaded as seldom as possible.
+//! Assigns cells to workers so that each problem is loaded as few times as possible.
 
 use std::collections::{HashMap, VecDeque};
 use std::hash::Hash;
 use std::sync::{Mutex, PoisonError};
 
-/// Items in batches. A worker keeps to its batch, then opens a new one, and at last helps others.
+/// A queue of items that are grouped into batches.
+///
+/// A worker takes items from one batch until it is empty, and then starts a new batch. When every
+/// batch has been started, it takes items from the batch that has the most left.
 pub(crate) struct Queue<T>(Mutex<Batches<T>>);
 
 struct Batches<T> {
     all: Vec<VecDeque<T>>,
-    /// The batches before this one have been opened.
-    fresh: usize,
-    /// The opened batches that may have items left.
-    open: Vec<usize>,
+    /// The index of the first batch that no worker has started.
+    next_unstarted: usize,
+    /// The indices of the started batches that may have items left.
+    started: Vec<usize>,
 }
 
 impl<T> Queue<T> {
-    /// Batches the items by their key, in order of first appearance.
+    /// Groups the items into batches by key, in order of first appearance.
     pub fn new<K: Eq + Hash>(items: impl IntoIterator<Item = (K, T)>) -> Self {
-        let (mut all, mut places) = (Vec::<VecDeque<T>>::new(), HashMap::new());
+        let (mut all, mut indices) = (Vec::<VecDeque<T>>::new(), HashMap::new());
         for (key, item) in items {
-            let place = *places.entry(key).or_insert(all.len());
-            all.resize_with(all.len().max(place + 1), VecDeque::new);
-            all[place].push_back(item);
+            let index = *indices.entry(key).or_insert(all.len());
+            all.resize_with(all.len().max(index + 1), VecDeque::new);
+            all[index].push_back(item);
         }
-        Self(Mutex::new(Batches { all, fresh: 0, open: Vec::new() }))
+        Self(Mutex::new(Batches { all, next_unstarted: 0, started: Vec::new() }))
     }
 
-    /// The items for one worker. Several of these share the work.
+    /// Returns an iterator for one worker. Each item goes to exactly one of these iterators.
     pub fn drain(&self) -> impl Iterator<Item = T> {
         let mut own: Option<usize> = None;
         std::iter::from_fn(move || {
@@ -40,13 +43,13 @@ impl<T> Queue<T> {
 
 impl<T> Batches<T> {
     fn next_batch(&mut self) -> Option<usize> {
-        self.open.retain(|&batch| !self.all[batch].is_empty());
-        if self.fresh == self.all.len() {
-            return self.open.iter().copied().max_by_key(|&batch| self.all[batch].len());
+        self.started.retain(|&batch| !self.all[batch].is_empty());
+        if self.next_unstarted == self.all.len() {
+            return self.started.iter().copied().max_by_key(|&batch| self.all[batch].len());
         }
-        self.open.push(self.fresh);
-        self.fresh += 1;
-        self.open.last().copied()
+        self.started.push(self.next_unstarted);
+        self.next_unstarted += 1;
+        self.started.last().copied()
     }
 }
 
@@ -55,7 +58,7 @@ mod tests {
     use super::Queue;
 
     #[test]
-    fn a_worker_keeps_to_its_batch_and_helps_only_when_none_is_fresh() {
+    fn a_worker_shares_a_batch_only_when_all_batches_are_started() {
         let queue = Queue::new([('a', 1), ('b', 2), ('a', 3), ('c', 4), ('a', 5)]);
         let (mut first, mut second) = (queue.drain(), queue.drain());
         assert_eq!(first.next(), Some(1));

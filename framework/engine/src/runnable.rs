@@ -1,22 +1,22 @@
-//! A cell to run, with all that it takes to run it on any machine that sees the same files.
+//! A cell with everything needed to run it on any machine that sees the same files.
 
 use std::sync::Arc;
 
+use bench_host_loader::Stamp;
 use bench_host_results::{Cell, CellKey};
+use bench_host_suite::Budget;
 use serde::{Deserialize, Serialize};
 
 use crate::cache::Address;
 use crate::plan::PlannedCell;
 use crate::worker::{Invocation, ReviewScope};
-use bench_host_loader::Stamp;
-use bench_host_suite::Budget;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct RunnableCell {
-    /// Its place in the plan.
+    /// The index of the cell in the plan.
     pub place: usize,
     pub key: CellKey,
-    /// The parameters in the two specs.
+    /// The parameters given in the algorithm's spec and in the problem's spec, as JSON.
     given: [String; 2],
     pub algorithm: Invocation,
     pub problem: Invocation,
@@ -24,23 +24,24 @@ pub(crate) struct RunnableCell {
     pub address: Address,
     /// The files that the address was computed from.
     pub inputs: [Arc<[Stamp]>; 2],
-    /// A rough guess at its time, in seconds.
+    /// A rough estimate of the cell's running time, in seconds.
     pub cost: f64,
-    /// Its plugins that are not stock ones. Tests show that a stock plugin keeps no state and reads
-    /// no undeclared file, and any other is reviewed after each cell.
+    /// Which of the cell's plugins are checked for state and for undeclared files after it runs.
+    /// Stock plugins are not checked, because the tests show that they have neither.
     pub to_review: ReviewScope,
-    /// Whether the cache has it, and only the problem is left to verify.
+    /// Whether the cell is in the cache, so that only its problem has to be verified.
     pub is_cached: bool,
 }
 
 impl RunnableCell {
-    pub fn new(place: usize, job: &PlannedCell, threads: usize) -> Self {
-        let (PlannedCell { algorithm, problem, seed, .. }, budget) = (*job, job.budget());
+    pub fn new(place: usize, planned: &PlannedCell, threads: usize) -> Self {
+        let PlannedCell { algorithm, problem, seed, .. } = *planned;
+        let budget = planned.budget();
         let cost = budget.iteration_limit() as f64 * (1e-6 + 1e-9 * problem.size());
         let time_limits = budget.timeout.into_iter().chain(budget.seconds);
         Self {
             place,
-            key: job.key(),
+            key: planned.key(),
             given: [algorithm, problem].map(|variant| variant.given.clone()),
             algorithm: algorithm.invocation(algorithm_seed(seed), threads),
             problem: problem.invocation(seed, threads),
@@ -62,24 +63,25 @@ impl RunnableCell {
         }
     }
 
-    /// Names the cell as this plan does. The cache may know it by another spelling.
+    /// Labels the cell with the specs of this plan. The cached cell may have been run with the same
+    /// values written differently.
     pub fn labelled(&self, mut cell: Cell) -> Cell {
         cell.key = self.key.clone();
         [cell.record.algorithm_params, cell.record.problem_params] = self.given.clone().map(Some);
         cell
     }
 
-    /// A file that is no longer what was hashed.
+    /// Returns an input file that has changed since it was hashed, if there is one.
     pub fn changed_input(&self) -> Option<&Stamp> {
         self.inputs.iter().flat_map(|stamps| stamps.iter()).find(|stamp| !stamp.is_current())
     }
 }
 
-/// The seed that the algorithm gets in the cell of this seed. The problem gets `seed` itself, and
-/// one random stream on both sides would let an algorithm draw the solution.
+/// Returns the algorithm's seed for the cell with this seed. The problem gets `seed` itself. If
+/// both used the same random stream, the algorithm could draw the problem's solution.
 ///
-/// It is from 2³⁰ to below 2³¹, so it is no problem's seed and it fits any generator. The factor is
-/// odd, so different cells' seeds stay different.
+/// The result is in [2³⁰, 2³¹), so it differs from every problem seed and fits any generator. The
+/// multiplier is odd, so different seeds give different results.
 fn algorithm_seed(seed: u64) -> u64 {
     const RANGE: u64 = 1 << 30;
     RANGE + (seed + 1).wrapping_mul(0x9E37_79B9) % RANGE

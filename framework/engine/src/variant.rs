@@ -4,33 +4,32 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bench_host_text::{excerpt, suggestion};
+use bench_host_loader::{Catalog, ParamInfo, Plugin, PluginInfo, Stamp};
+use bench_host_suite::{Kind, Spec, is_suite_key};
+use bench_host_text::{Error, Result, bail, excerpt, suggestion};
 
 use crate::cache::Fingerprint;
 use crate::worker::Invocation;
-use bench_host_loader::Stamp;
-use bench_host_loader::{Catalog, ParamInfo, Plugin, PluginInfo};
-use bench_host_suite::is_suite_key;
-use bench_host_suite::{Kind, Spec};
-use bench_host_text::{Error, Result, bail};
 
 /// One point of a spec's grid.
 #[derive(Debug)]
 pub struct Variant<'a> {
-    /// The spec of this point alone, as the tables show it.
+    /// The spec of this single point, as it appears in the tables.
     pub label: String,
-    /// The parameters in that spec, as JSON.
+    /// The parameters given in `label`, as JSON.
     pub(crate) given: String,
     /// The plugin.
     pub plugin: &'a Plugin,
-    /// One for each declared parameter, in the ABI's form.
+    /// The name and value of each declared parameter, in the form that the ABI uses.
     pub(crate) arguments: Vec<(String, Option<String>)>,
-    /// These two are empty until `identify` has run.
+    /// The hashes that identify the variant in the cache. Empty until `compute_fingerprint` has
+    /// run.
     pub(crate) fingerprint: Fingerprint,
+    /// The files that were hashed. Empty until `compute_fingerprint` has run.
     pub(crate) inputs: Arc<[Stamp]>,
 }
 
-/// The hash of each data file, so that it is read once.
+/// The hash of each data file, kept so that the file is read only once.
 pub(crate) type Hashes = BTreeMap<PathBuf, (String, Stamp)>;
 
 impl<'a> Variant<'a> {
@@ -63,8 +62,8 @@ impl<'a> Variant<'a> {
         })
     }
 
-    /// Hashes all that its results depend on.
-    pub(crate) fn identify(&mut self, hashes: &mut Hashes) -> Result<()> {
+    /// Hashes everything that the variant's results depend on.
+    pub(crate) fn compute_fingerprint(&mut self, hashes: &mut Hashes) -> Result<()> {
         let Plugin { info, library, .. } = self.plugin;
         let (mut data, mut inputs) = (String::new(), Vec::from_iter(library.stamp.clone()));
         for path in self.files() {
@@ -76,12 +75,12 @@ impl<'a> Variant<'a> {
             data.push_str(&hashes[&path].0);
             inputs.push(hashes[&path].1.clone());
         }
+
+        // A file is identified by its hash in `data`, so its path is left out of the spec.
         let values =
             info.params.iter().zip(&self.arguments).filter_map(|(param, (name, value))| {
-                Some((
-                    name,
-                    if param.is_file() { value.as_ref().map(|_| "")? } else { value.as_deref()? },
-                ))
+                let value = value.as_deref()?;
+                Some((name, if param.is_file() { "" } else { value }))
             });
         let spec = format!("{} {:?}", info.name, values.collect::<Vec<_>>());
         self.fingerprint =
@@ -90,7 +89,8 @@ impl<'a> Variant<'a> {
         Ok(())
     }
 
-    /// A rough count of the numbers in a problem: by its files, or else by the product of its counts.
+    /// Estimates how many numbers a problem holds, from the sizes of its files. If it has no files,
+    /// the estimate is the product of its count parameters.
     pub(crate) fn size(&self) -> f64 {
         let counts = self
             .plugin
@@ -108,7 +108,7 @@ impl<'a> Variant<'a> {
         stored.reduce(|a, b| a + b).unwrap_or(generated.abs())
     }
 
-    /// The files that its arguments name.
+    /// Returns the paths given to the file parameters.
     fn files(&self) -> impl Iterator<Item = PathBuf> {
         let pairs = self.plugin.info.params.iter().zip(&self.arguments);
         pairs
@@ -132,12 +132,12 @@ fn check_keys(spec: &Spec, info: &PluginInfo) -> Result<()> {
     for key in spec.params.keys() {
         let Some(param) = info.params.iter().find(|param| param.name == *key) else {
             let known: Vec<_> = info.params.iter().map(|param| &param.name).collect();
-            let mend = if is_suite_key(key) {
+            let advice = if is_suite_key(key) {
                 "it is a setting of the run, so give it as a flag or at the top of the suite".into()
             } else {
                 suggestion(key, &known)
             };
-            bail!("`{}` has no parameter `{}`; {mend}", info.name, excerpt(key));
+            bail!("`{}` has no parameter `{}`; {advice}", info.name, excerpt(key));
         };
         if let Some(other) = param.excludes.iter().find(is_given) {
             bail!("`{key}` and `{other}` cannot both be given; remove one");

@@ -1,4 +1,4 @@
-//! What each cell may spend, and what it records.
+//! The budget of each cell, and which of its iterates are recorded.
 
 use std::time::Duration;
 
@@ -11,19 +11,19 @@ const DEFAULT_ITERATIONS: u64 = 1000;
 /// Settings that a suite, an experiment or the command line may each give.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Settings {
-    /// The most iterations of each cell.
+    /// The maximum number of iterations of each cell.
     pub iterations: Option<u64>,
-    /// The most oracle calls of each cell.
+    /// The maximum number of oracle calls of each cell.
     pub calls: Option<u64>,
-    /// The algorithm's own time after which a cell ends.
+    /// A cell ends once the algorithm's own time, which excludes scoring, exceeds this.
     pub seconds: Option<Duration>,
-    /// What ranks, profiles and the main figures measure.
+    /// The unit of cost for ranks, profiles and the main figures.
     pub cost: Option<CostUnit>,
     /// The relative gap at which a cell stops.
     pub tolerance: Option<f64>,
     /// The wall time that a cell may take.
     pub timeout: Option<Duration>,
-    /// How many seeds to run, from zero.
+    /// The number of seeds to run, starting from seed 0.
     pub seeds: Option<u64>,
     /// Which iterates to score.
     pub record: Option<Recording>,
@@ -32,39 +32,39 @@ pub struct Settings {
 /// Which iterates become rows of `traces`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Recording {
-    /// Every one up to 100, then about every 3%, and the last.
+    /// Every iterate up to iteration 100, then iterations about 3% apart, and the last iterate.
     #[default]
     Log,
-    /// Every one.
+    /// Every iterate.
     All,
 }
 
 /// When a cell stops, and what it records.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Budget {
-    /// The most iterations. Only a budget of time may be without one.
+    /// The maximum number of iterations. It may be `None` only if `seconds` is set.
     pub iterations: Option<u64>,
-    /// The most oracle calls.
+    /// The maximum number of oracle calls.
     pub calls: Option<u64>,
-    /// The algorithm's own time after which the cell ends.
+    /// The cell ends once the algorithm's own time, which excludes scoring, exceeds this.
     pub seconds: Option<Duration>,
     /// The relative gap at which to stop.
     pub tolerance: Option<f64>,
-    /// The most wall time.
+    /// The maximum wall time.
     pub timeout: Option<Duration>,
     /// Which iterates to score.
     pub record: Recording,
 }
 
 impl Budget {
-    /// The iterations that the algorithm is told it has.
+    /// Returns the number of iterations that is passed to the algorithm as its budget.
     pub fn iteration_limit(&self) -> u64 {
         self.iterations.unwrap_or(UNLIMITED_ITERATIONS)
     }
 }
 
 impl Settings {
-    /// These settings, with the gaps filled from `fallback`.
+    /// Returns these settings, taking each one that is not set from `fallback`.
     #[must_use]
     pub fn or(self, fallback: Self) -> Self {
         Self {
@@ -79,7 +79,7 @@ impl Settings {
         }
     }
 
-    /// The budget, with the defaults filled in.
+    /// Returns the budget, with defaults for the settings that are not set.
     pub fn budget(&self) -> Budget {
         let default_iterations = self.seconds.is_none().then_some(DEFAULT_ITERATIONS);
         Budget {
@@ -92,7 +92,7 @@ impl Settings {
         }
     }
 
-    /// The number of seeds.
+    /// Returns the number of seeds, which is 1 by default.
     pub fn seed_count(&self) -> u64 {
         self.seeds.unwrap_or(1)
     }

@@ -1,6 +1,7 @@
 //! Finds a suite by its path or its name.
 
 use std::fs;
+use std::io::Read;
 use std::path::Path;
 
 use bench_host_text::{Error, Result, bail, decode, excerpt, list, suggestion};
@@ -13,14 +14,14 @@ const MAX_SUITE_BYTES: u64 = 64 << 20;
 /// A suite that comes with bench-host.
 #[derive(Clone, Copy, Debug)]
 pub struct StockSuite {
-    /// Its name on the command line.
+    /// The suite's name on the command line.
     pub name: &'static str,
-    /// Its TOML.
+    /// The suite's TOML text.
     pub text: &'static str,
 }
 
 impl Suite {
-    /// Reads the file at `name`, or else the stock suite of that name.
+    /// Reads the file at `name` if it exists, and otherwise the stock suite of that name.
     pub fn find(name: &Path, stock: &[StockSuite]) -> Result<Self> {
         let shown = excerpt(&name.to_string_lossy());
         if name.exists() && !name.is_dir() {
@@ -49,7 +50,6 @@ impl Suite {
 }
 
 fn read_text(path: &Path) -> Result<String> {
-    use std::io::Read;
     let mut bytes = Vec::new();
     fs::File::open(path)
         .and_then(|file| file.take(MAX_SUITE_BYTES + 1).read_to_end(&mut bytes))

@@ -1,4 +1,4 @@
-//! The two sides of the matrix.
+//! The distinction between algorithms and problems.
 
 use std::fmt;
 
@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Kind {
-    /// A row of the matrix.
+    /// An optimisation method.
     Algorithm,
-    /// A column.
+    /// A problem to minimise.
     Problem,
 }
 

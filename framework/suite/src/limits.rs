@@ -1,4 +1,4 @@
-//! Where cells run, and what a worker may take of the machine.
+//! Where cells run, and the resource limits of each worker.
 
 use std::time::Duration;
 
@@ -11,21 +11,24 @@ pub enum Executor {
     /// On this machine.
     #[default]
     Local,
-    /// As job arrays.
+    /// On a SLURM cluster, as job arrays.
     Slurm,
 }
 
 /// Limits on each worker.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Limits {
-    /// The most memory, in bytes.
+    /// The maximum memory, in bytes.
     pub memory: Option<u64>,
-    /// The most time to load a problem and find its optimum.
+    /// The maximum time to load a problem and find its optimum.
     pub setup: Option<Duration>,
 }
 
 impl Limits {
-    /// Loading is off a cell's clock, but a run with a timeout must not hang on it either.
+    /// Returns the time limit for loading a problem.
+    ///
+    /// Loading does not count towards a cell's timeout, but a run with a timeout must not hang
+    /// while loading. The default is therefore ten times the timeout, and at least 10 seconds.
     pub fn setup_time(self, cell_timeout: Option<Duration>) -> Option<Duration> {
         self.setup.or(cell_timeout.map(|timeout| (10 * timeout).max(Duration::from_secs(10))))
     }
@@ -34,16 +37,16 @@ impl Limits {
 /// The `[slurm]` table of a suite.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Slurm {
-    /// `--partition`.
+    /// The value of `sbatch --partition`.
     pub partition: Option<String>,
-    /// `--time`, for each task.
+    /// The value of `sbatch --time`, which applies to each task.
     pub time: Option<String>,
-    /// `--mem`, likewise.
+    /// The value of `sbatch --mem`, which applies to each task.
     pub memory: Option<String>,
     /// Further arguments of `sbatch`.
     pub options: Vec<String>,
-    /// Replaces the packing by estimated cost.
+    /// The number of cells in each task. By default, it depends on the cells' estimated times.
     pub cells_per_task: Option<u64>,
-    /// Replaces the cluster's `MaxArraySize`.
+    /// The maximum number of tasks in a job array. By default, it is the cluster's `MaxArraySize`.
     pub max_array_size: Option<u64>,
 }

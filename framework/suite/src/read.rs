@@ -1,10 +1,10 @@
-//! TOML to a [`Suite`]. It walks the spanned tree, so that every error has a line and every number
-//! keeps its spelling.
+//! Reads a [`Suite`] from TOML. It uses the parse tree with source positions, so that every error
+//! gives a line and numbers stay as they were written.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use bench_host_text::{excerpt, suggestion};
+use bench_host_text::{Error, Result, bail, excerpt, suggestion};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -13,7 +13,6 @@ use crate::limits::{Limits, Slurm};
 use crate::setting;
 use crate::spec::{self, Spec};
 use crate::suite::{Experiment, Suite, UNTITLED};
-use bench_host_text::{Error, Result, bail};
 
 const EXPERIMENT_KEYS: [&str; 12] = [
     "title",
@@ -45,7 +44,8 @@ const SLURM_KEYS: [&str; 6] =
 
 type Value<'a> = Spanned<DeValue<'a>>;
 
-/// Whether a key belongs to the suite. TOML puts it into the table above if it comes too late.
+/// Returns whether `key` is a setting of a suite or an experiment. This is used to explain a common
+/// mistake: TOML assigns a key that is written below a table to that table.
 pub fn is_suite_key(key: &str) -> bool {
     EXPERIMENT_KEYS.contains(&key) || SUITE_KEYS.contains(&key)
 }
@@ -54,7 +54,7 @@ pub(crate) fn suite(text: &str, name: &str, folder: &Path) -> Result<Suite> {
     let table = DeTable::parse(text).map_err(|error| {
         let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
         let line = text.lines().nth(before.matches('\n').count()).unwrap_or_default();
-        Error::new(format!("{name}: {}. {}", syntax_mend(line), error.to_string().trim_end()))
+        Error::new(format!("{name}: {}. {}", syntax_advice(line), error.to_string().trim_end()))
     })?;
     let line_starts = text.match_indices('\n').map(|(at, _)| at + 1).collect();
     let mut reader = Reader { name, line_starts, base: folder.to_owned() };
@@ -64,18 +64,19 @@ pub(crate) fn suite(text: &str, name: &str, folder: &Path) -> Result<Suite> {
     reader.suite(table.get_ref())
 }
 
-/// The parser says what it expected, but not which common slip this is.
-fn syntax_mend(line: &str) -> &'static str {
+/// Suggests a fix for a line with a syntax error. The parser's own message says only what it
+/// expected.
+fn syntax_advice(line: &str) -> &'static str {
     if line.contains(['“', '”', '‘', '’', '„']) {
         "replace the curly quotes with straight ones"
     } else if line.contains('\u{A0}') {
         "replace the non-breaking spaces with plain ones"
     } else if line.contains('\\') {
-        "put a text with backslashes in single quotes, or write `/` for them"
+        "put text that contains backslashes in single quotes, or replace them with `/`"
     } else if line.contains("space(") && !line.contains(['"', '\'']) {
         "put the range in quotes"
     } else {
-        "mend the syntax here"
+        "fix the syntax error"
     }
 }
 
@@ -90,21 +91,26 @@ impl Reader<'_> {
         self.refuse_unknown_keys(table, &[&EXPERIMENT_KEYS[..], &SUITE_KEYS].concat())?;
         let untitled = Experiment { title: UNTITLED.to_owned(), ..Experiment::default() };
         let top = self.experiment(table, untitled)?;
+
         let mut experiments: Vec<Experiment> = Vec::new();
         for value in table.get("experiment").map_or(&[][..], items) {
             let DeValue::Table(table) = value.get_ref() else {
-                bail!("{}: write each experiment as an `[[experiment]]` table", self.place(value));
+                bail!(
+                    "{}: write each experiment as an `[[experiment]]` table",
+                    self.location(value)
+                );
             };
             self.refuse_unknown_keys(table, &EXPERIMENT_KEYS)?;
             let title = format!("Experiment {}", experiments.len() + 1);
             let inherited = Experiment { title, description: None, ..top.clone() };
             let experiment = self.experiment(table, inherited)?;
             if experiments.iter().any(|other| other.title == experiment.title) {
-                let (place, title) = (self.place(value), excerpt(&experiment.title));
-                bail!("{place}: two experiments have the title `{title}`; rename one");
+                let (location, title) = (self.location(value), excerpt(&experiment.title));
+                bail!("{location}: two experiments have the title `{title}`; rename one");
             }
             experiments.push(experiment);
         }
+
         let folders = table.get("plugin_dirs").map_or(&[][..], items).iter();
         Ok(Suite {
             title: top.title.clone(),
@@ -129,15 +135,15 @@ impl Reader<'_> {
 
     fn slurm(&self, value: &Value) -> Result<Slurm> {
         let DeValue::Table(table) = value.get_ref() else {
-            bail!("{}: write the options of SLURM as a `[slurm]` table", self.place(value));
+            bail!("{}: write the options of SLURM as a `[slurm]` table", self.location(value));
         };
         self.refuse_unknown_keys(table, &SLURM_KEYS)?;
-        // Anything that is no option would be taken for the script to run.
+        // `sbatch` would treat an argument that is not an option as the script to run.
         let option = |value: &Value| match self.scalar(value, "options")? {
             option if option.starts_with('-') => Ok(option),
             other => bail!(
-                "{}: `{}` is no option; write each as `--name=value`",
-                self.place(value),
+                "{}: `{}` is not an option of `sbatch`; write each as `--name=value`",
+                self.location(value),
                 excerpt(&other)
             ),
         };
@@ -181,7 +187,7 @@ impl Reader<'_> {
     }
 
     fn spec(&self, value: &Value) -> Result<Spec> {
-        let origin = self.place(value);
+        let origin = self.location(value);
         let table = match value.get_ref() {
             DeValue::String(text) => return Spec::parse(text, &self.base, origin),
             DeValue::Table(table) => table,
@@ -190,16 +196,17 @@ impl Reader<'_> {
         let Some(name) = self.setting(table, "name", text_of)? else {
             bail!("{origin}: the table has no `name`; add `name = \"...\"`");
         };
+
         let mut params = BTreeMap::new();
         for (key, value) in table.iter().filter(|(key, _)| key.get_ref() != "name") {
             let key = key.get_ref().to_string();
             let mut values = Vec::new();
             for item in items(value) {
                 let text = self.scalar(item, &key)?;
-                values.extend(spec::expand(&text).map_err(|error| error.at(self.place(item)))?);
+                values.extend(spec::expand(&text).map_err(|error| error.at(self.location(item)))?);
             }
             if values.is_empty() {
-                bail!("{}: the list of `{key}` is empty; give it a value", self.place(value));
+                bail!("{}: the list of `{key}` is empty; give it a value", self.location(value));
             }
             params.insert(key, values);
         }
@@ -213,7 +220,7 @@ impl Reader<'_> {
         parse: fn(&str) -> Result<T>,
     ) -> Result<Option<T>> {
         let read = |value| {
-            let at = |error: Error| error.at(format_args!("{}: `{key}`", self.place(value)));
+            let at = |error: Error| error.at(format_args!("{}: `{key}`", self.location(value)));
             parse(&self.scalar(value, key)?).map_err(at)
         };
         table.get(key).map(read).transpose()
@@ -228,8 +235,8 @@ impl Reader<'_> {
             DeValue::Boolean(flag) => flag.to_string(),
             DeValue::Datetime(date) => date.to_string(),
             DeValue::Array(_) | DeValue::Table(_) => bail!(
-                "{}: `{key}` has a list or a table where one number or text belongs; give it one value",
-                self.place(value)
+                "{}: `{key}` must be one number or text, not a list or a table; give it one value",
+                self.location(value)
             ),
         })
     }
@@ -239,21 +246,21 @@ impl Reader<'_> {
             return Ok(());
         };
         let word = key.get_ref();
-        let mend = if is_suite_key(word) {
+        let advice = if is_suite_key(word) {
             "it belongs to the whole suite, so move it above the first table".to_owned()
         } else {
             suggestion(word, known)
         };
-        bail!("{}: unknown key `{}`; {mend}", self.place(key), excerpt(word))
+        bail!("{}: unknown key `{}`; {advice}", self.location(key), excerpt(word))
     }
 
-    fn place<T>(&self, item: &Spanned<T>) -> String {
+    fn location<T>(&self, item: &Spanned<T>) -> String {
         let line = 1 + self.line_starts.partition_point(|&start| start <= item.span().start);
         format!("{}, line {line}", self.name)
     }
 }
 
-/// The items of a list. Anything else is a list of one.
+/// Returns the items of a list. Any other value is treated as a list with one item.
 fn items<'v, 'a>(value: &'v Value<'a>) -> &'v [Value<'a>] {
     match value.get_ref() {
         DeValue::Array(items) => items,

@@ -3,27 +3,26 @@
 use std::time::Duration;
 
 use bench_host_results::CostUnit;
-use bench_host_text::excerpt;
+use bench_host_text::{Result, bail, excerpt};
 
 use crate::{Executor, Recording};
-use bench_host_text::{Result, bail};
 
-/// A budget of iterations or of oracle calls.
+/// Parses a number of iterations or of oracle calls.
 pub fn iterations(text: &str) -> Result<u64> {
     count(text, 1_000_000_000_000)
 }
 
-/// A number of seeds.
+/// Parses a number of seeds.
 pub fn seeds(text: &str) -> Result<u64> {
     count(text, 1_000_000)
 }
 
-/// A number of jobs or threads.
+/// Parses a number of jobs or threads.
 pub fn parallelism(text: &str) -> Result<usize> {
     count(text, 1024).map(|count| count as usize)
 }
 
-/// A fraction of the starting gap.
+/// Parses a tolerance, which is a fraction of the starting gap.
 pub fn tolerance(text: &str) -> Result<f64> {
     match text.trim().parse() {
         Ok(fraction) if (0.0..=1.0).contains(&fraction) => Ok(fraction),
@@ -34,29 +33,30 @@ pub fn tolerance(text: &str) -> Result<f64> {
     }
 }
 
-/// A duration with units, or a number of seconds.
+/// Parses a duration with units, or a number of seconds.
 pub fn timeout(text: &str) -> Result<Duration> {
     const A_YEAR: Duration = Duration::from_hours(366 * 24);
     let seconds = text.trim().parse().ok().and_then(|s| Duration::try_from_secs_f64(s).ok());
     match seconds.or_else(|| humantime::parse_duration(text.trim()).ok()) {
         Some(duration) if !duration.is_zero() && duration <= A_YEAR => Ok(duration),
         _ => bail!(
-            "`{}` is not a time above zero and within a year; write it like 500ms, 90s, 10m or 2h",
+            "`{}` is not a positive duration of at most one year; \
+                 write it like 500ms, 90s, 10m or 2h",
             excerpt(text)
         ),
     }
 }
 
-/// `log` or `all`.
+/// Parses `log` or `all`.
 pub fn record(text: &str) -> Result<Recording> {
     match text {
         "log" => Ok(Recording::Log),
         "all" => Ok(Recording::All),
-        _ => bail!("`{}` is no way to record; choose `log` or `all`", excerpt(text)),
+        _ => bail!("`{}` is not a recording mode; choose `log` or `all`", excerpt(text)),
     }
 }
 
-/// `calls`, `seconds` or `iterations`.
+/// Parses `calls`, `seconds` or `iterations`.
 pub fn cost(text: &str) -> Result<CostUnit> {
     match text {
         "calls" => Ok(CostUnit::Calls),
@@ -69,16 +69,17 @@ pub fn cost(text: &str) -> Result<CostUnit> {
     }
 }
 
-/// `local` or `slurm`.
+/// Parses `local` or `slurm`.
 pub fn executor(text: &str) -> Result<Executor> {
     match text {
         "local" => Ok(Executor::Local),
         "slurm" => Ok(Executor::Slurm),
-        _ => bail!("`{}` is no executor; choose `local` or `slurm`", excerpt(text)),
+        _ => bail!("`{}` is not an executor; choose `local` or `slurm`", excerpt(text)),
     }
 }
 
-/// An amount of memory with its unit, in powers of 1024 as SLURM has them.
+/// Parses an amount of memory with its unit, and returns bytes. Units are powers of 1024, as in
+/// SLURM.
 pub fn memory(text: &str) -> Result<u64> {
     if !cfg!(target_os = "linux") {
         bail!("a memory limit works on Linux only; remove it");
@@ -91,21 +92,21 @@ pub fn memory(text: &str) -> Result<u64> {
     match (1..).zip(['k', 'm', 'g', 't']).find_map(scaled) {
         Some(bytes) if (1e6..1e18).contains(&bytes) => Ok(bytes as u64),
         _ => bail!(
-            "`{}` is not an amount of memory from 1M; write it like 500M or 2G",
+            "`{}` is not an amount of memory of at least 1M; write it like 500M or 2G",
             excerpt(text)
         ),
     }
 }
 
-/// A whole number that an `f64` holds exactly, in any notation: `1000`, `1e3`, `1_000`.
+/// Parses a whole number that an `f64` holds exactly, such as `1000`, `1e3` or `1_000`.
 pub fn whole_number(text: &str) -> Option<i64> {
     let value: f64 = text.trim().replace('_', "").parse().ok()?;
     (value.fract() == 0.0 && value.abs() < 2_f64.powi(53)).then_some(value as i64)
 }
 
-fn count(text: &str, most: u64) -> Result<u64> {
+fn count(text: &str, maximum: u64) -> Result<u64> {
     match whole_number(text).and_then(|count| u64::try_from(count).ok()) {
-        Some(count) if (1..=most).contains(&count) => Ok(count),
-        _ => bail!("`{}` is not a whole number from 1 to {most}", excerpt(text)),
+        Some(count) if (1..=maximum).contains(&count) => Ok(count),
+        _ => bail!("`{}` is not a whole number from 1 to {maximum}", excerpt(text)),
     }
 }

@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use bench_host_text::{excerpt, number};
-
-use bench_host_text::{Error, Result, bail};
+use bench_host_text::{Error, Result, bail, excerpt, number};
 
 const MAX_RANGE_POINTS: usize = 100_000;
 
@@ -14,11 +12,11 @@ const MAX_RANGE_POINTS: usize = 100_000;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Spec {
     pub(crate) name: String,
-    /// Values stay as they were written, because they become the labels in the tables.
+    /// The values of each parameter. They are kept as written, because they appear in the tables.
     pub params: BTreeMap<String, Vec<String>>,
-    /// The folder that its relative paths start from.
+    /// The folder against which relative paths in the spec are resolved.
     pub base: PathBuf,
-    /// Where it was written, for errors.
+    /// Where the spec was written, for use in error messages.
     pub origin: String,
 }
 
@@ -29,17 +27,17 @@ impl Spec {
         Ok(Self { name, params, base: base.to_owned(), origin })
     }
 
-    /// The plugin that it names.
+    /// Returns the name of the plugin.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// How many points its grid has.
+    /// Returns the number of points in the spec's grid.
     pub fn grid_size(&self) -> u64 {
         self.params.values().fold(1, |size, values| size.saturating_mul(values.len() as u64))
     }
 
-    /// Each point of its grid, with the last key changing fastest.
+    /// Returns the points of the spec's grid, with the last key changing fastest.
     pub fn points(&self) -> Vec<Self> {
         let mut points = vec![Self { params: BTreeMap::new(), ..self.clone() }];
         for (key, values) in &self.params {
@@ -80,7 +78,8 @@ fn quoted(value: &str) -> String {
     if is_plain { value.to_owned() } else { format!("\"{}\"", value.replace('"', "\"\"")) }
 }
 
-/// The values that one text in a suite's table stands for: a range, or else itself.
+/// Expands a string from a suite's table. A range gives its points, and any other string is a
+/// single value.
 pub(crate) fn expand(text: &str) -> Result<Vec<String>> {
     let mut parser = Parser { rest: text.trim() };
     match Spacing::of(parser.rest) {
@@ -124,7 +123,7 @@ impl<'a> Parser<'a> {
             bail!("`{}` is not one name; write each as `name` or `name[key=value]`", excerpt(name));
         }
         let mut params = BTreeMap::new();
-        if self.eat('[') {
+        if self.consume('[') {
             self.items(|parser| {
                 let (key, values) = parser.param()?;
                 match params.insert(key.to_owned(), values) {
@@ -141,36 +140,39 @@ impl<'a> Parser<'a> {
 
     fn param(&mut self) -> Result<(&'a str, Vec<String>)> {
         let key = self.until(&['=', ',', '[', ']']);
-        if key.is_empty() || !self.eat('=') {
+        if key.is_empty() || !self.consume('=') {
             bail!(
                 "expected `key=value` at `{}`; a grid is `key=[a,b]`, \
-                 and a value that holds a comma goes in quotes",
+                 and a value that contains a comma goes in quotes",
                 excerpt(&format!("{key}{}", self.rest))
             );
         }
-        if !self.eat('[') {
+        if !self.consume('[') {
             return Ok((key, self.value(key)?));
         }
         let mut values = Vec::new();
-        self.items(|parser| parser.value(key).map(|more| values.extend(more)))?;
+        self.items(|parser| {
+            values.extend(parser.value(key)?);
+            Ok(())
+        })?;
         if values.is_empty() {
             bail!("the list of `{key}` is empty; give it a value");
         }
         Ok((key, values))
     }
 
-    /// Items with commas between, up to and including `]`.
+    /// Parses comma-separated items, up to and including the closing `]`.
     fn items(&mut self, mut item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
-        while !self.eat(']') {
+        while !self.consume(']') {
             if self.rest.is_empty() {
                 bail!(
                     "a `[` is never closed; add `]`, and put the whole spec in quotes in a shell"
                 );
             }
             item(self)?;
-            if !self.eat(',') && !self.rest.is_empty() && !self.rest.starts_with(']') {
+            if !self.consume(',') && !self.rest.is_empty() && !self.rest.starts_with(']') {
                 bail!(
-                    "expected `,` or `]` at `{}`; a value that holds a bracket goes in quotes",
+                    "expected `,` or `]` at `{}`; a value that contains a bracket goes in quotes",
                     excerpt(self.rest)
                 );
             }
@@ -179,19 +181,19 @@ impl<'a> Parser<'a> {
     }
 
     fn value(&mut self, key: &str) -> Result<Vec<String>> {
-        if let Some(quote) = ['"', '\''].into_iter().find(|&quote| self.eat(quote)) {
+        if let Some(quote) = ['"', '\''].into_iter().find(|&quote| self.consume(quote)) {
             return Ok(vec![self.quoted(quote)?]);
         }
         if let Some(spacing) = Spacing::of(self.rest) {
             return self.range(spacing);
         }
         match self.until(&[',', '[', ']']) {
-            "" => bail!("`{key}` lacks a value; write `{key}=value`"),
+            "" => bail!("`{key}` has no value; write `{key}=value`"),
             value => Ok(vec![value.to_owned()]),
         }
     }
 
-    /// The text up to the closing quote. A doubled quote stands for itself.
+    /// Parses the text up to the closing quote. A doubled quote is read as one literal quote.
     fn quoted(&mut self, quote: char) -> Result<String> {
         let mut text = String::new();
         while let Some((piece, rest)) = self.rest.split_once(quote) {
@@ -225,6 +227,7 @@ impl<'a> Parser<'a> {
         if spacing == Spacing::Log && first.min(last) <= 0.0 {
             bail!("`logspace` takes positive values, not exponents, as in `logspace(1e-6,1e-2,5)`");
         }
+
         let point = |index: usize| {
             let t = index as f64 / (count - 1).max(1) as f64;
             match spacing {
@@ -241,9 +244,12 @@ impl<'a> Parser<'a> {
         taken.trim()
     }
 
-    fn eat(&mut self, expected: char) -> bool {
+    /// Skips whitespace, and consumes `expected` if it comes next. Returns whether it did.
+    fn consume(&mut self, expected: char) -> bool {
         self.rest = self.rest.trim_start();
-        self.rest.strip_prefix(expected).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(expected) else { return false };
+        self.rest = rest;
+        true
     }
 }
 
@@ -271,14 +277,14 @@ mod tests {
     }
 
     #[test]
-    fn ranges_hit_their_round_values() {
+    fn ranges_give_round_values_exactly() {
         assert_eq!(labels("m[a=logspace(1e-6,1e-2,3)]"), ["m[a=1e-6]", "m[a=1e-4]", "m[a=0.01]"]);
         assert_eq!(labels("m[a=[0,linspace(0.1,0.3,3)]]")[2], "m[a=0.2]");
     }
 
     #[test]
-    fn each_slip_of_syntax_says_how_to_mend_it() {
-        for (text, mend) in [
+    fn each_syntax_error_says_how_to_fix_it() {
+        for (text, advice) in [
             ("", "write `name`"),
             ("gd,nag-c", "not one name"),
             ("m[a=1", "add `]`"),
@@ -294,7 +300,7 @@ mod tests {
             ("m[a=logspace(1,2,1e18)]", "count from 1"),
         ] {
             let message = parse(text).unwrap_err().to_string();
-            assert!(message.starts_with("here: ") && message.contains(mend), "{text}: {message}");
+            assert!(message.starts_with("here: ") && message.contains(advice), "{text}: {message}");
         }
     }
 

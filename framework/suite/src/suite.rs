@@ -14,60 +14,61 @@ pub(crate) const UNTITLED: &str = "Comparison";
 pub struct Suite {
     /// The report's heading.
     pub title: String,
-    /// The experiments, each with a title of its own.
+    /// The experiments. Their titles are all different.
     pub experiments: Vec<Experiment>,
     /// Further folders to search for plugins.
     pub plugin_dirs: Vec<PathBuf>,
-    /// Cells at a time.
+    /// The number of cells to run at the same time.
     pub jobs: Option<usize>,
-    /// Threads inside a cell.
+    /// The number of threads that each cell may use.
     pub threads: Option<usize>,
     /// Limits on each worker.
     pub limits: Limits,
     /// Where cells run.
     pub executor: Option<Executor>,
-    /// How, if that is on SLURM.
+    /// The options that apply if the executor is SLURM.
     pub slurm: Slurm,
 }
 
 /// A matrix of algorithms and problems.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Experiment {
-    /// Its `experiment` in the tables.
+    /// The title, which is the `experiment` column in the tables.
     pub title: String,
     /// A paragraph for the report.
     pub description: Option<String>,
-    /// The rows of the matrix.
+    /// The algorithms. Each one runs on every problem.
     pub algorithms: Vec<Spec>,
-    /// Its columns.
+    /// The problems.
     pub problems: Vec<Spec>,
-    /// What each cell may spend.
+    /// The budget of each cell, and the other settings of the experiment.
     pub settings: Settings,
 }
 
-/// What the command line changes in a suite.
+/// The settings of a suite that the command line overrides.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
     /// Unless empty, replaces every experiment's algorithms.
     pub algorithms: Vec<Spec>,
     /// Unless empty, replaces every experiment's problems.
     pub problems: Vec<Spec>,
-    /// Each one given replaces every experiment's.
+    /// Each setting that is given replaces that setting in every experiment.
     pub settings: Settings,
-    /// Searched besides the suite's.
+    /// Folders to search for plugins, in addition to the suite's folders.
     pub plugin_dirs: Vec<PathBuf>,
-    /// Replaces the suite's.
+    /// Replaces the suite's number of cells to run at the same time.
     pub jobs: Option<usize>,
-    /// Replaces the suite's.
+    /// Replaces the suite's number of threads for each cell.
     pub threads: Option<usize>,
-    /// Each one given replaces the suite's.
+    /// Each limit that is given replaces that limit in the suite.
     pub limits: Limits,
-    /// Replaces the suite's.
+    /// Replaces the suite's executor.
     pub executor: Option<Executor>,
 }
 
 impl Suite {
-    /// Forgets the titles, which no longer fit once the command line has replaced a list.
+    /// Resets the suite's title, and the title and description of its experiment if it has only
+    /// one. They no longer apply once the command line has replaced the algorithms or the problems.
     pub fn make_untitled(&mut self) {
         self.title = UNTITLED.to_owned();
         if let [only] = self.experiments.as_mut_slice() {
@@ -75,7 +76,7 @@ impl Suite {
         }
     }
 
-    /// Applies the command line.
+    /// Applies the overrides from the command line.
     pub fn apply(&mut self, overrides: Overrides) {
         for experiment in &mut self.experiments {
             if !overrides.algorithms.is_empty() {

@@ -1,23 +1,23 @@
-//! A [`Suite`] to the TOML that runs it again, from any folder and with the same labels.
+//! Writes a [`Suite`] as TOML that can be run again from any folder and gives the same labels.
 
 use std::path::{Path, PathBuf};
 
+use bench_host_text::{Error, Result};
 use serde::Serialize;
 
 use crate::{Executor, Experiment, Kind, Recording, Slurm, Spec, Suite};
-use bench_host_text::{Error, Result};
 
 /// Finds the plugin that a spec names.
 pub trait PluginLookup {
-    /// What a stored suite needs to know about that plugin.
+    /// Returns the folder and the file parameters of the named plugin.
     fn files_of(&self, kind: Kind, name: &str) -> Result<PluginFiles<'_>>;
 }
 
-/// The paths that go with a plugin.
+/// The information about a plugin's paths that is needed to store a suite.
 pub struct PluginFiles<'a> {
-    /// The searched folder in which it was found. A stock plugin has none.
+    /// The plugin folder in which the plugin was found, or `None` for a stock plugin.
     pub folder: Option<&'a Path>,
-    /// The names of its parameters that are files.
+    /// The names of the plugin's file parameters.
     pub file_params: Vec<&'a str>,
 }
 
@@ -52,14 +52,14 @@ struct ExperimentTable<'a> {
 }
 
 impl Suite {
-    /// The suite as TOML, with every setting spelt out.
+    /// Returns the suite as TOML, with its settings written explicitly.
     pub fn to_toml(&self, plugins: &impl PluginLookup) -> Result<String> {
         let problems = || self.experiments.iter().flat_map(|experiment| &experiment.problems);
         let base = problems().next().map_or(Path::new("."), |spec| &spec.base);
         let table = |experiment| table(experiment, base, plugins);
         let file = SuiteFile {
             title: &self.title,
-            relative_to: lossy(base),
+            relative_to: absolute_utf8(base),
             plugin_dirs: self.folders_in_use(plugins)?,
             threads: self.threads,
             memory_limit: self.limits.memory.map(|bytes| format!("{}K", bytes >> 10)),
@@ -80,7 +80,9 @@ impl Suite {
             let algorithms = experiment.algorithms.iter().map(|spec| (Kind::Algorithm, spec));
             let problems = experiment.problems.iter().map(|spec| (Kind::Problem, spec));
             for (kind, spec) in algorithms.chain(problems) {
-                folders.extend(plugins.files_of(kind, &spec.name)?.folder.map(lossy));
+                if let Some(folder) = plugins.files_of(kind, &spec.name)?.folder {
+                    folders.push(absolute_utf8(folder));
+                }
             }
         }
         folders.sort();
@@ -101,7 +103,8 @@ fn table<'a>(
     Ok(ExperimentTable {
         title: &experiment.title,
         description: experiment.description.as_deref(),
-        // Left out, the iterations follow the calls if the suite is run again with other `--calls`.
+        // If only `calls` was given, `iterations` is omitted. It then still follows `calls` when
+        // the suite is run again with a different `--calls`.
         iterations: experiment
             .settings
             .iterations
@@ -118,7 +121,7 @@ fn table<'a>(
     })
 }
 
-/// The spec as text. If its paths do not start from `base`, they are made absolute.
+/// Returns the spec as text. If its paths are not relative to `base`, they are made absolute.
 fn rebased(spec: &Spec, kind: Kind, base: &Path, plugins: &dyn PluginLookup) -> Result<String> {
     let mut spec = spec.clone();
     if spec.base == base {
@@ -126,14 +129,14 @@ fn rebased(spec: &Spec, kind: Kind, base: &Path, plugins: &dyn PluginLookup) -> 
     }
     for param in plugins.files_of(kind, &spec.name)?.file_params {
         for value in spec.params.get_mut(param).into_iter().flatten() {
-            *value = lossy(&spec.base.join(&*value)).display().to_string();
+            *value = absolute_utf8(&spec.base.join(&*value)).display().to_string();
         }
     }
     Ok(spec.to_string())
 }
 
-/// The absolute path, in a form that TOML can hold.
-fn lossy(path: &Path) -> PathBuf {
+/// Returns the absolute path, with invalid UTF-8 replaced so that TOML can hold it.
+fn absolute_utf8(path: &Path) -> PathBuf {
     let absolute =
         std::path::absolute(Path::new(".").join(path)).unwrap_or_else(|_| path.to_owned());
     absolute.to_string_lossy().into_owned().into()

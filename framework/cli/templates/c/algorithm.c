@@ -1,4 +1,4 @@
-/* Gradient descent with its certificate. Change the loop to make it your own. */
+/* Gradient descent with its certificate. Edit the loop to write your own method. */
 #include <stdlib.h>
 
 #include "bench_host.h"
@@ -14,8 +14,9 @@ static int descend(const bh_run *run) {
     double *g = x + n;
     memcpy(x, run->start, n * sizeof *x);
 
-    /* The host checks these at every sample. Without them, pass NULL to bh_report. */
-    const bh_theorem theorem = {.statement = "s k (f - f*) + |x - x*|^2 / 2 never rises",
+    /* The host checks the theorem and the claim at every sample. If your method has no theorem,
+     * remove them and pass NULL as the claim to bh_report. */
+    const bh_theorem theorem = {.statement = "s k (f - f*) + |x - x*|^2 / 2 never increases",
                                 .smoothness = 1 / s};
     const bh_term distance = {.weight = 1, .point = x};
     bh_claim claim = {.has = BH_ENERGY, .terms = &distance, .term_count = 1};

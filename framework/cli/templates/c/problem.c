@@ -1,4 +1,4 @@
-/* f(x) = sum of sqrt(1 + (x_i - 1)^2) + mu/2 |x - 1|^2. Change it to make it your own. */
+/* f(x) = sum of sqrt(1 + (x_i - 1)^2) + mu/2 |x - 1|^2. Edit it to write your own problem. */
 #include <stdlib.h>
 
 #include "bench_host.h"
@@ -21,7 +21,7 @@ static int build(const bh_setup *setup, bh_instance *instance) {
     instance->dimension = n;
     instance->start = b->start;
     instance->seeded = 0;
-    /* Each constant must be a true bound, which `bench-host check` puts to the test. */
+    /* Each constant must be a valid bound. `bench-host check` tests this. */
     instance->constants.convex = 1;
     instance->constants.smoothness[0] = 1 + b->mu;
     instance->constants.convexity[0] = b->mu;
@@ -40,7 +40,7 @@ static int evaluate(void *state, const double *x, double *value, double *gradien
     return BH_OK;
 }
 
-/* Without this, the host solves a strongly convex problem itself. */
+/* Optional. Without it, the host computes the minimum if the problem is strongly convex. */
 static int minimum(void *state, bh_minimum *found) {
     const bowl *b = state;
     found->value = (double)b->n;
@@ -51,7 +51,7 @@ static int minimum(void *state, bh_minimum *found) {
 static const bh_param params[] = {
     {.name = "dim", .help = "The number of variables", .kind = BH_INTEGER,
      .limits = BH_AT_LEAST, .min = 1, .default_value = "10"},
-    {.name = "mu", .help = "The strong convexity", .kind = BH_REAL,
+    {.name = "mu", .help = "The strong convexity parameter", .kind = BH_REAL,
      .limits = BH_AT_LEAST, .min = 0, .default_value = "0.01"},
 };
 

@@ -1,10 +1,10 @@
-"""f(x) = sum of sqrt(1 + (x_i - 1)^2) + mu/2 |x - 1|^2. Change it to make it your own."""
+"""f(x) = sum of sqrt(1 + (x_i - 1)^2) + mu/2 |x - 1|^2. Edit it to write your own problem."""
 
 import bench_host as bh
 import numpy as np
 
 DIM = bh.integer("dim", "The number of variables", 10, at_least=1)
-MU = bh.real("mu", "The strong convexity", 0.01, at_least=0)
+MU = bh.real("mu", "The strong convexity parameter", 0.01, at_least=0)
 
 
 @bh.problem("plugin-name", params=[DIM, MU])
@@ -15,7 +15,7 @@ class Bowl(bh.Problem):
 
     def __init__(self, setup: bh.Setup) -> None:
         self.start = -np.arange(setup["dim"], dtype=np.float64)
-        # Each constant must be a true bound, which `bench-host check` puts to the test.
+        # Each constant must be a valid bound. `bench-host check` tests this.
         self.mu = setup["mu"]
         self.smoothness = 1 + self.mu
 
@@ -27,6 +27,6 @@ class Bowl(bh.Problem):
         r = x - 1
         return r * (1 / np.hypot(r, 1) + self.mu)
 
-    # Without this, the host solves a strongly convex problem itself.
+    # Optional. Without it, the host computes the minimum if the problem is strongly convex.
     def minimum(self) -> bh.Optimum:
         return bh.Optimum(len(self.start), np.ones(len(self.start)))

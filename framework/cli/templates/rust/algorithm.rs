@@ -1,4 +1,4 @@
-//! Gradient descent with its certificate. Change `step` to make it your own.
+//! Gradient descent with its certificate. Edit `step` to write your own method.
 
 use bench_host_sdk::prelude::*;
 
@@ -27,9 +27,9 @@ impl Method for Descent {
         &self.x
     }
 
-    // The host checks these two at every sample. Without them, nothing is claimed.
+    // The host checks `theorem` and `claim` at every sample. Remove both if there is no theorem.
     fn theorem(&self) -> Option<Theorem> {
-        Some(Theorem::new("s k (f - f*) + |x - x*|^2 / 2 never rises").smooth(1.0 / self.s))
+        Some(Theorem::new("s k (f - f*) + |x - x*|^2 / 2 never increases").smooth(1.0 / self.s))
     }
 
     fn claim(&self, k: u64) -> Claim<'_> {

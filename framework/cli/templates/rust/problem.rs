@@ -1,9 +1,9 @@
-//! f(x) = sum of sqrt(1 + (x_i - 1)^2) + mu/2 |x - 1|^2. Change it to make it your own.
+//! f(x) = sum of sqrt(1 + (x_i - 1)^2) + mu/2 |x - 1|^2. Edit it to write your own problem.
 
 use bench_host_sdk::prelude::*;
 
 const DIM: Param<usize> = Param::count("dim", "The number of variables").at_least(1.0).or("10");
-const MU: Param<f64> = Param::real("mu", "The strong convexity").at_least(0.0).or("0.01");
+const MU: Param<f64> = Param::real("mu", "The strong convexity parameter").at_least(0.0).or("0.01");
 
 struct Bowl {
     dim: usize,
@@ -18,7 +18,7 @@ impl Problem for Bowl {
     fn build(setup: &Setup) -> Result<Instance> {
         let (dim, mu) = (setup.get(&DIM)?, setup.get(&MU)?);
         let start = (0..dim).map(|i| -(i as f64)).collect();
-        // Each constant must be a true bound, which `bench-host check` puts to the test.
+        // Each constant must be a valid bound. `bench-host check` tests this.
         Ok(Instance::new(Self { dim, mu }, start).smooth(1.0 + mu).strongly_convex(mu))
     }
 }
@@ -35,7 +35,7 @@ impl Objective for Bowl {
         Ok(())
     }
 
-    // Without this, the host solves a strongly convex problem itself.
+    // Optional. Without it, the host computes the minimum if the problem is strongly convex.
     fn minimum(&mut self) -> Result<Minimum> {
         Ok(Optimum::exact(self.dim as f64, vec![1.0; self.dim]).into())
     }

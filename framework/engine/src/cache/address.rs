@@ -1,15 +1,17 @@
-//! Where a cell is kept. The folder stands for what was asked, and the file for what it was run with.
+//! The location of a cell in the cache.
+//!
+//! The folder name is a hash of the two specs and the seed. The file name is made of the hashes of
+//! the code, the data and the budget.
 
+use bench_host_suite::Budget;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
-use bench_host_suite::Budget;
+/// The reason why a cell cannot be taken from the cache.
+pub(crate) type MissReason = &'static str;
 
-/// Why a cell has to run.
-pub(crate) type Miss = &'static str;
-
-/// What differs between two versions of one cell, in the order of the file's name.
-const CHANGES: [Miss; 5] = [
+/// The reason to give when each part of the file name differs, in the order of those parts.
+const CHANGES: [MissReason; 5] = [
     "the algorithm's library changed",
     "the problem's library changed",
     "the data changed",
@@ -20,7 +22,7 @@ const CHANGES: [Miss; 5] = [
 /// The hashes of one plugin with its arguments.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fingerprint {
-    /// Its name and values, without the places of its files.
+    /// The plugin's name and parameter values, without the paths of its files.
     pub spec: String,
     pub code: String,
     pub data: String,
@@ -30,7 +32,8 @@ pub(crate) struct Fingerprint {
 pub(crate) struct Address {
     pub(super) identity: String,
     pub(super) version: String,
-    /// That of the problem alone, for its optimum.
+    /// A hash that does not depend on the algorithm or the budget. It is the key of the problem's
+    /// cached optimum.
     pub(super) problem: String,
 }
 
@@ -42,7 +45,8 @@ impl Address {
         budget: Budget,
         threads: usize,
     ) -> Self {
-        // The timeout is compared apart, since a cell that ended in time serves any longer one.
+        // The timeout is compared separately, because the result of a cell that finished in time is
+        // also valid for any longer timeout.
         let budget = format!("{:?} {threads}", Budget { timeout: None, ..budget });
         let host = env!("MEASURING_CODE");
         let parts: [&[&str]; 5] = [
@@ -59,9 +63,9 @@ impl Address {
         }
     }
 
-    /// Why the cell was not found, judging by the most similar version that was.
-    pub(super) fn explain_miss(&self, versions: impl Iterator<Item = String>) -> Miss {
-        let changes = |version: &String| -> Vec<Miss> {
+    /// Explains why the cell was not found, by comparing it with the most similar cached version.
+    pub(super) fn explain_miss(&self, versions: impl Iterator<Item = String>) -> MissReason {
+        let changes = |version: &String| -> Vec<MissReason> {
             let pairs = version.split('-').zip(self.version.split('-'));
             pairs
                 .zip(CHANGES)
@@ -79,11 +83,12 @@ impl Address {
     }
 }
 
-/// 96 bits of the hash of the pieces, in hex.
+/// Returns the first 96 bits of the hash of the pieces, in hexadecimal.
 fn digest(pieces: &[&str]) -> String {
-    let add = |hasher: Sha256, piece: &&str| {
-        hasher.chain_update(piece.len().to_le_bytes()).chain_update(piece)
-    };
-    let hash = pieces.iter().fold(Sha256::new(), add).finalize();
-    format!("{hash:.24x}")
+    let mut hasher = Sha256::new();
+    for piece in pieces {
+        hasher.update(piece.len().to_le_bytes());
+        hasher.update(piece);
+    }
+    format!("{:.24x}", hasher.finalize())
 }

@@ -1,4 +1,4 @@
-//! FinishedCell cells and reference optima, keyed by the content of all that they depend on.
+//! A cache of finished cells and reference optima, keyed by hashes of everything they depend on.
 
 mod address;
 mod entry;
@@ -8,34 +8,36 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use bench_host_loader::Stamp;
+use bench_host_measure::{Prepared, Signature};
 use bench_host_results::{Cell, Status};
 use serde::{Deserialize, Serialize};
 
-pub(crate) use address::{Address, Fingerprint, Miss};
-pub(crate) use entry::{read, write};
-use folder::{CELLS, OPTIMA};
-pub use folder::{CacheUsage, cache_usage, clear_cache};
+use self::folder::{CELLS, OPTIMA};
 
-use bench_host_loader::Stamp;
-use bench_host_measure::{Prepared, Signature};
+pub(crate) use self::address::{Address, Fingerprint, MissReason};
+pub(crate) use self::entry::{read, write};
+pub use self::folder::{CacheUsage, cache_usage, clear_cache};
 
-/// A cell, with what it takes to reuse it.
+/// The result of a cell, with the information needed to decide whether it can be reused.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct FinishedCell {
     pub cell: Cell,
-    /// The problem's warnings, to show again.
+    /// The problem's warnings, which are shown again when the cell is reused.
     pub warnings: Vec<String>,
-    /// How long it took with its scoring, and how long it was allowed to.
+    /// The time that the cell took, including scoring.
     pub wall_time: Duration,
+    /// The timeout that the cell ran with.
     pub timeout: Option<Duration>,
-    /// The instance of the problem that it ran on.
+    /// The signature of the problem instance that the cell ran on.
     pub instance: Option<Signature>,
-    /// The files that its plugins read besides those in its address. `None` if they are not known,
-    /// and the cell must then not be reused.
+    /// The files that the cell's plugins read, other than those hashed in its address. If this is
+    /// `None`, the files are unknown and the cell must not be reused.
     pub files_read: Option<Vec<Stamp>>,
 }
 
-/// Any number of runs may share one. An entry is written whole or not at all, and checked when read.
+/// A cache folder, which any number of runs may share. Entries are written atomically, and their
+/// checksums are verified when they are read.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Cache {
     root: std::ffi::OsString,
@@ -46,8 +48,15 @@ impl Cache {
         Self { root: root.into() }
     }
 
-    /// A cell that ended by itself serves any timeout that it would have met.
-    pub fn cell(&self, address: &Address, timeout: Option<Duration>) -> Result<FinishedCell, Miss> {
+    /// Returns the cached cell, or the reason why it has to run.
+    ///
+    /// A cell that timed out is reused only with the same timeout. Any other cell is reused with
+    /// any timeout that it would have met.
+    pub fn cell(
+        &self,
+        address: &Address,
+        timeout: Option<Duration>,
+    ) -> Result<FinishedCell, MissReason> {
         let folder = self.folder(CELLS).join(&address.identity);
         let path = folder.join(&address.version);
         let Some(found) = read::<FinishedCell>(&path) else {
@@ -58,14 +67,15 @@ impl Cache {
         if !found.files_read.iter().flatten().all(Stamp::is_current) {
             return Err("a file that a plugin reads changed");
         }
-        let fits = match found.cell.record.status {
+        let timeout_matches = match found.cell.record.status {
             Status::Timeout => timeout == found.timeout,
             _ => timeout.is_none_or(|timeout| found.wall_time <= timeout),
         };
-        if fits { Ok(found) } else { Err("the timeout changed") }
+        if timeout_matches { Ok(found) } else { Err("the timeout changed") }
     }
 
-    /// A fault is not stored, so that the next run tries again.
+    /// Stores a cell, unless it failed or crashed or the files that it read are unknown. The next
+    /// run tries such a cell again.
     pub fn store_cell(&self, address: &Address, finished: &FinishedCell) -> Result<(), String> {
         if finished.cell.record.status.is_fault() || finished.files_read.is_none() {
             return Ok(());
@@ -73,7 +83,8 @@ impl Cache {
         write(&self.folder(CELLS).join(&address.identity).join(&address.version), finished)
     }
 
-    /// The worker that uses it still verifies it against the instance that it builds.
+    /// Returns the cached optimum of the cell's problem. The worker that uses it still verifies it
+    /// against the instance that it builds.
     pub fn optimum(&self, address: &Address, seed: u64) -> Option<Arc<Prepared>> {
         [None, Some(seed)].into_iter().find_map(|seed| {
             let prepared: Arc<Prepared> = read(&self.optimum_path(address, seed))?;

@@ -1,38 +1,39 @@
-//! The folder through which the host and its tasks talk.
+//! The shared folder in which the host and its SLURM tasks exchange cells and results.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use bench_host_text::excerpt;
+use bench_host_loader::cache_folder;
+use bench_host_text::{Error, Result, excerpt};
 
 use crate::cache::{self, FinishedCell};
 use crate::local::Local;
 use crate::runnable::RunnableCell;
-use bench_host_loader::cache_folder;
-use bench_host_text::{Error, Result};
 
-/// A task is filled to about this many estimated seconds, which makes its scheduling worth while.
+/// A task gets cells up to this estimated time in seconds, so that the scheduling overhead is small
+/// in comparison.
 const TASK_SECONDS: f64 = 60.0;
 /// The estimate is rough, so no task gets more cells than this.
 const MAX_CELLS_PER_TASK: usize = 200;
 
-/// Shares the cells out. Those of one problem stay together, so that a task loads few problems.
-pub(super) fn pack(work: &[RunnableCell], cells_per_task: Option<u64>) -> Vec<Vec<&RunnableCell>> {
+/// Divides the cells into tasks. The cells of one problem stay together, so that each task loads
+/// few problems.
+pub(super) fn pack(cells: &[RunnableCell], cells_per_task: Option<u64>) -> Vec<Vec<&RunnableCell>> {
     let (mut tasks, mut seconds) = (Vec::<Vec<&RunnableCell>>::new(), 0.0);
-    for work in work {
+    for cell in cells {
         let has_room = |task: &&mut Vec<&RunnableCell>| match cells_per_task {
-            Some(most) => (task.len() as u64) < most,
-            None => task.len() < MAX_CELLS_PER_TASK && seconds + work.cost <= TASK_SECONDS,
+            Some(maximum) => (task.len() as u64) < maximum,
+            None => task.len() < MAX_CELLS_PER_TASK && seconds + cell.cost <= TASK_SECONDS,
         };
         match tasks.last_mut().filter(has_room) {
-            Some(task) => task.push(work),
+            Some(task) => task.push(cell),
             None => {
-                tasks.push(vec![work]);
+                tasks.push(vec![cell]);
                 seconds = 0.0;
             }
         }
-        seconds += work.cost;
+        seconds += cell.cost;
     }
     tasks
 }
@@ -64,8 +65,8 @@ impl Batch {
         self.0.join("results").join(place.to_string())
     }
 
-    /// The script of an array whose index 0 is task `first`. Its two paths are quoted, and no other
-    /// text of the user's reaches it.
+    /// Writes the shell script of a job array whose index 0 is task `first`, and returns its path.
+    /// The script contains two paths, which are quoted, and no other text from the user.
     pub fn write_script(&self, first: usize) -> Result<PathBuf> {
         let quoted = |path: &Path| {
             shlex::bytes::try_quote(path.as_os_str().as_encoded_bytes()).map(|q| q.into_owned())
@@ -89,7 +90,7 @@ impl Batch {
         write().map_err(|error| Error::new(format!("cannot write the job's script: {error}")))
     }
 
-    /// The wanted results that have arrived.
+    /// Returns the results that have been written and whose index satisfies `is_wanted`.
     pub fn results(&self, is_wanted: impl Fn(usize) -> bool) -> Vec<(usize, FinishedCell)> {
         let entries = self.0.join("results").read_dir().into_iter().flatten().flatten();
         let places = entries.filter_map(|entry| entry.file_name().to_str()?.parse().ok());
@@ -99,20 +100,21 @@ impl Batch {
             .collect()
     }
 
-    /// The message for a cell whose task has gone.
+    /// Returns the message for a cell whose task ended without writing its result.
     pub fn failure_reason(&self, task: usize) -> String {
         let log = fs::read(self.0.join(format!("task-{task}.log")));
         let last_line =
             |log: Vec<u8>| String::from_utf8_lossy(&log).lines().next_back().map(excerpt);
         let why = match log.map(last_line) {
-            Ok(Some(line)) => format!("its last words were `{line}`"),
+            Ok(Some(line)) => format!("the last line of its log is `{line}`"),
             Ok(None) => "it was cancelled, or ran out of time or memory".to_owned(),
             Err(_) => {
                 "it was cancelled before it began, or its node cannot see the cache".to_owned()
             }
         };
         format!(
-            "SLURM task {task} ended without this cell: {why}. The logs are in {}. The same command runs what is missing",
+            "SLURM task {task} ended without this cell: {why}. The logs are in {}. \
+                 Run the same command again to run only the missing cells",
             self.0.display()
         )
     }

@@ -1,14 +1,13 @@
-//! `sbatch`, `squeue`, `scancel` and `scontrol`. No shell is involved.
+//! Runs `sbatch`, `squeue`, `scancel` and `scontrol` directly, without a shell.
 
 use std::process::{Command, Stdio};
 
-use bench_host_text::excerpt;
+use bench_host_suite::Slurm;
+use bench_host_text::{Error, Result, excerpt};
 
 use super::batch::Batch;
-use bench_host_suite::Slurm;
-use bench_host_text::{Error, Result};
 
-/// SLURM's default. The highest index is one less.
+/// SLURM's default for `MaxArraySize`. The highest array index is one less than this.
 const MAX_ARRAY_SIZE: u64 = 1001;
 
 /// A submitted job array.
@@ -18,7 +17,8 @@ pub(super) struct Array {
     cluster: Option<String>,
 }
 
-/// Submits as many arrays as it takes. If one is refused, those before it are cancelled.
+/// Submits as many job arrays as the tasks need. If a submission fails, the arrays that were
+/// already submitted are cancelled.
 pub(super) fn submit(
     options: &Slurm,
     batch: &Batch,
@@ -47,23 +47,32 @@ pub(super) fn submit(
         sbatch
             .arg(format!("--array=0-{}", size.min(tasks - first) - 1))
             .arg(batch.write_script(first)?);
-        let mend = "check the suite's `[slurm]` table, or use `--executor local`";
+        let advice = "check the suite's `[slurm]` table, or use `--executor local`";
         let printed = output(&mut sbatch)
-            .map_err(|cause| Error::new(format!("sbatch failed: {cause}; {mend}")))?;
+            .map_err(|cause| Error::new(format!("sbatch failed: {cause}; {advice}")))?;
         Array::parse(&printed).ok_or_else(|| {
-            Error::new(format!("sbatch printed `{}` and no job id; {mend}", excerpt(&printed)))
+            Error::new(format!("sbatch printed `{}` and no job id; {advice}", excerpt(&printed)))
         })
     };
-    let mut arrays = Vec::new();
+
+    let mut arrays: Vec<Array> = Vec::new();
     for first in (0..tasks).step_by(size) {
-        let array = submit(first).inspect_err(|_| arrays.iter().for_each(Array::cancel))?;
-        arrays.push(array);
+        match submit(first) {
+            Ok(array) => arrays.push(array),
+            Err(error) => {
+                for array in &arrays {
+                    array.cancel();
+                }
+                return Err(error);
+            }
+        }
     }
     Ok(arrays)
 }
 
 impl Array {
-    /// `--parsable` prints `id` or `id;cluster`, perhaps after a site's banner.
+    /// Parses the output of `sbatch --parsable`, which is `id` or `id;cluster`. Some sites print a
+    /// banner before it.
     fn parse(printed: &str) -> Option<Self> {
         printed.lines().rev().find_map(|line| {
             let (id, cluster) = line
@@ -74,7 +83,8 @@ impl Array {
         })
     }
 
-    /// A controller that does not answer says nothing, but one that has forgotten the job does.
+    /// Returns `false` only if the job has certainly ended, because `squeue` lists nothing for it
+    /// or no longer knows its id. If `squeue` fails in any other way, the job may still be running.
     pub fn may_be_alive(&self) -> bool {
         match output(self.command("squeue").args(["--noheader", "--jobs", &self.id])) {
             Ok(listing) => {

@@ -1,4 +1,4 @@
-//! The host's side of the conversation with a worker.
+//! The host's interface to a worker, which sends requests and waits for replies.
 
 use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
@@ -6,34 +6,37 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bench_host_results::{Sample, Status};
-
-use super::process::{Echo, Process, Silence};
-use super::protocol::{Invocation, OwnedQuery, Reply, Request, Review, ReviewScope};
 use bench_host_analysis::Recovered;
 use bench_host_check::Examined;
 use bench_host_loader::{LibraryInfo, is_script};
 use bench_host_measure::{Ending, Prepared, Progress, Variation};
+use bench_host_results::{Sample, Status};
 use bench_host_suite::{Budget, Limits};
 
-/// How long a library may take to open, and a Python file with its imports.
-const OPENING_TIMES: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
-/// How long a cell that is out of time has to reach its next iterate, before it is killed.
-const GRACE: Duration = Duration::from_millis(400);
-/// A review makes a few oracle calls. It gets this long, and ten times the time of its cell.
-const REVIEWING_TIME: Duration = Duration::from_secs(10);
-const CHECKING_TIME: Duration = Duration::from_secs(600);
-const PROBING_TIME: Duration = Duration::from_secs(30);
+use super::process::{Echo, NoReply, Process};
+use super::protocol::{Invocation, OwnedQuery, Reply, Request, Review, ReviewScope};
+
+/// How long a compiled library may take to open.
+const LIBRARY_OPEN_TIMEOUT: Duration = Duration::from_secs(10);
+/// How long a Python file may take to open, including its imports.
+const PYTHON_OPEN_TIMEOUT: Duration = Duration::from_secs(60);
+/// After its timeout, a cell has this long to reach its next iterate before it is killed.
+const GRACE_PERIOD: Duration = Duration::from_millis(400);
+/// A review makes a few oracle calls. Its timeout is this, plus ten times the time of its cell.
+const REVIEW_TIMEOUT: Duration = Duration::from_secs(10);
+const CHECK_TIMEOUT: Duration = Duration::from_secs(600);
+const PROBE_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// A worker process that is started when it is needed, and again after it dies.
 #[derive(Default)]
 pub(crate) struct Worker {
-    /// Without it, what plugins print is not shown.
+    /// Shows what plugins print. If it is `None`, their output is not shown.
     echo: Option<Echo>,
     limits: Limits,
     process: Option<Process>,
-    /// The libraries that the process has open, and the problem that it holds.
+    /// The libraries that the process has open.
     opened: HashSet<OsString>,
+    /// The problem that the process has loaded.
     loaded: Option<(Invocation, Arc<Prepared>)>,
 }
 
@@ -43,15 +46,15 @@ impl Worker {
     }
 
     pub fn describe(&mut self, library: &Path) -> Result<LibraryInfo, String> {
-        let limit = OPENING_TIMES[usize::from(is_script(library))];
+        let limit = if is_script(library) { PYTHON_OPEN_TIMEOUT } else { LIBRARY_OPEN_TIMEOUT };
         match self.ask(&Request::Describe(library.into()), Some(limit)) {
             Ok(Reply::Described(description)) => description,
-            Err(Silence::Late) => Err(format!("it did not open within {limit:?}")),
+            Err(NoReply::TimedOut) => Err(format!("it did not open within {limit:?}")),
             other => Err(format!("while opening it, {}", cause(other))),
         }
     }
 
-    /// Opens a library ahead of its cell, so that the cell's timeout does not pay for it.
+    /// Opens a library before its cell starts, so that opening does not count towards the timeout.
     pub fn open(&mut self, library: &OsStr) -> Result<(), Ending> {
         if !self.opened.contains(library) {
             let crashed =
@@ -62,8 +65,8 @@ impl Worker {
         Ok(())
     }
 
-    /// Makes sure that the worker holds this problem. `known` spares it the reference solve, unless
-    /// it turns out to be about another instance.
+    /// Loads this problem in the worker, unless it is already loaded. If `known` matches the loaded
+    /// instance, the reference solve is skipped.
     pub fn load(
         &mut self,
         problem: &Invocation,
@@ -79,7 +82,8 @@ impl Worker {
         self.load_by(&Request::Load(problem.clone(), known.cloned()), problem, cell_timeout)
     }
 
-    /// Loads a problem that has a state into new processes, one for the algorithm and one for scoring.
+    /// Loads a problem that has state into two new processes, one for the algorithm and one for
+    /// scoring.
     pub fn load_twice(
         &mut self,
         problem: &Invocation,
@@ -87,7 +91,7 @@ impl Worker {
         variation: Variation,
         cell_timeout: Option<Duration>,
     ) -> Result<Arc<Prepared>, Ending> {
-        self.retire();
+        self.end_process();
         self.load_by(&Request::LoadTwice(problem.clone(), known, variation), problem, cell_timeout)
     }
 
@@ -105,15 +109,16 @@ impl Worker {
                 Ok(prepared)
             }
             Ok(Reply::Loaded(Ok(None))) => {
-                // The calls that verified the known optimum must leave no trace in the new one.
-                self.retire();
+                // The known optimum did not match. Load again in a new process, so that the oracle
+                // calls made to verify it cannot affect the new optimum.
+                self.end_process();
                 self.load(problem, None, cell_timeout)
             }
             Ok(Reply::Loaded(Err(message))) => {
-                self.retire();
+                self.end_process();
                 Err(Ending::failed(message))
             }
-            Err(Silence::Late) => {
+            Err(NoReply::TimedOut) => {
                 let limit = limit.unwrap_or_default();
                 Err(Ending::failed(format!(
                     "the problem did not load within {limit:?}; raise `--setup-timeout`"
@@ -126,11 +131,12 @@ impl Worker {
         }
     }
 
-    /// Runs a cell on the loaded problem. However it ends, the samples so far are kept.
+    /// Runs a cell on the loaded problem. The samples received are returned even if the cell fails.
     pub fn run(&mut self, algorithm: Invocation, budget: Budget) -> (Ending, Vec<Sample>) {
         let mut samples = Vec::new();
         let mut deadline = budget.timeout.map(|timeout| Instant::now() + timeout);
-        let (mut request, mut stopping) = (Some(Request::Run(algorithm, budget)), false);
+        let mut request = Some(Request::Run(algorithm, budget));
+        let mut stopping = false;
         let ending = loop {
             match self.exchange(request.take().as_ref(), deadline) {
                 Ok(Reply::Progress(Progress::Runaway)) => {
@@ -141,41 +147,43 @@ impl Worker {
                 }
                 Ok(Reply::Progress(progress)) => progress.apply_to(&mut samples),
                 Ok(Reply::Ended(ending)) => break ending,
-                Err(Silence::Late) if stopping => {
-                    self.retire();
+                Err(NoReply::TimedOut) if stopping => {
+                    self.end_process();
                     break Ending::new(
                         Status::Timeout,
                         "it ran out of time inside one iteration, and was killed",
                     );
                 }
-                Err(Silence::Late) => {
-                    (request, stopping) = (Some(Request::Stop), true);
-                    deadline = Some(Instant::now() + GRACE);
+                Err(NoReply::TimedOut) => {
+                    request = Some(Request::Stop);
+                    stopping = true;
+                    deadline = Some(Instant::now() + GRACE_PERIOD);
                 }
                 other => break Ending::new(Status::Crashed, cause(other)),
             }
         };
         // A fault may have left the problem in any state, and the next cell must not see that.
         if ending.status.is_fault() {
-            self.retire();
+            self.end_process();
         }
         (ending, samples)
     }
 
-    /// Whether the process that ran the last cell is still there.
+    /// Returns whether the process that ran the last cell is still available.
     pub fn is_alive(&self) -> bool {
         self.process.is_some()
     }
 
-    /// Asks what the cell that has just ended, after this long, has left behind.
+    /// Asks the worker whether the last cell left any state, and which files it read. `cell_time`
+    /// is how long that cell took.
     pub fn review(&mut self, scope: ReviewScope, cell_time: Duration) -> Result<Review, String> {
-        match self.ask(&Request::Review(scope), Some(REVIEWING_TIME + 10 * cell_time)) {
+        match self.ask(&Request::Review(scope), Some(REVIEW_TIMEOUT + 10 * cell_time)) {
             Ok(Reply::Reviewed(review)) => review,
             other => Err(cause(other)),
         }
     }
 
-    /// Calls the loaded problem.
+    /// Makes one oracle call on the loaded problem.
     pub(super) fn evaluate(&mut self, query: OwnedQuery) -> Result<(f64, Vec<f64>), String> {
         match self.ask(&Request::Evaluate(query), None) {
             Ok(Reply::Evaluated(answer)) => answer,
@@ -183,11 +191,11 @@ impl Worker {
         }
     }
 
-    /// Loads a problem and looks for its mistakes.
+    /// Loads a problem and checks it for mistakes.
     pub fn check(&mut self, problem: &Invocation) -> Result<Examined, String> {
-        self.load(problem, None, Some(CHECKING_TIME))
+        self.load(problem, None, Some(CHECK_TIMEOUT))
             .map_err(|ending| ending.message.unwrap_or_default())?;
-        match self.ask(&Request::Check, Some(CHECKING_TIME)) {
+        match self.ask(&Request::Check, Some(CHECK_TIMEOUT)) {
             Ok(Reply::Checked(findings)) => findings,
             other => Err(cause(other)),
         }
@@ -201,28 +209,36 @@ impl Worker {
         mu: f64,
     ) -> Result<Recovered, String> {
         self.open(&algorithm.library).map_err(|ending| ending.message.unwrap_or_default())?;
-        match self.ask(&Request::Recover(algorithm, iterations, mu), Some(PROBING_TIME)) {
+        match self.ask(&Request::Recover(algorithm, iterations, mu), Some(PROBE_TIMEOUT)) {
             Ok(Reply::Recovered(recovered)) => recovered,
             other => Err(cause(other)),
         }
     }
 
-    /// One request and its one reply. A worker that gives none is retired.
-    fn ask(&mut self, request: &Request, limit: Option<Duration>) -> Result<Reply, Silence> {
-        self.exchange(Some(request), limit.map(|limit| Instant::now() + limit))
-            .inspect_err(|_| self.retire())
+    /// Sends one request and waits for its reply. If no reply comes, the process is ended.
+    fn ask(&mut self, request: &Request, limit: Option<Duration>) -> Result<Reply, NoReply> {
+        let reply = self.exchange(Some(request), limit.map(|limit| Instant::now() + limit));
+        if reply.is_err() {
+            self.end_process();
+        }
+        reply
     }
 
+    /// Sends the request, if there is one, and waits for the next reply. Starts a process if
+    /// needed.
     fn exchange(
         &mut self,
         request: Option<&Request>,
         deadline: Option<Instant>,
-    ) -> Result<Reply, Silence> {
+    ) -> Result<Reply, NoReply> {
         let process = match &mut self.process {
             Some(process) => process,
-            idle => idle.insert(Process::spawn(self.echo.clone(), self.limits.memory).map_err(
-                |error| Silence::Dead(format!("no worker process could be started ({error})")),
-            )?),
+            empty => {
+                let spawned = Process::spawn(self.echo.clone(), self.limits.memory);
+                empty.insert(spawned.map_err(|error| {
+                    NoReply::Dead(format!("no worker process could be started ({error})"))
+                })?)
+            }
         };
         if let Some(request) = request {
             process.send(request);
@@ -231,17 +247,17 @@ impl Worker {
     }
 
     /// Ends the process, so that the next request gets a new one.
-    pub fn retire(&mut self) {
+    pub fn end_process(&mut self) {
         (self.process, self.loaded) = (None, None);
         self.opened.clear();
     }
 }
 
-/// Why the expected reply did not come.
-fn cause(instead: Result<Reply, Silence>) -> String {
-    match instead {
-        Err(Silence::Dead(cause)) => cause,
-        Err(Silence::Late) => "the worker process did not answer in time".to_owned(),
-        Ok(_) => "the worker process answered out of turn".to_owned(),
+/// Explains why the expected reply did not come.
+fn cause(received: Result<Reply, NoReply>) -> String {
+    match received {
+        Err(NoReply::Dead(cause)) => cause,
+        Err(NoReply::TimedOut) => "the worker process did not answer in time".to_owned(),
+        Ok(_) => "the worker process sent an unexpected reply".to_owned(),
     }
 }

@@ -2,7 +2,8 @@
 
 use std::fs;
 
-/// The most that the process has had in memory, plus the same for each of its descendants.
+/// Returns the peak resident memory plus the swap of a process, summed over the process and its
+/// descendants.
 pub(super) fn peak_bytes(process: u32) -> u64 {
     let status = fs::read_to_string(format!("/proc/{process}/status")).unwrap_or_default();
     let kilobytes = |name: &str| {

@@ -1,4 +1,4 @@
-//! Worker processes. All foreign code runs in one, so a crash or a hang costs one cell.
+//! Worker processes. All plugin code runs in a worker, so a crash or a hang affects only one cell.
 
 mod handle;
 mod memory;
@@ -13,5 +13,5 @@ pub(crate) use process::Echo;
 pub(crate) use protocol::{Invocation, Review, ReviewScope};
 pub use serve::serve;
 
-/// The argument that makes this program a worker.
+/// The hidden command that runs this program as a worker.
 pub const WORKER_COMMAND: &str = "__worker";

@@ -1,4 +1,4 @@
-//! A worker process, from the outside: its pipes, its output and its death.
+//! Starts a worker process, reads its replies and output, and finds out why it ended.
 
 use std::io::{self, BufRead, BufReader, Read};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -16,8 +16,8 @@ use super::WORKER_COMMAND;
 use super::protocol::{Reply, Request, receive, send};
 use crate::event::{Event, Observer};
 
-/// How often a wait looks up, for Ctrl-C and at the memory in use.
-const TICK: Duration = Duration::from_millis(20);
+/// How often the host checks for Ctrl-C and checks the memory limit while it waits for a reply.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 const MAX_LINE_BYTES: u64 = 1000;
 const MAX_ECHOED_LINES: usize = 200;
 
@@ -44,25 +44,25 @@ impl Echo {
     }
 }
 
-/// Why no reply came.
-pub(super) enum Silence {
+/// The reason why a worker did not reply.
+pub(super) enum NoReply {
     /// The deadline passed.
-    Late,
-    /// The process is dead, for this reason.
+    TimedOut,
+    /// The process has ended or must be ended, for the given reason.
     Dead(String),
 }
 
-/// Dropping it kills the worker, and any process that a plugin started.
+/// A running worker process. Dropping it kills the worker and any process that a plugin started.
 pub(super) struct Process {
     child: Child,
     requests: ChildStdin,
     replies: Receiver<Reply>,
     last_line: Arc<Mutex<String>>,
-    /// Disconnects when the worker's output has all been read.
+    /// This channel disconnects when all of the worker's output has been read.
     drained: Receiver<()>,
     status: Option<ExitStatus>,
     memory_limit: Option<u64>,
-    next_look: Instant,
+    next_poll: Instant,
 }
 
 impl Process {
@@ -78,11 +78,17 @@ impl Process {
         let (Some(requests), Some(stdout), Some(stderr)) = pipes else {
             return Err(io::Error::other("the worker has no pipes"));
         };
+
         let (sender, replies) = mpsc::channel();
         thread::Builder::new().spawn(move || {
             let mut stdout = BufReader::with_capacity(1 << 16, stdout);
-            while receive(&mut stdout).is_ok_and(|reply| sender.send(reply).is_ok()) {}
+            while let Ok(reply) = receive(&mut stdout) {
+                if sender.send(reply).is_err() {
+                    break;
+                }
+            }
         })?;
+
         let (still_draining, drained) = mpsc::channel();
         let last_line = Arc::<Mutex<String>>::default();
         let line = Arc::clone(&last_line);
@@ -90,6 +96,7 @@ impl Process {
             drain(stderr, echo.as_ref(), &line);
             drop(still_draining);
         })?;
+
         Ok(Self {
             child,
             requests,
@@ -98,51 +105,54 @@ impl Process {
             drained,
             status: None,
             memory_limit,
-            next_look: Instant::now(),
+            next_poll: Instant::now(),
         })
     }
 
-    /// A worker that cannot take the request is dead, which the wait for the reply finds out.
+    /// Sends a request. A write error means that the worker has died, which `receive` then reports.
     pub fn send(&mut self, request: &Request) {
         self.last_line.lock().unwrap_or_else(PoisonError::into_inner).clear();
         drop(send(&mut self.requests, request));
     }
 
-    pub fn receive(&mut self, deadline: Option<Instant>) -> Result<Reply, Silence> {
+    pub fn receive(&mut self, deadline: Option<Instant>) -> Result<Reply, NoReply> {
         loop {
             let now = Instant::now();
-            if now >= self.next_look {
-                self.next_look = now + TICK;
-                self.look_up()?;
+            if now >= self.next_poll {
+                self.next_poll = now + POLL_INTERVAL;
+                self.poll()?;
             }
-            let wait = deadline.map_or(TICK, |at| at.saturating_duration_since(now).min(TICK));
+            let wait = deadline
+                .map_or(POLL_INTERVAL, |at| at.saturating_duration_since(now).min(POLL_INTERVAL));
             if wait.is_zero() {
-                return Err(Silence::Late);
+                return Err(NoReply::TimedOut);
             }
             match self.replies.recv_timeout(wait) {
                 Ok(reply @ Reply::Progress(_)) => return Ok(reply),
-                // The peak also shows what came and went between two looks.
+                // Check again, because the peak also includes memory that was allocated and freed
+                // since the last check.
                 Ok(reply) => return self.check_memory().map(|()| reply),
                 Err(RecvTimeoutError::Disconnected) => {
-                    return Err(Silence::Dead(self.cause_of_death()));
+                    return Err(NoReply::Dead(self.exit_reason()));
                 }
                 Err(RecvTimeoutError::Timeout) => {}
             }
         }
     }
 
-    fn look_up(&self) -> Result<(), Silence> {
+    fn poll(&self) -> Result<(), NoReply> {
         if crate::interrupt::is_requested() {
-            return Err(Silence::Dead("the run was interrupted".to_owned()));
+            return Err(NoReply::Dead("the run was interrupted".to_owned()));
         }
         self.check_memory()
     }
 
-    fn check_memory(&self) -> Result<(), Silence> {
+    fn check_memory(&self) -> Result<(), NoReply> {
         let Some(limit) = self.memory_limit else { return Ok(()) };
         match super::memory::peak_bytes(self.child.id()) {
-            used if used > limit => Err(Silence::Dead(format!(
-                "the worker process took {} MiB of memory, above the limit of {} MiB; raise `--memory-limit`",
+            used if used > limit => Err(NoReply::Dead(format!(
+                "the worker process used {} MiB of memory, above the limit of {} MiB; \
+                 raise `--memory-limit`",
                 used.div_ceil(1 << 20),
                 limit >> 20
             ))),
@@ -150,11 +160,11 @@ impl Process {
         }
     }
 
-    fn cause_of_death(&mut self) -> String {
+    fn exit_reason(&mut self) -> String {
         let cause = match self.kill().map(|status| (status.signal(), status.code())) {
             Some((Some(signal), _)) => format!("was ended by {}", signal_name(signal)),
             Some((_, Some(code))) => format!("exited with status {code}"),
-            _ => "vanished".to_owned(),
+            _ => "ended for an unknown reason".to_owned(),
         };
         let last_line = self.last_line.lock().unwrap_or_else(PoisonError::into_inner);
         match last_line.as_str() {
@@ -165,7 +175,7 @@ impl Process {
 
     fn kill(&mut self) -> Option<ExitStatus> {
         if self.status.is_none() {
-            // The child is not yet reaped, so its id cannot belong to anyone else.
+            // The child has not been reaped yet, so its id cannot belong to another process.
             let _ = kill_process_group(Pid::from_child(&self.child), Signal::KILL);
             self.status = self.child.wait().ok();
             let _ = self.drained.recv_timeout(Duration::from_millis(200));
@@ -180,13 +190,17 @@ impl Drop for Process {
     }
 }
 
+/// Reads the worker's output to its end. Shows each line, and keeps the last one for error
+/// messages.
 fn drain(output: impl Read, echo: Option<&Echo>, last_line: &Mutex<String>) {
     let (mut output, mut bytes) = (BufReader::with_capacity(1 << 16, output), Vec::new());
     while (&mut output).take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes).is_ok_and(|n| n > 0) {
         let text = String::from_utf8_lossy(&bytes);
         let line = text.trim_end();
         if !line.is_empty() {
-            echo.inspect(|echo| echo.show(line));
+            if let Some(echo) = echo {
+                echo.show(line);
+            }
             line.clone_into(&mut last_line.lock().unwrap_or_else(PoisonError::into_inner));
         }
         bytes.clear();
@@ -199,7 +213,7 @@ fn signal_name(signal: i32) -> String {
         Some(Signal::BUS) => "a bus error (SIGBUS)",
         Some(Signal::ABORT) => "an abort (SIGABRT)",
         Some(Signal::ILL) => "an illegal instruction (SIGILL)",
-        Some(Signal::FPE) => "an arithmetic fault (SIGFPE)",
+        Some(Signal::FPE) => "an arithmetic error (SIGFPE)",
         Some(Signal::KILL) => "SIGKILL, which the system sends when memory runs out",
         _ => return format!("signal {signal}"),
     };

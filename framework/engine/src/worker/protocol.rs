@@ -1,4 +1,5 @@
-//! The messages between the host and a worker. Both are the same binary, so nothing here is frozen.
+//! The messages between the host and a worker. Both run the same binary, so the format may change
+//! between releases.
 
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
@@ -6,34 +7,35 @@ use std::sync::Arc;
 
 use abi_stable::std_types::RString;
 use bench_host_abi::{Argument, Setup, no_extension};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
-
 use bench_host_analysis::Recovered;
 use bench_host_check::Examined;
-use bench_host_loader::LibraryInfo;
-use bench_host_loader::Stamp;
+use bench_host_loader::{LibraryInfo, Stamp};
 use bench_host_measure::{Ending, Prepared, Progress, Variation};
 use bench_host_suite::Budget;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Request {
     /// Answered by `Described`.
     Describe(OsString),
-    /// Builds a problem, and verifies a known optimum or else finds it. Answered by `Loaded`.
+    /// Builds a problem. Verifies the known optimum if one is given, and otherwise finds the
+    /// optimum. Answered by `Loaded`.
     Load(Invocation, Option<Arc<Prepared>>),
-    /// Builds a problem that has a state, and a second instance for scoring in another process.
+    /// Builds a problem that has state, and a second instance for scoring in another process.
     /// Answered by `Loaded`.
     LoadTwice(Invocation, Arc<Prepared>, Variation),
-    /// Calls the loaded problem. Answered by `Evaluated`.
+    /// Makes one oracle call on the loaded problem. Answered by `Evaluated`.
     Evaluate(OwnedQuery),
-    /// Runs an algorithm on the loaded problem. Answered by any `Progress`, and then `Ended`.
+    /// Runs an algorithm on the loaded problem. Answered by any number of `Progress` replies, and
+    /// then by `Ended`.
     Run(Invocation, Budget),
-    /// Asks what the last cell has left behind. Answered by `Reviewed`.
+    /// Asks whether the last cell left any state, and which files it read. Answered by `Reviewed`.
     Review(ReviewScope),
     /// Looks for mistakes in the loaded problem. Answered by `Checked`.
     Check,
-    /// Finds an algorithm's matrix, for a budget and a mu. Answered by `Recovered`.
+    /// Finds an algorithm's difference matrix for a number of iterations and a value of mu.
+    /// Answered by `Recovered`.
     Recover(Invocation, u64, f64),
     /// Ends the running cell at its next iterate.
     Stop,
@@ -42,7 +44,7 @@ pub(crate) enum Request {
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Reply {
     Described(Result<LibraryInfo, String>),
-    /// `None` says that the known optimum is not that of this instance.
+    /// `None` means that the known optimum does not match the instance that was built.
     Loaded(Result<Option<Arc<Prepared>>, String>),
     Evaluated(Result<(f64, Vec<f64>), String>),
     Reviewed(Result<Review, String>),
@@ -67,18 +69,18 @@ pub(crate) struct ReviewScope {
     pub problem: bool,
 }
 
-/// What a cell has left behind in its worker.
+/// The side effects that a cell had in its worker.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Review {
-    /// How the problem's answers depend on what it was asked before.
+    /// How much the problem's answers depend on earlier oracle calls.
     pub variation: Variation,
     /// Whether the algorithm changed a global variable.
     pub algorithm_has_state: bool,
-    /// The files that the plugins read besides those in the cell's address.
+    /// The files that the plugins read, other than those hashed in the cell's address.
     pub files_read: Vec<Stamp>,
 }
 
-/// All that it takes to call one plugin.
+/// Everything needed to call one plugin.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Invocation {
     pub library: OsString,
@@ -89,7 +91,7 @@ pub(crate) struct Invocation {
 }
 
 impl Invocation {
-    /// Lends the arguments in the ABI's form.
+    /// Converts the arguments to the ABI's `Setup`, and passes it to `call`.
     pub fn with_setup<T>(&self, call: impl FnOnce(Setup<'_>) -> T) -> T {
         let argument = |(name, value): &(String, Option<String>)| Argument {
             name: name.as_str().into(),
@@ -106,7 +108,7 @@ impl Invocation {
     }
 }
 
-/// Writes one message behind its length, in one system call.
+/// Writes the length of a message and then the message, in a single write.
 pub(crate) fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
     let mut frame = Vec::with_capacity(256);
     frame.extend([0; 4]);

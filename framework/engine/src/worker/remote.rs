@@ -1,4 +1,4 @@
-//! An instance of a problem in another worker process, where it shares no state with this one.
+//! A problem instance in another worker process, which shares no state with this process.
 
 use abi_stable::library::LibHeader;
 use abi_stable::sabi_trait::TD_Opaque;
@@ -10,10 +10,10 @@ use bench_host_abi::{
 use super::Worker;
 use super::protocol::OwnedQuery;
 
-/// It answers oracle calls and nothing else.
+/// Forwards oracle calls to another worker. It provides no optimum, lower bound or extension.
 struct Remote(Worker);
 
-/// The problem that this worker holds.
+/// Returns an objective that evaluates the problem loaded in `worker`.
 pub(super) fn objective(worker: Worker) -> ObjectiveBox {
     Objective_TO::from_value(Remote(worker), TD_Opaque)
 }
@@ -28,7 +28,8 @@ impl Objective for Remote {
                 ROk(value)
             }
             Err(message) => {
-                // The other process has put these words in front already.
+                // The other process has already added this prefix, which would otherwise appear
+                // twice.
                 let message = message.strip_prefix("the problem failed: ").unwrap_or(&message);
                 RErr(Failure::new(FailureKind::FAILED, message))
             }

@@ -1,4 +1,4 @@
-//! The inside of a worker process.
+//! The main loop of a worker process.
 
 use std::fs::File;
 use std::io::{self, BufReader};
@@ -6,11 +6,11 @@ use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 
+use bench_host_measure::Ending;
 use rustix::process::{Signal, getpgrp, getpid, kill_current_process_group, kill_process};
 
 use super::protocol::{Reply, Request, receive, send};
 use super::session::Session;
-use bench_host_measure::Ending;
 
 /// Set while the running cell should stop.
 static STOP: AtomicBool = AtomicBool::new(false);
@@ -29,7 +29,8 @@ pub fn serve() -> io::Result<()> {
             Request::Evaluate(query) => Reply::Evaluated(session.evaluate(&query)),
             Request::Review(scope) => Reply::Reviewed(session.review(scope)),
             Request::Run(algorithm, budget) => {
-                // If the host is gone, the listener is about to end this process.
+                // A write error means that the host has exited. It is ignored, because the
+                // listening thread is about to end this process.
                 let mut emit = |progress| drop(send(&mut replies, &Reply::Progress(progress)));
                 let ending = session.run(&algorithm, budget, &STOP, &mut emit);
                 Reply::Ended(ending.unwrap_or_else(Ending::failed))
@@ -45,7 +46,8 @@ pub fn serve() -> io::Result<()> {
     Ok(())
 }
 
-/// Moves the pipes out of the plugins' way: what they print goes to stderr, and they read nothing.
+/// Returns the request and reply pipes, and redirects the standard streams so that plugins cannot
+/// use those pipes. Plugins then read from `/dev/null`, and what they print goes to stderr.
 fn take_standard_streams() -> io::Result<(File, File)> {
     let requests = io::stdin().as_fd().try_clone_to_owned()?;
     let replies = io::stdout().as_fd().try_clone_to_owned()?;
@@ -54,7 +56,7 @@ fn take_standard_streams() -> io::Result<(File, File)> {
     Ok((requests.into(), replies.into()))
 }
 
-/// Reads requests on a thread of its own, which stays responsive whatever a plugin does.
+/// Reads requests on a separate thread, which keeps running even if a plugin hangs.
 fn listen(pipe: File) -> mpsc::Receiver<Request> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
@@ -65,8 +67,8 @@ fn listen(pipe: File) -> mpsc::Receiver<Request> {
                 break;
             }
         }
-        // The host is gone. A signal works where `exit` would wait for a plugin's locks, and it
-        // takes along any process that a plugin started.
+        // The host has exited. `exit` could wait for a lock that a plugin holds, so use a signal.
+        // Sending it to the process group also ends any process that a plugin started.
         if getpgrp() == getpid() {
             let _ = kill_current_process_group(Signal::KILL);
         }

@@ -1,4 +1,4 @@
-//! What a worker holds between requests: its open libraries and its loaded problem.
+//! The state that a worker keeps between requests: its open libraries and its loaded problem.
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -8,9 +8,6 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use bench_host_abi::Call;
-
-use super::protocol::{Invocation, OwnedQuery, Review, ReviewScope};
-use super::{Worker, remote};
 use bench_host_analysis::{Recovered, recover};
 use bench_host_check::Examined;
 use bench_host_loader::{Library, LibraryInfo};
@@ -19,11 +16,14 @@ use bench_host_measure::{
 };
 use bench_host_suite::{Budget, Kind};
 
+use super::protocol::{Invocation, OwnedQuery, Review, ReviewScope};
+use super::{Worker, remote};
+
 #[derive(Default)]
 pub(super) struct Session {
     libraries: Libraries,
     loaded: Option<Loaded>,
-    /// The library of the algorithm that ran last, and what it did with the problem.
+    /// The library of the algorithm that ran last, and how that algorithm used the problem.
     last_cell: Option<(OsString, Usage)>,
 }
 
@@ -38,7 +38,8 @@ impl Session {
         self.libraries.open(path)?.describe()
     }
 
-    /// Returns `None` if `known` is not about the instance that the spec gives now.
+    /// Builds and keeps a problem. Returns `None` if `known` does not match the instance that was
+    /// built.
     pub fn load(
         &mut self,
         invocation: &Invocation,
@@ -48,7 +49,8 @@ impl Session {
         let library = self.libraries.open(&invocation.library)?;
         let entry = library.problem(&invocation.name)?;
         let build = || invocation.with_setup(|setup| (entry.build)(setup));
-        // Random numbers that were drawn up to this inspection are part of the loading.
+        // Asking for the side effects here also makes the random numbers drawn so far count as part
+        // of loading, and not as state that a cell changed.
         let files_read = || Ok(library.side_effects(Kind::Problem)?.files_read);
         let problem = match known {
             None => Problem::load(build, files_read)?,
@@ -58,7 +60,7 @@ impl Session {
                 problem
             }
         };
-        Ok(Some(self.hold(problem, invocation)))
+        Ok(Some(self.set_loaded(problem, invocation)))
     }
 
     pub fn load_twice(
@@ -77,7 +79,7 @@ impl Session {
         let entry = self.libraries.open(&invocation.library)?.problem(&invocation.name)?;
         let build = || invocation.with_setup(|setup| (entry.build)(setup));
         let problem = Problem::load_beside(build, scorer, prepared)?;
-        Ok(self.hold(problem, invocation))
+        Ok(self.set_loaded(problem, invocation))
     }
 
     pub fn evaluate(&mut self, query: &OwnedQuery) -> Result<(f64, Vec<f64>), String> {
@@ -140,7 +142,7 @@ impl Session {
         algorithm.with_setup(|setup| recover(entry, setup, iterations, mu))
     }
 
-    fn hold(&mut self, problem: Problem, invocation: &Invocation) -> Arc<Prepared> {
+    fn set_loaded(&mut self, problem: Problem, invocation: &Invocation) -> Arc<Prepared> {
         let loaded = Loaded { problem, library: invocation.library.clone(), was_reviewed: false };
         Arc::clone(&self.loaded.insert(loaded).problem.prepared)
     }
