@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use sha2::{Digest, Sha256};
 
-const SOURCES: [&str; 9] = [
+const SOURCES: [&str; 10] = [
     "src/cache",
     "src/local.rs",
     "src/runnable.rs",
@@ -14,6 +14,7 @@ const SOURCES: [&str; 9] = [
     "../loader/src",
     "../measure/src",
     "../results/src/schema.rs",
+    "../suite/src/budget.rs",
     "../python",
 ];
 

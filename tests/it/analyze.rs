@@ -144,8 +144,11 @@ fn what_has_no_fixed_steps_is_refused_with_the_reason() {
         assert_mentions(&output.expect(2).stderr, &["cannot be analysed", reason]);
     }
     assert!(!sandbox.path("out").exists());
-    for (flags, mend) in [("--iterations 51", "1 to 50"), ("--iterations 5 --mu 1", "below 1")] {
-        assert_mentions(&sandbox.run(&format!("analyze -a gd {flags}")).expect(2).stderr, &[mend]);
+    for (flags, remedy) in [("--iterations 51", "1 to 50"), ("--iterations 5 --mu 1", "below 1")] {
+        assert_mentions(
+            &sandbox.run(&format!("analyze -a gd {flags}")).expect(2).stderr,
+            &[remedy],
+        );
     }
 }
 
@@ -184,8 +187,14 @@ fn a_bound_is_not_judged_outside_its_premises() {
 fn a_written_matrix_runs_as_its_method_and_reflects_into_the_other() {
     let sandbox = Sandbox::new();
     let output = sandbox.run("analyze -a ogm -a ogm-g --iterations 12 --out out").expect(0);
-    assert_mentions(&output.stdout, &["`ogm` and `ogm-g` are anti-transposes.", "tight"]);
-    assert_mentions(&sandbox.read("out/report.html"), &["2τ³ &#x2f; t³", "H as recovered"]);
+    assert_mentions(
+        &output.stdout,
+        &["`ogm` and `ogm-g` have difference matrices that are anti-transposes", "tight"],
+    );
+    assert_mentions(
+        &sandbox.read("out/report.html"),
+        &["2τ³ &#x2f; t³", "H recovered from the plugin"],
+    );
     for figure in ["worst-case", "1-ogm-matrix", "2-ogm-g-friction"] {
         assert!(sandbox.path(&format!("out/figures/{figure}.png")).is_file(), "{figure}");
     }
@@ -201,7 +210,7 @@ fn a_written_matrix_runs_as_its_method_and_reflects_into_the_other() {
 }
 
 #[test]
-fn a_matrix_that_is_no_method_is_refused_by_its_place() {
+fn a_matrix_that_is_not_a_method_is_refused_with_its_row_and_column() {
     let sandbox = Sandbox::new();
     for (text, fault) in [("1,0\n1,1\n1,1\n", "H is 3 x 2"), ("1,2\n0,1\n", "row 1, column 2 is 2")]
     {
@@ -240,5 +249,8 @@ fn a_worst_case_below_rounding_gets_no_number_and_refutes_nothing() {
     let output = Sandbox::new().run("analyze -a nag-sc --iterations 15 --mu 0.99 --json").expect(1);
     let found: Value = serde_json::from_str(&output.stdout).unwrap();
     assert!(found["worst_case"].is_null() && found["refuted"] == false, "{found}");
-    assert_mentions(&output.stderr, &["`nag-sc` gets no number", "fewer iterations"]);
+    assert_mentions(
+        &output.stderr,
+        &["The worst case of `nag-sc` could not be computed", "fewer iterations"],
+    );
 }

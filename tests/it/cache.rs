@@ -1,4 +1,4 @@
-//! The cache serves what is the same, and nothing else.
+//! A cached cell is used only if all its inputs are unchanged.
 
 use std::fs;
 
@@ -31,7 +31,7 @@ fn adding_an_algorithm_runs_only_its_cells_on_the_stored_optimum() {
 }
 
 #[test]
-fn it_goes_by_content_and_not_by_spelling_or_place() {
+fn the_cache_key_depends_on_content_and_not_on_spelling_or_path() {
     let (sandbox, _) = warmed();
     fs::rename(sandbox.path("small.svm"), sandbox.path("moved.svm")).unwrap();
     let run = sandbox
@@ -102,7 +102,7 @@ fn a_damaged_entry_is_recomputed() {
 }
 
 #[test]
-fn two_runs_may_share_it() {
+fn two_runs_may_share_the_cache() {
     let sandbox = Sandbox::new();
     let command = |out| {
         format!(
@@ -117,7 +117,7 @@ fn two_runs_may_share_it() {
 }
 
 #[test]
-fn a_cache_that_cannot_be_written_costs_a_warning() {
+fn a_cache_that_cannot_be_written_gives_a_warning() {
     let sandbox = Sandbox::new();
     fs::create_dir_all(sandbox.cache()).unwrap();
     fs::write(sandbox.cache().join("cells"), "in the way").unwrap();
@@ -129,7 +129,7 @@ fn a_cache_that_cannot_be_written_costs_a_warning() {
 }
 
 #[test]
-fn it_is_shown_and_cleared_and_the_users_files_in_it_stay() {
+fn the_cache_is_shown_and_cleared_and_the_users_files_in_it_stay() {
     let (sandbox, _) = warmed();
     fs::write(sandbox.cache().join("cells/notes.txt"), "mine").unwrap();
     assert_mentions(

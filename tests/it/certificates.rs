@@ -1,4 +1,4 @@
-//! No false `violated`, and no missed one.
+//! The stock theorems hold, and a false theorem is `violated`.
 
 use bench_host_results::{Cell, Certificate, Run, Status};
 use proptest::prelude::*;

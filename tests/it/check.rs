@@ -57,7 +57,7 @@ fn the_observed_rates_are_the_textbook_ones() {
     let sandbox = Sandbox::new();
     let power = |name: &str| -> f64 {
         let text = sandbox.run(&format!("check {name}")).expect(0).stdout;
-        text.split("falls like k^").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap()
+        text.split("decreases like k^").nth(1).unwrap().split(' ').next().unwrap().parse().unwrap()
     };
     assert!((power("gd") + 1.0).abs() < 0.1 && (power("nag-c") + 2.0).abs() < 0.1);
 }

@@ -35,7 +35,7 @@ fn a_dry_run_lists_the_cells_without_reading_data_or_writing_a_folder() {
     assert!(!sandbox.path("bench-results").exists());
 }
 
-/// `cargo install --git` refuses a repository with two.
+/// `cargo install --git` refuses a repository with two binaries.
 #[test]
 fn the_workspace_has_one_binary() {
     let mut cargo = std::process::Command::new(env!("CARGO"));

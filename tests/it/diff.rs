@@ -35,12 +35,12 @@ fn diff_names_what_changed_beyond_noise() {
     );
     assert_mentions(
         &sandbox.run("diff old slow").expect(1).stdout,
-        &["worse  c-algorithm", "calls to 1e-", "3 of 3 seeds", "1 within noise"],
+        &["worse  c-algorithm", "reaching 1e-", "calls, now", "3 of 3 seeds", "1 within noise"],
     );
     assert_mentions(&sandbox.run("diff slow old").expect(0).stdout, &["better  c-algorithm"]);
     assert_mentions(
         &sandbox.run("diff old broken").expect(1).stdout,
-        &["completed, and now failed", "1 of 3 seeds"],
+        &["was completed, now failed", "1 of 3 seeds"],
     );
     assert_mentions(&sandbox.run("diff old stalled").expect(1).stdout, &["1 of 3 seeds"]);
     sandbox.run("compare -a gd -p toy --no-report --out other").expect(0);
@@ -48,7 +48,7 @@ fn diff_names_what_changed_beyond_noise() {
 }
 
 #[test]
-fn diff_sees_a_new_hang_and_through_the_spelling_of_numbers() {
+fn diff_finds_a_new_timeout_and_ignores_how_numbers_are_written() {
     let sandbox = Sandbox::with_plugin("misbehaving");
     sandbox.run("compare -a gd -p toy[mu=1e-3] --no-report --out old").expect(0);
     sandbox.run("compare -a gd -p toy[mu=0.001] --no-report --out new").expect(0);
@@ -58,7 +58,7 @@ fn diff_sees_a_new_hang_and_through_the_spelling_of_numbers() {
     sandbox.run(&format!("{slow} --timeout 100ms --out cut")).expect(0);
     assert_mentions(
         &sandbox.run("diff whole cut").expect(1).stdout,
-        &["completed, and now timeout"],
+        &["was completed, now timeout"],
     );
 }
 
@@ -102,7 +102,7 @@ fn a_cell_that_converged_and_now_does_not_is_worse() {
     run_edited(&sandbox, ("x[i] -= s * g[i]", "x[i] -= 0.99 * g[i], s = 0"), arguments, "new");
     assert_mentions(
         &sandbox.run("diff old new").expect(1).stdout,
-        &["converged, and now completed"],
+        &["was converged, now completed"],
     );
 }
 

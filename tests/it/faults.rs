@@ -1,4 +1,4 @@
-//! A plugin that goes wrong costs its own cell, and no other.
+//! A plugin that goes wrong affects only its own cell.
 
 use bench_host_results::{Cell, Status};
 
@@ -77,7 +77,7 @@ fn while_a_problem_loads() {
 }
 
 #[test]
-fn a_library_that_hangs_as_it_opens_costs_a_warning() {
+fn a_library_that_hangs_as_it_opens_gives_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.compile_c(
         "bench-plugins/hang.so",
@@ -90,7 +90,7 @@ fn a_library_that_hangs_as_it_opens_costs_a_warning() {
 }
 
 #[test]
-fn divergence_is_relative_to_the_start_and_a_transient_is_none() {
+fn divergence_is_relative_to_the_start_and_a_temporary_rise_does_not_count() {
     let sandbox = Sandbox::with_plugin("misbehaving");
     let scales = "-p faulty-bowl[radius=[1e-30,1e30],shift=0]";
     let run = sandbox.compare(&format!("-a gd[step_scale=[1.9,2.1]] {scales} --iterations 100"));

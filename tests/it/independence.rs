@@ -8,12 +8,12 @@ use proptest::test_runner::TestRunner;
 use crate::problems::stock_names;
 use crate::sandbox::{Sandbox, assert_close, assert_mentions, numbers, seeded};
 
-/// Asserts that each cell of `alone` is in `crowd`, which recorded every iterate, with the same numbers.
+/// Asserts that each cell of `alone` is in `together`, which recorded every iterate, with the same numbers.
 #[track_caller]
-fn assert_same_cells(alone: &Run, crowd: &Run) {
-    let (alone, crowd) = (numbers(&alone.cells), numbers(&crowd.cells));
+fn assert_same_cells(alone: &Run, together: &Run) {
+    let (alone, together) = (numbers(&alone.cells), numbers(&together.cells));
     for Cell { key, record, samples } in alone {
-        let twin = crowd.iter().find(|twin| twin.key == key).unwrap();
+        let twin = together.iter().find(|twin| twin.key == key).unwrap();
         let mut expected = twin.record.clone();
         expected.samples_checked = record.samples_checked;
         assert_eq!(record, expected, "{key:?}");
@@ -23,8 +23,8 @@ fn assert_same_cells(alone: &Run, crowd: &Run) {
     }
 }
 
-/// Runs some cells in a crowd, and then the last algorithm on the last problem alone.
-fn compare_with_crowd(
+/// Runs some cells together, and then the last algorithm on the last problem alone.
+fn compare_alone_and_together(
     sandbox: &Sandbox,
     algorithms: &[String],
     problems: &[String],
@@ -35,16 +35,17 @@ fn compare_with_crowd(
         specs.iter().map(|spec| format!(" {flag} {spec}")).collect()
     };
     let last = |all: &[String]| all[all.len() - 1..].to_vec();
-    let crowd =
+    let together =
         format!("{}{} --record all -j {jobs}", specs("-a", algorithms), specs("-p", problems));
     let alone =
         format!("{}{} --no-cache", specs("-a", &last(algorithms)), specs("-p", &last(problems)));
-    let [alone, crowd] = [alone, crowd].map(|cells| sandbox.compare(&format!("{cells} {flags}")));
-    assert_same_cells(&alone, &crowd);
+    let [alone, together] =
+        [alone, together].map(|cells| sandbox.compare(&format!("{cells} {flags}")));
+    assert_same_cells(&alone, &together);
 }
 
 #[test]
-fn a_stock_cell_is_the_same_alone_and_in_any_crowd() {
+fn a_stock_cell_is_the_same_alone_and_among_any_others() {
     let sandbox = Sandbox::new();
     let small = |name: String| match name.as_str() {
         "quadratic" | "nesterov-chain" | "nesterov-chain-sc" => format!("{name}[dim=12]"),
@@ -58,7 +59,13 @@ fn a_stock_cell_is_the_same_alone_and_in_any_crowd() {
         1..4_u32,
     );
     let test = |(algorithms, problems, budget, jobs): (Vec<_>, Vec<_>, &str, u32)| {
-        compare_with_crowd(&sandbox, &algorithms, &problems, &format!("{budget} --seeds 2"), jobs);
+        compare_alone_and_together(
+            &sandbox,
+            &algorithms,
+            &problems,
+            &format!("{budget} --seeds 2"),
+            jobs,
+        );
         Ok(())
     };
     TestRunner::new(seeded(40)).run(&inputs, test).unwrap();
@@ -67,11 +74,11 @@ fn a_stock_cell_is_the_same_alone_and_in_any_crowd() {
 #[test]
 fn a_diverging_cell_ends_at_one_iteration_whatever_is_recorded() {
     let algorithms = ["gd[step_scale=2.05]".to_owned()];
-    compare_with_crowd(&Sandbox::new(), &algorithms, &["toy".to_owned()], "", 1);
+    compare_alone_and_together(&Sandbox::new(), &algorithms, &["toy".to_owned()], "", 1);
 }
 
 #[test]
-fn a_cell_on_a_problem_with_a_state_is_the_same_alone_and_in_a_crowd() {
+fn a_cell_on_a_problem_with_a_state_is_the_same_alone_and_among_others() {
     let sandbox = Sandbox::with_native_faults();
     let algorithms = ["nag-c", "gd[step=0.1]", "gd[step=0.5]"].map(String::from);
     let kinds = ["stream", "never-reset", "rand", "rare", "late", "value"];
@@ -79,7 +86,13 @@ fn a_cell_on_a_problem_with_a_state_is_the_same_alone_and_in_a_crowd() {
     for (problem, jobs) in
         problems.into_iter().chain(["rust-noisy".to_owned()]).zip([1, 2].into_iter().cycle())
     {
-        compare_with_crowd(&sandbox, &algorithms, &[problem], "--iterations 300 --seeds 2", jobs);
+        compare_alone_and_together(
+            &sandbox,
+            &algorithms,
+            &[problem],
+            "--iterations 300 --seeds 2",
+            jobs,
+        );
     }
 }
 
@@ -169,7 +182,7 @@ fn an_undeclared_file_of_a_python_problem_is_never_served_stale() {
 
 #[test]
 #[ignore = "needs Python with NumPy"]
-fn seeds_and_noise_are_handed_out_rightly_in_python() {
+fn seeds_and_noise_are_independent_in_python() {
     let sandbox = Sandbox::with_python_faults("randomness");
     let guessed = sandbox.compare("-a random-search -p random-centre --iterations 20");
     assert!(guessed.cells[0].record.gap.unwrap() > 10.0);
@@ -179,7 +192,7 @@ fn seeds_and_noise_are_handed_out_rightly_in_python() {
     assert!(a != b && b != c && a != c);
 
     let algorithms = ["nag-c", "gd[step=0.5]"].map(String::from);
-    compare_with_crowd(&sandbox, &algorithms, &["noisy".to_owned()], "--iterations 300", 1);
+    compare_alone_and_together(&sandbox, &algorithms, &["noisy".to_owned()], "--iterations 300", 1);
 }
 
 #[test]
@@ -219,7 +232,13 @@ class GlobalNoise(bh.Problem):
     let points: Vec<_> = run.cells.iter().map(|cell| cell.samples[1].x1).collect();
     assert_eq!((points[0], points[2]), (points[1], points[3]));
     let algorithms = ["nag-c[step=0.1]", "gd[step=0.005]"].map(String::from);
-    compare_with_crowd(&sandbox, &algorithms, &["global-noise".to_owned()], "--iterations 300", 1);
+    compare_alone_and_together(
+        &sandbox,
+        &algorithms,
+        &["global-noise".to_owned()],
+        "--iterations 300",
+        1,
+    );
 }
 
 #[test]
@@ -277,7 +296,13 @@ fn scoring_does_not_disturb_a_problem_that_reuses_its_last_answer() {
     let sandbox = Sandbox::with_python_faults("hidden_state");
     for when in ["after-value", "nearby"] {
         let problem = format!("reuses-residual[when={when}]");
-        compare_with_crowd(&sandbox, &["nag-sc".to_owned()], &[problem], "--iterations 600", 1);
+        compare_alone_and_together(
+            &sandbox,
+            &["nag-sc".to_owned()],
+            &[problem],
+            "--iterations 600",
+            1,
+        );
     }
 }
 

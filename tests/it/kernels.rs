@@ -5,7 +5,7 @@ use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use bench_host_abi::{Argument, Setup, no_extension};
 use bench_host_analysis::{Criterion, Metric, SampledKernel, Study, recover};
 
-use crate::sandbox::{CHECKOUT, Sandbox, assert_close, assert_mentions};
+use crate::sandbox::{Sandbox, assert_close, assert_mentions, fault_plugin};
 
 const STEPS: usize = 8;
 const MU: f64 = 0.09;
@@ -47,9 +47,10 @@ fn stock_kernels_equal_their_closed_forms_and_frictions_are_their_decay_rates() 
         let found = stock_kernel(library, name);
         let rows = found.matrix.rows();
         let time = |index: usize| (index as f64 + 0.5) * 0.5;
-        for i in 0..STEPS {
-            for j in 0..=i {
-                assert_close(rows[i][j], 0.25 * exact.at(time(i), time(j)), 1e-12);
+        assert_eq!(rows.len(), STEPS);
+        for (i, row) in rows.iter().enumerate() {
+            for (j, &entry) in row[..=i].iter().enumerate() {
+                assert_close(entry, 0.25 * exact.at(time(i), time(j)), 1e-12);
             }
         }
         assert_eq!(found.friction.len(), 101);
@@ -68,11 +69,11 @@ fn friction_figure(sandbox: &Sandbox, name: &str) -> String {
 }
 
 fn fixture(file: &str) -> String {
-    std::fs::read_to_string(format!("{CHECKOUT}/tests/faults/plugins/{file}")).unwrap()
+    std::fs::read_to_string(fault_plugin(file)).unwrap()
 }
 
 fn compile(sandbox: &Sandbox, source: &str) {
-    sandbox.write("bench_host.h", include_str!("../../framework/abi/include/bench_host.h"));
+    sandbox.write("bench_host.h", bench_host_abi::c::HEADER);
     sandbox.compile_c(&format!("bench-plugins/libown{DLL_SUFFIX}"), source);
 }
 

@@ -30,7 +30,7 @@ fn a_library_is_found_in_each_of_the_three_places() {
 }
 
 #[test]
-fn each_file_that_is_no_plugin_costs_one_line_and_the_rest_load() {
+fn each_file_that_is_no_plugin_gives_one_warning_and_the_rest_load() {
     let sandbox = Sandbox::with_plugin("misbehaving");
     let whole = fs::read(test_plugin("misbehaving")).unwrap();
     sandbox.write("bench-plugins/a-text.so", "hello");
@@ -51,17 +51,17 @@ fn each_file_that_is_no_plugin_costs_one_line_and_the_rest_load() {
     let expected = [
         ["a-text.so", "cannot be loaded as a library"],
         ["b-cut.so", ""],
-        ["c-other.so", "no bench-host plugin"],
+        ["c-other.so", "not a bench-host plugin"],
         ["d-crash.so", "while opening it"],
         ["e-magic.so", "ABI header"],
-        ["f-layout.so", "its ABI has other types"],
+        ["f-layout.so", "its ABI types differ"],
     ];
     assert_eq!(output.stderr.lines().count(), expected.len(), "{}", output.stderr);
     output.stderr.lines().zip(expected).for_each(|(line, pieces)| assert_mentions(line, &pieces));
 }
 
 #[test]
-fn namesakes_must_be_told_apart_and_then_run_side_by_side() {
+fn plugins_with_the_same_name_need_a_tag_and_then_both_run() {
     let sandbox = Sandbox::new();
     sandbox.write("bench-plugins/libmine.so", fs::read(stock_library(&sandbox, "nag-c")).unwrap());
     assert_mentions(&sandbox.run("list").expect(0).stderr, &["2 algorithms are named `nag-c`"]);

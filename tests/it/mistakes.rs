@@ -1,4 +1,4 @@
-//! A wrong command ends with status 2 and a message that names the mistake and the mend.
+//! A wrong command ends with status 2 and a message that names the mistake and how to fix it.
 
 use crate::sandbox::{Sandbox, assert_mentions};
 
@@ -104,9 +104,9 @@ fn a_damaged_table_is_named() {
 }
 
 #[test]
-fn the_usual_slips_of_toml() {
+fn common_toml_mistakes_are_explained() {
     let sandbox = Sandbox::new();
-    for (text, mend) in [
+    for (text, remedy) in [
         ("[[problems]]\nname = 'toy'\nalgorithms = ['gd']", "at the top of the suite"),
         ("seeds = 2\ntitle = “Mine”", "curly quotes"),
         ("problems = [{ name = 'logistic', data = \"C:\\Users\\x\" }]", "single quotes"),
@@ -114,6 +114,6 @@ fn the_usual_slips_of_toml() {
         ("seeds = [1, 2]", "give it one value"),
     ] {
         sandbox.write("s.toml", text);
-        assert_refused(&sandbox, "compare s.toml", &["s.toml", mend]);
+        assert_refused(&sandbox, "compare s.toml", &["s.toml", remedy]);
     }
 }

@@ -184,7 +184,7 @@ fn separable_data_without_a_penalty_has_no_minimiser() {
 }
 
 #[test]
-fn a_matrix_that_will_not_do_fails_its_own_cells_only() {
+fn an_invalid_matrix_fails_its_own_cells_only() {
     let sandbox = Sandbox::new();
     let banner = "%%MatrixMarket matrix coordinate real general\n";
     sandbox.write("lopsided.mtx", format!("{banner}2 2 3\n1 1 2\n2 1 1\n2 2 2\n"));

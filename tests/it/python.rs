@@ -33,7 +33,7 @@ def run(task, f):
 "#;
 
 #[test]
-fn with_no_interpreter_a_file_costs_one_warning() {
+fn with_no_interpreter_a_file_gives_one_warning() {
     let sandbox = with_script("");
     sandbox.write("bench-plugins/setup.py", "raise SystemExit('must not run')");
     sandbox.write("bench-plugins/_helper.py", "");
@@ -138,5 +138,8 @@ fn an_edited_helper_is_not_served_from_the_cache() {
 fn the_example_in_the_manual_passes_its_check() {
     let page = std::fs::read_to_string(format!("{CHECKOUT}/docs/python.md")).unwrap();
     let sandbox = with_script(page.split("```").nth(1).unwrap().strip_prefix("python").unwrap());
-    assert_mentions(&sandbox.run("check relaxed-gd[relax=0.5]").expect(0).stdout, &["it held in"]);
+    assert_mentions(
+        &sandbox.run("check relaxed-gd[relax=0.5]").expect(0).stdout,
+        &["the theorem held in"],
+    );
 }

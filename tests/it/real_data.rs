@@ -5,7 +5,7 @@ use serde::Deserialize;
 
 use crate::sandbox::{Sandbox, assert_close, assert_mentions, reference};
 
-/// A sandbox in which the data's folders are at hand.
+/// A sandbox in which the data's folders are available.
 fn sandbox() -> Sandbox {
     let data = std::env::var_os("BENCH_HOST_DATA").expect("BENCH_HOST_DATA must name the data");
     let sandbox = Sandbox::new();
@@ -154,7 +154,7 @@ struct Calls {
     calls: f64,
 }
 
-/// `lbfgs_calls.py` counts SciPy's.
+/// `lbfgs_calls.py` counts the calls that SciPy needs.
 #[test]
 #[ignore = "needs BENCH_HOST_DATA"]
 fn lbfgs_needs_about_as_many_calls_as_scipy_at_each_memory() {

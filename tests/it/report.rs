@@ -58,7 +58,7 @@ fn a_run_in_which_nothing_succeeded_still_has_a_report() {
         .expect(1);
     assert_mentions(
         &sandbox.read("run/report.html"),
-        &["no cell gave a result", "bad.svm, line 2", "diverged"],
+        &["no cell produced a result", "bad.svm, line 2", "diverged"],
     );
 }
 
@@ -139,22 +139,28 @@ fn the_conditioning_suite_shows_the_textbook_exponents() {
 }
 
 #[test]
-fn a_touch_or_a_last_dip_is_not_passed_off_as_staying_below() {
+fn a_brief_or_final_crossing_does_not_count_as_staying_below() {
     let sandbox = Sandbox::new();
     let stopped =
         sandbox.run("compare -a nag-c -p toy[mu=1e-5] --tolerance 1e-6 --out run").expect(0);
-    assert_mentions(&stopped.stdout, &["first touches 1e-6 of the starting gap after 117 calls"]);
-    assert_mentions(&sandbox.read("run/report.html"), &["flatters a method that swings"]);
+    assert_mentions(
+        &stopped.stdout,
+        &["first reached a relative gap of 1e-6 after 117 oracle calls"],
+    );
+    assert_mentions(&sandbox.read("run/report.html"), &["This favours an oscillating method"]);
     let dip = "-a nag-c[step=1] -p toy[mu=1e-3] --iterations 3000 --record all";
     assert_mentions(&sandbox.compare_with_status(dip, 0).1.stdout, &["only at the very end"]);
 }
 
 #[test]
-fn a_wrong_or_rough_optimum_is_called_so() {
+fn a_wrong_or_rough_optimum_is_reported() {
     let sandbox = Sandbox::with_plugin("misbehaving");
     let wrong = sandbox.run("compare -a gd -p faulty-bowl[lie=optimum] --out run").expect(0);
     assert_mentions(&wrong.stdout, &["which is therefore too high"]);
-    assert_mentions(&sandbox.read("run/report.html"), &["its gaps and costs are wrong"]);
+    assert_mentions(
+        &sandbox.read("run/report.html"),
+        &["the gaps and costs on this problem are wrong"],
+    );
     let (run, output) =
         sandbox.compare_with_status("-a gd -p faulty-bowl[lie=rough] --tolerance 1e-6", 0);
     assert_mentions(&output.stderr, &["f* is known only to within 0.02"]);

@@ -30,21 +30,21 @@ impl Sandbox {
         Self { root, runs: AtomicUsize::new(0) }
     }
 
-    /// One that holds `small.svm`.
+    /// A sandbox that holds `small.svm`.
     pub fn with_data() -> Self {
         let sandbox = Self::new();
         sandbox.write("small.svm", fs::read(reference("small.svm")).unwrap());
         sandbox
     }
 
-    /// One whose `bench-plugins` holds a library of `tests/plugins`.
+    /// A sandbox whose `bench-plugins` holds a library of `tests/plugins`.
     pub fn with_plugin(name: &str) -> Self {
         let sandbox = Self::with_data();
         sandbox.write(&format!("bench-plugins/lib{name}.so"), fs::read(test_plugin(name)).unwrap());
         sandbox
     }
 
-    /// One whose `bench-plugins` holds the faulty plugins in Rust and in C.
+    /// A sandbox whose `bench-plugins` holds the faulty plugins in Rust and in C.
     pub fn with_native_faults() -> Self {
         let sandbox = Self::with_plugin("misbehaving");
         sandbox.write("bench_host.h", bench_host_abi::c::HEADER);
@@ -55,7 +55,7 @@ impl Sandbox {
         sandbox
     }
 
-    /// One whose `bench-plugins` holds a Python file of `tests/faults/plugins`.
+    /// A sandbox whose `bench-plugins` holds a Python file of `tests/faults/plugins`.
     pub fn with_python_faults(name: &str) -> Self {
         let (sandbox, file) = (Self::new(), format!("{name}.py"));
         sandbox.write(&format!("bench-plugins/{file}"), fs::read(fault_plugin(&file)).unwrap());
@@ -182,7 +182,7 @@ pub fn reference(name: &str) -> PathBuf {
     Path::new(CHECKOUT).join("tests/reference").join(name)
 }
 
-fn fault_plugin(file: &str) -> PathBuf {
+pub fn fault_plugin(file: &str) -> PathBuf {
     Path::new(CHECKOUT).join("tests/faults/plugins").join(file)
 }
 

@@ -1,4 +1,4 @@
-//! `bench-host new`, by the very commands of the tutorial, outside the checkout.
+//! `bench-host new`, with the commands of the tutorial, outside the checkout.
 
 use bench_host_results::{Certificate, Status};
 
@@ -65,16 +65,16 @@ fn in_python() {
 }
 
 #[test]
-fn a_name_that_will_not_do_is_refused_and_nothing_is_written() {
+fn an_invalid_name_is_refused_and_nothing_is_written() {
     let sandbox = Sandbox::new();
     sandbox.write("taken/file", "mine");
-    for (name, mend) in [
+    for (name, remedy) in [
         ("taken", "already exists"),
         ("../up", "begin with a letter"),
         ("'a b'", "letters"),
         ("gd", "`my-gd`"),
     ] {
-        assert_mentions(&sandbox.run(&format!("new algorithm {name}")).expect(2).stderr, &[mend]);
+        assert_mentions(&sandbox.run(&format!("new algorithm {name}")).expect(2).stderr, &[remedy]);
     }
     assert_eq!(
         [

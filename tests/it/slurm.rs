@@ -6,7 +6,7 @@ use crate::sandbox::{Output, Sandbox, assert_mentions, numbers, signal, wait_unt
 
 const MATRIX: &str = "algorithms = ['gd', 'nag-c', 'faulty-gd[fault=segfault]']\nproblems = ['logistic[data=small.svm]', 'toy']\niterations = 30\n";
 
-/// An `sbatch` that runs each task twice, as a requeue would, but for those named in `lost`.
+/// An `sbatch` that runs each task twice, as a requeue would, except those named in `lost`.
 const SBATCH: &str = r#"#!/bin/sh
 printf '%s\n' "$@" >> sbatch.log
 for word; do case $word in --array=0-*) last=${word#*=0-};; esac; script=$word; done
@@ -21,7 +21,7 @@ const SQUEUE: &str = r#"#!/bin/sh
 echo "slurm_load_jobs error: Invalid job id specified" >&2; exit 1
 "#;
 
-fn pretend_cluster(options: &str) -> Sandbox {
+fn mock_cluster(options: &str) -> Sandbox {
     let sandbox = Sandbox::with_plugin("misbehaving");
     sandbox.write("suite.toml", format!("{MATRIX}[slurm]\n{options}"));
     let others = [
@@ -51,7 +51,7 @@ fn submit(sandbox: &Sandbox, out: &str) -> std::process::Command {
 
 #[test]
 fn arrays_keep_to_the_limit_a_lost_task_costs_its_cells_and_users_text_stays_text() {
-    let sandbox = pretend_cluster(
+    let sandbox = mock_cluster(
         "partition = 'a; touch hacked'\ntime = '1:00'\nmemory = '1G'\noptions = ['--comment=`touch hacked`']\ncells_per_task = 2",
     );
     sandbox.write("lost", "array-0.sh 0\n");
@@ -90,7 +90,7 @@ fn arrays_keep_to_the_limit_a_lost_task_costs_its_cells_and_users_text_stays_tex
 
 #[test]
 fn ctrl_c_cancels_the_jobs() {
-    let sandbox = pretend_cluster("");
+    let sandbox = mock_cluster("");
     sandbox.write("lost", "array-0.sh 0\n");
     sandbox.write("busy", "");
     let mut host = submit(&sandbox, "run").stdout(std::process::Stdio::null()).spawn().unwrap();
@@ -103,7 +103,7 @@ fn ctrl_c_cancels_the_jobs() {
 
 #[test]
 fn a_refused_submission_says_why_and_runs_nothing() {
-    let sandbox = pretend_cluster("");
+    let sandbox = mock_cluster("");
     sandbox.shell("printf '#!/bin/sh\\necho invalid partition >&2; exit 1' > bin/sbatch").expect(0);
     assert_mentions(
         &Output::of(&mut submit(&sandbox, "run")).expect(2).stderr,

@@ -51,7 +51,7 @@ fn methods_that_miss_the_target_are_compared_at_the_least_allowance() {
     assert_mentions(&output.stdout, &["gap at 100 calls", "1  nag-c"]);
     assert_mentions(
         &sandbox.read("run/report.html"),
-        &["<code>nag-c</code> comes first", "gap at 100 calls"],
+        &["<code>nag-c</code> ranks first", "gap at 100 calls"],
     );
     assert_mentions(&export("markdown"), &["gap at 100 calls", "| 1 | nag-c |"]);
     assert_mentions(&export("latex"), &["gap at 100 calls", "1 & nag-c &"]);
@@ -130,7 +130,10 @@ fn the_unit_of_cost_is_chosen_for_a_run_and_again_for_a_report() {
     let least =
         sandbox.stored("run").cells.iter().map(|c| c.record.seconds.unwrap()).reduce(f64::min);
     assert_eq!(reals(&stored(&sandbox, "timed"), "common_cost"), [least; 2]);
-    assert_mentions(&sandbox.read("timed/report.html"), &["seconds to stay below"]);
+    assert_mentions(
+        &sandbox.read("timed/report.html"),
+        &["seconds until the relative gap stays below"],
+    );
 }
 
 #[test]
@@ -159,7 +162,7 @@ fn a_method_that_moves_without_the_oracle_has_no_rank_by_calls() {
 }
 
 #[test]
-fn a_start_that_is_already_optimal_is_called_so_and_ranks_nobody() {
+fn a_start_that_is_already_optimal_is_reported_and_ranks_nobody() {
     let sandbox = Sandbox::new();
     let (run, output) = sandbox.compare_with_status("-a fista -a ista -p lasso[lambda=1e4]", 0);
     assert!(run.standings_table().iter().all(|row| row.rank.is_none() && row.target.is_none()));
@@ -185,11 +188,13 @@ fn an_order_that_the_samples_or_the_budgets_leave_open_gets_a_remark() {
     let text = |arguments: &str| {
         sandbox.compare_with_status(&format!("{arguments} -p toy[mu=0]"), 0).1.stdout
     };
-    assert_mentions(&text("-a gd[step=[2,2.004]]"), &["`--record all` settles it"]);
-    assert!(!text("-a gd[step=[2,2.004]] --record all").contains("settles it"));
+    assert_mentions(&text("-a gd[step=[2,2.004]]"), &["Use `--record all` to get the exact order"]);
+    assert!(!text("-a gd[step=[2,2.004]] --record all").contains("to get the exact order"));
     assert_mentions(
         &text("-a c-claimer[step=50,waste=10] -a gd[step=10] --iterations 20"),
-        &["gd[step=10]: it was stopped after 20 calls, while a method above it took 150 calls"],
+        &[
+            "gd[step=10]: it was stopped after 20 calls, but a higher-ranked method needed 150 calls",
+        ],
     );
 }
 
@@ -201,7 +206,10 @@ fn one_rule_picks_the_best_variant_in_the_text_and_in_the_profiles() {
         .run(&format!("compare {algorithms} -p toy[mu=[1e-3,2e-3]] --iterations 60 --out run"))
         .expect(0);
     let page = sandbox.read("run/report.html").replace("<wbr>", "");
-    assert_mentions(&page, &["The best setting of each family: <code>gd[step_scale=0.015]</code>"]);
+    assert_mentions(
+        &page,
+        &["The best parameters for each algorithm: <code>gd[step_scale=0.015]</code>"],
+    );
     let profile = sandbox.read("run/figures/across-1-data-profile-1e-3.svg");
     assert!(profile.contains("gd[step_scale=0.015]") && !profile.contains("step_scale=0.001"));
 }
@@ -220,7 +228,7 @@ fn the_report_says_that_jobs_do_not_disturb_the_ranks_only_where_that_is_true() 
             .expect(0);
         let page = sandbox.read("run/report.html");
         assert_eq!(
-            (page.contains("but not ranks"), page.contains("the ranks too")),
+            (page.contains("but not the ranks"), page.contains("and also the ranks")),
             (expected, !expected)
         );
     }

@@ -10,10 +10,10 @@ const DESCENT: &str = "-a lbfgs[memory=[1,10]] -a newton[hessian=[matrix,product
                        -a barzilai-borwein[variant=[long,short]] -a nag-backtracking";
 const OTHERS: &str = "-a barzilai-borwein[memory=0] -a cubic-newton[adaptive=false,step=100] \
                       -a nag-restart[step=0.002,rule=[gradient,function]]";
-/// All that a problem may answer outside its domain.
+/// Every value that a problem may return outside its domain.
 const OUTSIDE: &str = "value=[inf,nan,-inf],gradient=[finite,inf,nan]";
 
-/// One that has the problem `orthant`.
+/// A sandbox with the problem `orthant`.
 fn sandbox() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("bench_host.h", bench_host_abi::c::HEADER);
@@ -138,7 +138,7 @@ fn a_wrong_gradient_is_named() {
 }
 
 #[test]
-fn a_noisy_gradient_does_not_pass_for_a_minimum() {
+fn a_noisy_gradient_is_not_mistaken_for_a_minimum() {
     let arguments = "-a lbfgs -a newton -a cubic-newton -p orthant[noise=0.1]";
     for cell in &sandbox().compare_with_status(arguments, 1).0.cells {
         assert_gave_up(cell, "noisy");

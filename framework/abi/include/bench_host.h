@@ -64,7 +64,8 @@ typedef struct bh_param {
     {"step_scale", "The step, as a multiple of 1/L", BH_REAL, BH_ABOVE, 0, 0, "1", NULL, NULL, NULL}
 #define BH_MU_PARAMS                                                                        \
     {"mu", "The assumed mu", BH_REAL, BH_AT_LEAST, 0, 0, NULL, NULL, "mu_scale", NULL},     \
-    {"mu_scale", "The assumed mu, over the problem's", BH_REAL, BH_AT_LEAST, 0, 0, "1", NULL, NULL, NULL}
+    {"mu_scale", "The assumed mu, as a multiple of the problem's mu", BH_REAL, BH_AT_LEAST, \
+     0, 0, "1", NULL, NULL, NULL}
 
 typedef struct bh_info {
     const char *name;    /* May contain letters, digits, '-', '_' and '.'. */
@@ -300,7 +301,7 @@ static inline int bh_step(const bh_run *run, double *s) {
     *s = is_given ? bh_number(&run->setup, "step")
                   : bh_number(&run->setup, "step_scale") / run->constants.smoothness[0];
     if (*s > 0 && *s < INFINITY) return BH_OK;
-    return run->setup.fail(BH_SKIPPED, "the problem has no L to take a step from; set `step`");
+    return run->setup.fail(BH_SKIPPED, "the problem states no L, so there is no default step; set `step`");
 }
 
 /* Writes the iteration budget N, for a method whose steps depend on N. Returns BH_SKIPPED if the

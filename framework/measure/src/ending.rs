@@ -51,7 +51,7 @@ pub struct Ending {
     /// What ended a run that completed.
     pub ended_by: Option<EndedBy>,
     /// The result of checking the theorem.
-    pub verdict: Verdict,
+    pub verdict: Box<Verdict>,
 }
 
 /// The result of checking a run against the algorithm's theorem.

@@ -146,7 +146,7 @@ impl<'a> Recorder<'a> {
             if iteration >= self.budget.iteration_limit() {
                 checker.check_deferred(&self.latest.point, score, self.emit);
             }
-            ending.verdict = checker.verdict(&ending);
+            *ending.verdict = checker.verdict(&ending);
         } else if self.has_claimed {
             ending.verdict.message = Some(UNCERTIFIED.to_owned());
         }

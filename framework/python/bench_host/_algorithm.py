@@ -141,7 +141,7 @@ class Task(Setup):
         if self["step"] is not None:
             return float(self["step"])
         if not 0 < self.smoothness() < math.inf:
-            raise Skip("the problem has no L to take a step from; set `step`")
+            raise Skip("the problem states no L, so there is no default step; set `step`")
         return float(self["step_scale"] / self.smoothness())
 
     def mu(self) -> float:

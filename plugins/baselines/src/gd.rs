@@ -37,7 +37,7 @@ impl Method for Gd {
     }
 
     fn theorem(&self) -> Option<Theorem> {
-        let statement = "(1 + mu A) |x - x*|^2 / 2 + A (f - f*) never rises, where 1 + mu A = (1 \
+        let statement = "(1 + mu A) |x - x*|^2 / 2 + A (f - f*) never increases, where 1 + mu A = (1 \
                          - mu s)^-k";
         Some(Theorem::new(statement).smooth(self.s.recip()).strongly_convex(self.mu))
     }

@@ -88,7 +88,7 @@ impl Algorithm for BregmanFlow {
             kappa: f64::from(family != "second"),
             speed: task.get(&SPEED)?,
         };
-        flow.run(task, run, integrator, "exp(beta) (gamma D_h(x*, Z) + f - f*) never rises")
+        flow.run(task, run, integrator, "exp(beta) (gamma D_h(x*, Z) + f - f*) never increases")
     }
 }
 

@@ -41,7 +41,7 @@ impl Algorithm for NagCFlow {
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
         let flow = Lagrangian::unified(2, Schedule::Polynomial { degree: 2.0, c: 0.25 }, 0.0);
-        flow.run(task, run, integrator(task, 2)?, "|Z - x*|^2 / 2 + t^2/4 (f - f*) never rises")
+        flow.run(task, run, integrator(task, 2)?, "|Z - x*|^2 / 2 + t^2/4 (f - f*) never increases")
     }
 }
 
@@ -57,7 +57,7 @@ impl Algorithm for OgmFlow {
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
         let flow = Lagrangian::unified(2, Schedule::Polynomial { degree: 2.0, c: 0.5 }, 0.0);
-        flow.run(task, run, integrator(task, 2)?, "|Z - x*|^2 / 2 + t^2/2 (f - f*) never rises")
+        flow.run(task, run, integrator(task, 2)?, "|Z - x*|^2 / 2 + t^2/2 (f - f*) never increases")
     }
 }
 
@@ -83,7 +83,7 @@ impl Algorithm for NagScFlow {
             task,
             run,
             integrator(task, 2)?,
-            "exp(sqrt(mu) t) (mu/2 |Z - x*|^2 + f - f*) never rises",
+            "exp(sqrt(mu) t) (mu/2 |Z - x*|^2 + f - f*) never increases",
         )
     }
 }
@@ -102,7 +102,7 @@ impl Algorithm for UnifiedNagFlow {
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
         let mu = task.mu()?;
-        let statement = "cosh^2(u) |Z - x*|^2 / 2 + t^2/4 sinhc^2(u) (f - f*) never rises, where \
+        let statement = "cosh^2(u) |Z - x*|^2 / 2 + t^2/4 sinhc^2(u) (f - f*) never increases, where \
                          u = sqrt(mu) t / 2";
         let flow = Lagrangian::unified(2, Schedule::Hyperbolic { p: 2, c: 0.25, mu }, mu);
         flow.run(task, run, integrator(task, 2)?, statement)
@@ -129,7 +129,12 @@ impl Algorithm for UnifiedTensorFlow {
         let p = task.get(&TENSOR_ORDER)? as u32;
         let (mu, c) = (task.mu_of_order(p)?, task.optional(&C)?.unwrap_or(Order(p).c()));
         let flow = Lagrangian::unified(p, Schedule::Hyperbolic { p, c, mu }, mu);
-        flow.run(task, run, integrator(task, p)?, "(1 + mu A) D_h(x*, Z) + A (f - f*) never rises")
+        flow.run(
+            task,
+            run,
+            integrator(task, p)?,
+            "(1 + mu A) D_h(x*, Z) + A (f - f*) never increases",
+        )
     }
 }
 
@@ -164,7 +169,7 @@ impl Algorithm for OriginalFlow {
             task,
             run,
             integrator,
-            "exp(integral of a) (gamma/2 |Z - x*|^2 + f - f*) never rises",
+            "exp(integral of a) (gamma/2 |Z - x*|^2 + f - f*) never increases",
         )
     }
 }

@@ -28,7 +28,7 @@ impl Algorithm for NagGFlow {
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
         let statement = "at T, |grad f|^2 <= 8/T^2 cschc^2(sqrt(mu) T/2) (f(x0) - f* + mu/2 |x0 - \
-                         X(T)|^2), and the energy that is measured from X(T) never rises";
+                         X(T)|^2), and the energy that is measured from X(T) never increases";
         integrate(task, run, task.mu()?, 1.0, statement)
     }
 }
@@ -47,7 +47,7 @@ impl Algorithm for OgmGFlow {
 
     fn run(task: &Task, run: &Run) -> Result<Vector> {
         let statement = "at T, |grad f|^2 <= 4 (f(x0) - f*) / T^2, and the energy that is \
-                         measured from X(T) never rises";
+                         measured from X(T) never increases";
         integrate(task, run, 0.0, 2.0, statement)
     }
 }

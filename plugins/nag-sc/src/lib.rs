@@ -40,7 +40,7 @@ impl Method for NagSc {
     }
 
     fn theorem(&self) -> Option<Theorem> {
-        Some(self.scheme.theorem("(1 - sqrt(mu s))^-k (mu/2 |z - x*|^2 + f - f*) never rises"))
+        Some(self.scheme.theorem("(1 - sqrt(mu s))^-k (mu/2 |z - x*|^2 + f - f*) never increases"))
     }
 
     fn claim(&self, k: u64) -> Claim<'_> {

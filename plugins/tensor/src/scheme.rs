@@ -53,7 +53,7 @@ impl Scheme {
     }
 
     pub fn run(mut self, run: &Run) -> Result<Vector> {
-        let statement = "(1 + mu A) D_h(x*, z) + A (f - f*) never rises, and each step has grad \
+        let statement = "(1 + mu A) D_h(x*, z) + A (f - f*) never increases, and each step has grad \
                          f(x).(y - x) >= M s^(1/(p-1)) |grad f(x)|^(p/(p-1))";
         let theorem = self.mirror.theorem(statement, self.weights.mu);
         run.certify(

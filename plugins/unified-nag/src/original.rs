@@ -61,7 +61,7 @@ impl Method for Original {
     }
 
     fn theorem(&self) -> Option<Theorem> {
-        Some(self.scheme.theorem("(gamma/2 |z - x*|^2 + f - f*) / prod (1 - a) never rises"))
+        Some(self.scheme.theorem("(gamma/2 |z - x*|^2 + f - f*) / prod (1 - a) never increases"))
     }
 
     fn claim(&self, k: u64) -> Claim<'_> {

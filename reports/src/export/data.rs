@@ -75,8 +75,10 @@ fn escaped_key(key: &CellKey) -> CellKey {
 
 fn escaped_record(record: &Record) -> Record {
     let mut record = record.clone();
-    let Record { message, certificate_message, theorem, problem_notes, machine, .. } = &mut record;
-    let texts = [message, certificate_message, theorem, problem_notes, machine];
+    let Record {
+        message, certificate_message, theorem, inequalities, problem_notes, machine, ..
+    } = &mut record;
+    let texts = [message, certificate_message, theorem, inequalities, problem_notes, machine];
     for text in texts.into_iter().flatten() {
         escape_formula(text);
     }

@@ -178,7 +178,9 @@ fn timing(run: &Run) -> Option<String> {
     let timed =
         || run.cells.iter().filter(|cell| cell.record.seconds.is_some()).map(|cell| &cell.record);
     let machines: BTreeSet<_> = timed().filter_map(|record| record.machine.as_deref()).collect();
-    let is_other_machine = |machine: &&str| !machine.starts_with(&run.manifest.machine.hostname);
+    // A cell's machine is written as "hostname (processor)".
+    let own_prefix = format!("{} (", run.manifest.machine.hostname);
+    let is_other_machine = |machine: &&str| !machine.starts_with(&own_prefix);
 
     let mut remarks = Vec::new();
     if machines.len() > 1 || machines.iter().any(is_other_machine) {

@@ -30,7 +30,7 @@ impl Fault {
         Ok(fault)
     }
 
-    /// Counts a call whose result is `out`, and strikes if it is time.
+    /// Counts a call whose result is `out`, and triggers the fault if this is the chosen call.
     pub fn call(&mut self, out: &mut [f64]) -> Result<()> {
         if let Some(left) = self.calls_left.checked_sub(1) {
             self.calls_left = left;
@@ -42,7 +42,7 @@ impl Fault {
             "abort" => std::process::abort(),
             "exit" => std::process::exit(3),
             #[expect(unsafe_code)]
-            // SAFETY: none. The first page is never mapped, and the fault is the point.
+            // SAFETY: none. The first page is never mapped, and the crash is intended.
             "segfault" => unsafe { std::ptr::without_provenance_mut::<u8>(8).write_volatile(0) },
             "hang" => loop {
                 std::thread::park();

@@ -1,4 +1,4 @@
-//! Plugins with planted faults. With no fault chosen, each is healthy.
+//! Plugins with deliberate faults. Each works correctly unless a fault is chosen.
 
 mod algorithms;
 mod claimer;

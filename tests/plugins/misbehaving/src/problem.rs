@@ -1,4 +1,4 @@
-//! A quadratic whose shape is open to a test, and which can lie about itself.
+//! A quadratic whose shape a test can choose, and which can state wrong facts about itself.
 
 use bench_host_sdk::prelude::*;
 

@@ -1,4 +1,4 @@
-//! The slips of a plugin's author, made in the C scaffold.
+//! Mistakes that a plugin's author might make, inserted into the C template.
 
 use std::fs::File;
 use std::time::{Duration, SystemTime};
