@@ -57,7 +57,9 @@ fn each_file_that_is_no_plugin_gives_one_warning_and_the_rest_load() {
         ["f-layout.so", "its ABI types differ"],
     ];
     assert_eq!(output.stderr.lines().count(), expected.len(), "{}", output.stderr);
-    output.stderr.lines().zip(expected).for_each(|(line, pieces)| assert_mentions(line, &pieces));
+    for (line, pieces) in output.stderr.lines().zip(expected) {
+        assert_mentions(line, &pieces);
+    }
 }
 
 #[test]

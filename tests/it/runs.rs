@@ -211,6 +211,8 @@ fn a_run_too_long_to_keep_in_memory_is_stored_and_ranked_like_its_parts() {
     let (alone, own) = sandbox.compare_with_status(&format!("-a nag-sc {flags} --no-cache"), 0);
     assert_eq!(whole.cells[1].samples.len(), 110_001);
     assert!(numbers(&whole.cells[1..]) == numbers(&alone.cells));
-    let cost = format!("from {} calls", alone.cells[0].cost(1e-9).unwrap());
-    [output, own].iter().for_each(|output| assert_mentions(&output.stdout, &[&cost]));
+    let cost = format!("in {} oracle calls", alone.cells[0].cost(1e-9).unwrap());
+    for output in [output, own] {
+        assert_mentions(&output.stdout, &[&cost]);
+    }
 }

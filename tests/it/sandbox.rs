@@ -201,7 +201,9 @@ pub fn numbers(cells: &[Cell]) -> Vec<Cell> {
     for Cell { record, samples, .. } in &mut cells {
         (record.seconds, record.setup_seconds, record.cached) = (None, None, false);
         (record.machine, record.jobs) = (None, None);
-        samples.iter_mut().for_each(|sample| sample.seconds = 0.0);
+        for sample in samples {
+            sample.seconds = 0.0;
+        }
     }
     cells
 }

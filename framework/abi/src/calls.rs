@@ -54,7 +54,7 @@ macro_rules! with_oracle_calls {
                 input: PointAndStep, output: Vector, weight: Free, counts_as: [PROX],
                 comes_with: [PENALTY],
             } column: prox_calls;
-            /// Returns g(x).
+            /// Returns g(x). It always comes with the prox, so messages call both "a prox".
             PENALTY = 7 {
                 name: "penalty", description: "a prox", order: 0,
                 input: Point, output: Number, weight: Free, counts_as: [], comes_with: [PROX],

@@ -22,7 +22,7 @@ pub(crate) struct Declared {
     gradient: Option<Weights>,
 }
 
-/// The number `distance` |x0 - x*|² + `gap` (f(x0) - f*).
+/// The coefficients of the bound `distance` |x0 - x*|² + `gap` (f(x0) - f*).
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Weights {
     distance: f64,
@@ -97,7 +97,7 @@ impl Declared {
         let term = |weight: f64, maximum: f64| if weight <= 0.0 { 0.0 } else { weight * maximum };
         match term(weights.distance, max_distance) + term(weights.gap, max_gap) {
             bound if bound.is_finite() => Ok(bound),
-            _ => Err("its bound needs |x0 - x*|"),
+            _ => Err("its bound needs |x0 - x*|, which is unbounded here"),
         }
     }
 }

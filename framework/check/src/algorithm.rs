@@ -59,7 +59,12 @@ fn completion(cells: &[&Cell]) -> Finding {
         return finding(Grade::Failed, detail);
     }
     let finished = counted(cells.len() - skipped, "run");
-    finding(Grade::Passed, format!("{finished} finished, with {skipped} more skipped"))
+    finding(
+        Grade::Passed,
+        format!(
+            "{finished} finished; {skipped} were skipped, since their problems do not suit the algorithm"
+        ),
+    )
 }
 
 /// Checks that no run diverged.

@@ -27,13 +27,17 @@ pub fn check_problem(
     check().unwrap_or_else(|cause: String| vec![Finding::new("oracles", Grade::Failed, cause)])
 }
 
-/// Checks that two builds with the same seed gave bitwise identical values at the same point.
+/// Checks that two instances with the same seed gave bitwise identical values at the same point.
 fn determinism(first: f64, second: f64) -> Finding {
     if first.to_bits() == second.to_bits() {
-        return Finding::new("determinism", Grade::Passed, "two builds with the same seed agree");
+        return Finding::new(
+            "determinism",
+            Grade::Passed,
+            "two instances with the same seed agree",
+        );
     }
     let detail = format!(
-        "expected the same value from two builds with seed 0, but saw {first:e} and {second:e} \
+        "expected the same value from two instances with seed 0, but saw {first:e} and {second:e} \
          near the start point; use the seed as the only source of randomness"
     );
     Finding::new("determinism", Grade::Failed, detail)
@@ -43,7 +47,7 @@ fn determinism(first: f64, second: f64) -> Finding {
 #[derive(Serialize, Deserialize)]
 pub struct Examined {
     findings: Vec<Finding>,
-    /// The value of f at a point near the start, which is used to compare two builds.
+    /// The value of f at a point near the start, which is used to compare two instances.
     value: f64,
     is_seeded: bool,
 }

@@ -22,7 +22,7 @@ struct Reader {
 
 pub(crate) fn read(source: Source, options: &ReadOptions) -> Read<Contents> {
     match options.target {
-        Target::Usual => {}
+        Target::Auto => {}
         Target::Column(_) => refuse!(
             "the file is in LIBSVM format, where each line begins with its label; remove `target`"
         ),

@@ -57,7 +57,7 @@ pub(crate) fn read(source: Source, options: &ReadOptions) -> Read<Contents> {
     let target = match &options.target {
         Target::None => None,
         Target::Column(word) => Some(all.find("target", word)?),
-        Target::Usual => {
+        Target::Auto => {
             remarks.warn(
                 "A Matrix Market file has no labels, so its last column is used as the target. \
                  Set `target` to use another column."

@@ -5,7 +5,7 @@
 pub enum Target {
     /// The format's own labels if it has them, and otherwise the last column.
     #[default]
-    Usual,
+    Auto,
     /// The column with this name, or with this number counted from 1.
     Column(String),
     /// The file is a matrix without labels.

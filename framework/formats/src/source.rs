@@ -56,7 +56,9 @@ impl<'a> Source<'a> {
             [0x28, 0xB5, 0x2F, 0xFD, ..] => {
                 refuse!("the file is compressed with zstd; decompress it first")
             }
-            [0xEF, 0xBB, 0xBF, ..] => drop(source.head.drain(..3)),
+            [0xEF, 0xBB, 0xBF, ..] => {
+                source.head.drain(..3);
+            }
             _ if utf16_encoding(&source.head).is_some() => {
                 source = Self::peek(Box::new(Cursor::new(source.into_text()?.into_bytes())))?;
             }
@@ -95,18 +97,18 @@ impl<'a> Source<'a> {
     /// in memory at any time.
     pub fn for_each_line(self, mut visit: impl FnMut(usize, &[u8]) -> Read<()>) -> Read<()> {
         let Self { head: mut buffer, mut rest } = self;
-        let (mut number, mut searched, mut after_return) = (0, 0, false);
+        let (mut number, mut searched, mut previous_was_cr) = (0, 0, false);
         loop {
             let is_last = rest.by_ref().take(CHUNK_BYTES).read_to_end(&mut buffer)? == 0;
             let mut start = 0;
             for end in
                 memchr::memchr2_iter(b'\n', b'\r', &buffer[searched..]).map(|at| at + searched)
             {
-                if !(after_return && end == start && buffer[end] == b'\n') {
+                if !(previous_was_cr && end == start && buffer[end] == b'\n') {
                     number += 1;
                     visit(number, &buffer[start..end])?;
                 }
-                (start, after_return) = (end + 1, buffer[end] == b'\r');
+                (start, previous_was_cr) = (end + 1, buffer[end] == b'\r');
             }
 
             buffer.drain(..start);

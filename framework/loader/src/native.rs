@@ -63,7 +63,8 @@ fn with_side_effect_check(library: Library, address: usize) -> Library {
 fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
     let header = header.upgrade().map_err(mismatch)?;
     let root: LibraryRef = module(header)?;
-    let unlisted = |failure: Failure| format!("it cannot list its plugins: {}", failure.message);
+    let listing_error =
+        |failure: Failure| format!("it cannot list its plugins: {}", failure.message);
     let kernels = extension::<KernelModuleRef>(root, kernel::ID)?;
 
     let algorithm = |AlgorithmEntry { info, needs, handles, run }| Algorithm {
@@ -76,8 +77,8 @@ fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
     let problem =
         |ProblemEntry { info, build }| Problem { info, build: Box::new(move |setup| build(setup)) };
 
-    let algorithms = root.algorithms()().into_result().map_err(unlisted)?;
-    let problems = root.problems()().into_result().map_err(unlisted)?;
+    let algorithms = root.algorithms()().into_result().map_err(listing_error)?;
+    let problems = root.problems()().into_result().map_err(listing_error)?;
     Ok(Library {
         algorithms: algorithms.into_iter().map(algorithm).collect(),
         problems: problems.into_iter().map(problem).collect(),

@@ -102,7 +102,7 @@ impl Assessor {
     ) -> Assessment {
         let mut assessment = Assessment::default();
         if !at.score.f.is_finite() {
-            assessment.violation = at.score.fault(at.point).map(str::to_owned);
+            assessment.violation = at.score.divergence_reason(at.point).map(str::to_owned);
             return assessment;
         }
 

@@ -38,7 +38,7 @@ pub(crate) struct Meter<'a> {
     /// One counter for each kind of call, indexed by the call's code.
     counters: [Counter; CALL_KINDS.len()],
     oracle_calls: Cell<u64>,
-    /// The budget is tested by the call that would take `oracle_calls` above this.
+    /// The budget is checked again when `oracle_calls` would exceed this.
     next_test: Cell<u64>,
     iteration: Cell<u64>,
     next_observation: Cell<u64>,
@@ -134,7 +134,7 @@ impl<'a> Meter<'a> {
             let ending = Ending::completed(EndedBy::Calls);
             return Some(match self.iteration.get() {
                 0 => ending
-                    .with_message(format!("its first iterate costs more than {max_calls} calls")),
+                    .with_message(format!("the first iteration needs more than {max_calls} calls")),
                 _ => ending,
             });
         }
@@ -148,21 +148,22 @@ impl<'a> Meter<'a> {
         (self.elapsed.get() + running > MAX_OVERTIME * seconds).then(|| {
             let iteration = self.iteration.get() + 1;
             Ending::completed(EndedBy::Seconds).with_message(format!(
-                "its time ran out long before the end of iteration {iteration}"
+                "it was stopped during iteration {iteration}, after twice its time budget"
             ))
         })
     }
 
     #[cold]
     fn end<T>(&self, ending: Ending) -> Outcome<T> {
-        self.ending.get_or_init(|| ending);
+        // Only the first ending counts.
+        let _ = self.ending.set(ending);
         stopped()
     }
 
     /// Answers a call that comes after the run has ended. An algorithm that ignores `STOPPED` can
     /// be stopped only by ending its process, so it is reported after a grace period.
     #[cold]
-    fn repeat_stop<T>(&self) -> Outcome<T> {
+    fn answer_after_stop<T>(&self) -> Outcome<T> {
         if self.stop_ignored_since.get_or_init(Instant::now).elapsed() > STOP_GRACE_PERIOD {
             self.recorder.borrow_mut().emit(Progress::Runaway);
         }
@@ -181,7 +182,7 @@ impl<'a> Meter<'a> {
         let what = query.call.description();
         let (given, expected) = (lengths(query), query.call.lengths(self.dimension));
         match query.call {
-            _ if self.ending.get().is_some() => self.repeat_stop(),
+            _ if self.ending.get().is_some() => self.answer_after_stop(),
             _ if given != expected => self.end(Ending::failed(format!(
                 "the algorithm asked for {what} with a point, a direction and an output of \
                  lengths {given:?}; they must be {expected:?}"
@@ -211,7 +212,7 @@ impl<'a> Meter<'a> {
     ) -> Outcome<()> {
         self.pause();
         if self.ending.get().is_some() {
-            return self.repeat_stop();
+            return self.answer_after_stop();
         }
         if let Err(ending) = action(&mut self.recorder.borrow_mut()) {
             return self.end(ending);

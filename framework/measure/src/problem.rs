@@ -21,7 +21,7 @@ pub(crate) struct Score {
 
 impl Score {
     /// Returns the reason, if any, why a run cannot continue from this point.
-    pub fn fault(&self, point: &[f64]) -> Option<&'static str> {
+    pub fn divergence_reason(&self, point: &[f64]) -> Option<&'static str> {
         if !point.iter().all(|x| x.is_finite()) {
             Some("the iterate is not finite")
         } else if !self.is_feasible {

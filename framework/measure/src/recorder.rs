@@ -311,7 +311,7 @@ impl<'a> Recorder<'a> {
         }
         (self.emit)(Progress::Sample(sample));
 
-        match score.fault(point) {
+        match score.divergence_reason(point) {
             Some(fault) => {
                 Err(Ending::new(Status::Diverged, format!("{fault} at iteration {iteration}")))
             }

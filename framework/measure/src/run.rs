@@ -39,7 +39,10 @@ pub fn run(
 /// Returns the reason, if any, why the algorithm cannot run on this problem.
 fn mismatch(algorithm: &Algorithm, facts: &Facts) -> Option<String> {
     if facts.abilities.has(Call::PROX) && !algorithm.takes_prox() {
-        return Some("it is for smooth problems, and this one has a non-smooth term".to_owned());
+        return Some(
+            "the algorithm is for smooth problems, and this problem has a non-smooth term"
+                .to_owned(),
+        );
     }
     let missing = algorithm.needs.calls().find(|&call| !facts.abilities.has(call))?;
     Some(format!("it needs {}, which the problem does not offer", missing.description()))

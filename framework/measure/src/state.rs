@@ -79,12 +79,22 @@ impl Problem {
             }
         }
 
-        // A problem may reuse its last answer for a point that is almost the same.
-        let near: Vec<_> = x.iter().zip(&start).map(|(x, x0)| x + NEARBY * (x0 - x)).collect();
+        Ok(variation.max(self.variation_near(&x, &start)?))
+    }
+
+    /// Tests whether the problem reuses its last answer for a point that is almost the same.
+    fn variation_near(&mut self, x: &[f64], start: &[f64]) -> Result<Variation, String> {
+        let near: Vec<_> = x.iter().zip(start).map(|(x, x0)| x + NEARBY * (x0 - x)).collect();
+        let at_x = self.answer(Call::VALUE_GRADIENT, x)?;
         let after_x = self.answer(Call::VALUE_GRADIENT, &near)?;
-        self.answer(Call::VALUE_GRADIENT, &start)?;
+        self.answer(Call::VALUE_GRADIENT, start)?;
         let after_start = self.answer(Call::VALUE_GRADIENT, &near)?;
-        Ok(variation.max(self.compare(&after_x, &after_start)))
+
+        // A reused gradient is wrong by an unknown amount, so no theorem covers it.
+        if after_x.1 == at_x.1 && after_x.1 != after_start.1 {
+            return Ok(Variation::Noisy);
+        }
+        Ok(self.compare(&after_x, &after_start))
     }
 
     /// Returns a second test point for a cell that has no last iterate. It is a short gradient step

@@ -159,7 +159,7 @@ class Session:
         is_seeded = seed_was_read or kept_setup() is not None
 
         def is_overridden(method: str) -> bool:
-            return getattr(type(problem), method) is not getattr(Problem, method)
+            return getattr(type(problem), method, None) is not getattr(Problem, method, None)
 
         calls = [kind.code for kind in self._calls.by_code if is_overridden(kind.name)]
         facts = {
@@ -185,6 +185,7 @@ class Session:
             value, output, shape = found, (), (0,)
         elif kind.output == "NumberAndVector":
             (value, output), shape = found, (n,)
+            # Error messages put the outer backticks around the name.
             name = "value` or `gradient"
         else:
             value, output, shape = 0.0, found, (n, n) if kind.output == "Matrix" else (n,)

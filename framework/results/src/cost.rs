@@ -61,13 +61,13 @@ impl Cell {
     /// Returns whether the algorithm made progress without oracle calls, as a solver that reads the
     /// data directly does.
     pub fn moves_without_oracle(&self) -> bool {
-        self.move_without_oracle().is_some()
+        self.first_progress_without_oracle().is_some()
     }
 
     /// Returns the index of the first sample that shows progress without an oracle call. A method
     /// that does use the oracle is allowed to apply the prox first, or to move to its own start
     /// point if that does not lower f.
-    fn move_without_oracle(&self) -> Option<usize> {
+    fn first_progress_without_oracle(&self) -> Option<usize> {
         let start = self.samples.first()?;
         let never_calls = self.samples.last()?.oracle_calls == 0;
         self.samples.iter().take_while(|sample| sample.oracle_calls == 0).position(|sample| {
@@ -115,7 +115,7 @@ impl Cell {
     }
 
     /// Returns the index of the last sample whose cost is at most `cost`.
-    pub(crate) fn place_at(&self, unit: CostUnit, cost: f64) -> Option<usize> {
+    pub(crate) fn index_at_cost(&self, unit: CostUnit, cost: f64) -> Option<usize> {
         self.samples_in_budget().partition_point(|sample| unit.of(sample) <= cost).checked_sub(1)
     }
 
@@ -161,7 +161,7 @@ impl Cell {
     }
 
     /// Returns the index of a sample that belongs to this cell.
-    pub(crate) fn place_of(&self, sample: &Sample) -> usize {
+    pub(crate) fn index_of(&self, sample: &Sample) -> usize {
         self.samples.partition_point(|other| other.iteration < sample.iteration)
     }
 
@@ -170,8 +170,8 @@ impl Cell {
     pub(crate) fn samples_for_standing(&self, common_cost: Option<(CostUnit, f64)>) -> Vec<Sample> {
         let mut kept = BTreeSet::from([0, self.samples.len().saturating_sub(1)]);
         kept.insert(self.samples_in_budget().len().saturating_sub(1));
-        kept.extend(self.move_without_oracle());
-        if let Some(index) = common_cost.and_then(|(unit, cost)| self.place_at(unit, cost)) {
+        kept.extend(self.first_progress_without_oracle());
+        if let Some(index) = common_cost.and_then(|(unit, cost)| self.index_at_cost(unit, cost)) {
             kept.extend([index, index + 1]);
         }
 
@@ -181,7 +181,7 @@ impl Cell {
         for target in powers.take_while(|&power| power > finest.max(1e-300)).chain([finest]) {
             let Reach { touches, stays } = self.reach(target);
             for sample in touches.into_iter().chain(stays) {
-                let index = self.place_of(sample);
+                let index = self.index_of(sample);
                 kept.extend([index.saturating_sub(1), index]);
             }
         }

@@ -145,7 +145,7 @@ impl Curves {
         };
 
         let curve = |cell: &Cell, other: &Cell| {
-            let samples = cell.samples[..=cell.place_at(unit, common_cost)?].iter();
+            let samples = cell.samples[..=cell.index_at_cost(unit, common_cost)?].iter();
             let samples = samples.filter(|sample| is_comparable(sample, cell, other));
             Some(Curve(samples.filter_map(|s| Some((unit.of(s), error(s)?))).collect()))
         };
@@ -302,7 +302,7 @@ impl Curves {
 fn is_comparable(sample: &Sample, cell: &Cell, other: &Cell) -> bool {
     let is_end = cell.record.iterations == Some(sample.iteration)
         && (cell.ended_by_itself() || cell.record.status == Status::Converged);
-    let counterpart = other.samples.get(other.place_of(sample));
+    let counterpart = other.samples.get(other.index_of(sample));
     is_end || counterpart.is_none_or(|counterpart| counterpart.iteration == sample.iteration)
 }
 

@@ -145,7 +145,7 @@ macro_rules! define_sample {
                     pub $column: u64,
                 )?)*
                 /// The number of calls of f and its derivatives. A Hessian counts as `dimension`
-                /// calls, and any other call counts as one.
+                /// calls, and any other such call counts as one. Prox calls are not counted.
                 pub oracle_calls: u64,
                 /// The first coordinate, on a problem in two dimensions.
                 pub x1: Option<f64>,

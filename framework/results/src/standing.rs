@@ -132,8 +132,9 @@ impl<'a> Standings<'a> {
     /// and whose allowance is below the common cost.
     fn result_at_common_cost(&self, results: &AlgorithmResults) -> Option<f64> {
         let cost = self.common_cost.filter(|&cost| cost <= results.allowance())?;
-        results
-            .median_over_seeds(|cell| self.result(&cell.samples[cell.place_at(self.unit(), cost)?]))
+        results.median_over_seeds(|cell| {
+            self.result(&cell.samples[cell.index_at_cost(self.unit(), cost)?])
+        })
     }
 
     /// Returns whether `row` would rank before `above` if each iterate that was not recorded were
@@ -154,7 +155,7 @@ impl<'a> Standings<'a> {
 
     fn lowest_possible_cost(&self, cell: &Cell) -> Option<f64> {
         let (unit, stays) = (self.unit(), cell.reach(self.target?).stays?);
-        let before = &cell.samples[cell.place_of(stays).saturating_sub(1)];
+        let before = &cell.samples[cell.index_of(stays).saturating_sub(1)];
         // A tolerance is tested at every iterate, so it gives the exact cost.
         let is_exact =
             stays.iteration <= before.iteration + 1 || cell.record.status == Status::Converged;
@@ -163,7 +164,7 @@ impl<'a> Standings<'a> {
 
     fn best_possible_result(&self, cell: &Cell) -> Option<f64> {
         let (unit, cost) = (self.unit(), self.common_cost?);
-        let index = cell.place_at(unit, cost)?;
+        let index = cell.index_at_cost(unit, cost)?;
         let (sample, next) = (&cell.samples[index], cell.samples_in_budget().get(index + 1));
         let next =
             next.filter(|next| unit.of(sample) < cost && next.iteration > sample.iteration + 1);

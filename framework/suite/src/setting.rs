@@ -85,9 +85,9 @@ pub fn memory(text: &str) -> Result<u64> {
         bail!("a memory limit works on Linux only; remove it");
     }
     let lowered = text.trim().to_lowercase();
-    let digits = lowered.trim_end_matches(['i', 'b']);
+    let number_and_unit = lowered.trim_end_matches(['i', 'b']);
     let scaled = |(power, unit): (i32, char)| {
-        Some(digits.strip_suffix(unit)?.trim().parse::<f64>().ok()? * 1024_f64.powi(power))
+        Some(number_and_unit.strip_suffix(unit)?.trim().parse::<f64>().ok()? * 1024_f64.powi(power))
     };
     match (1..).zip(['k', 'm', 'g', 't']).find_map(scaled) {
         Some(bytes) if (1e6..1e18).contains(&bytes) => Ok(bytes as u64),

@@ -4,8 +4,7 @@ use bench_host_sdk::prelude::*;
 
 use crate::line_search::is_finite;
 
-pub(crate) const STATEMENT: &str =
-    "|z - x*|^2 / 2 + A (F - F*) never increases, where (A' - A)^2 = s A'";
+pub(crate) const STATEMENT: &str = "|z - x*|^2 / 2 + A (F - F*) never increases, where F = f + g and the next weight A' solves (A' - A)^2 = s A'";
 
 /// FISTA in its three-sequence form, which allows the step size to change between iterations.
 pub(crate) struct Fista {

@@ -27,7 +27,7 @@ impl Method for NagC {
     }
 
     fn theorem(&self) -> Option<Theorem> {
-        Some(self.0.theorem("|z - x*|^2 / 2 + s k^2 / 4 (f - f*) never increases"))
+        Some(self.0.theorem("|z - x*|^2 / 2 + (s k^2 / 4) (f - f*) never increases"))
     }
 
     fn claim(&self, k: u64) -> Claim<'_> {

@@ -87,7 +87,7 @@ impl Analysis {
                 let relation = if study.last.h.matches(&other.last.h) {
                     "have the same difference matrix"
                 } else if study.mirrors(other) {
-                    "have difference matrices that are anti-transposes of each other"
+                    "have difference matrices that are anti-transposes of each other (reflections in the anti-diagonal)"
                 } else {
                     continue;
                 };

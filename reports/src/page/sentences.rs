@@ -141,7 +141,7 @@ fn certificates(run: &Run) -> Option<String> {
     }
     if unmet > 0 {
         sentences.push(format!(
-            "In {}, the theorem does not apply because its premises are not met.",
+            "The theorem was not checked in {}, because its premises are not met there.",
             counted(unmet, "cell")
         ));
     }

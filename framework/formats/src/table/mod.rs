@@ -125,7 +125,7 @@ fn select_columns(
     let mut features: Vec<usize> = (0..layout.width).filter(is_kept).collect();
     let target = match &options.target {
         Target::None => None,
-        Target::Usual => features.last().copied(),
+        Target::Auto => features.last().copied(),
         Target::Column(word) => Some(columns.find("target", word)?),
     };
     if let Some(target) = target {

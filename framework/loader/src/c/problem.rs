@@ -61,7 +61,7 @@ pub(super) unsafe fn build(functions: &'static c::Problem, setup: Setup<'_>) -> 
     })
 }
 
-/// A function of a `bh_problem`, by its signature.
+/// A `bh_problem` callback, with one variant for each signature.
 #[derive(Clone, Copy)]
 enum Oracle {
     /// `evaluate`, which writes the value and the gradient where their pointers are not null.

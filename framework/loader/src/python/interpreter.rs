@@ -19,9 +19,10 @@ use crate::cache_folder::cache_folder;
 const INTERPRETER_VARIABLE: &str = "BENCH_HOST_PYTHON";
 
 macro_rules! sources {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("../../../python/bench_host/", $name)))),*] };
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../python/bench_host/", $name)))),*] };
 }
-const PACKAGE: [(&str, &str); 12] = sources![
+/// Every file of the Python package. A new file must be added here.
+const PACKAGE: &[(&str, &str)] = sources![
     "__init__.py",
     "_algorithm.py",
     "_bridge.py",

@@ -103,7 +103,7 @@ impl Options {
 
     pub fn new(setup: &Setup, goal: Goal) -> Result<Self> {
         let reading = ReadOptions {
-            target: setup.optional(&TARGET)?.map_or(Target::Usual, Target::Column),
+            target: setup.optional(&TARGET)?.map_or(Target::Auto, Target::Column),
             drop: setup.optional(&DROP)?,
             drop_missing: setup.get(&MISSING)? == "drop",
             header: setup.get(&HEADER)?.parse().ok(),

@@ -47,9 +47,17 @@ impl Fault {
             "hang" => loop {
                 std::thread::park();
             },
-            "flood" => (0..2000).for_each(|line| println!("{line:01000}")),
+            "flood" => {
+                for line in 0..2000 {
+                    println!("{line:01000}");
+                }
+            }
             "nan" => out.fill(f64::NAN),
-            "memory" => (0..40).for_each(|_| std::mem::forget(black_box(vec![1_u8; 50 << 20]))),
+            "memory" => {
+                for _ in 0..40 {
+                    std::mem::forget(black_box(vec![1_u8; 50 << 20]));
+                }
+            }
             "slow" => std::thread::sleep(std::time::Duration::from_millis(1)),
             _ => {}
         }

@@ -63,15 +63,18 @@ impl Objective for FaultyBowl {
     }
 
     fn gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<()> {
-        (0..DIMENSION).for_each(|i| out[i] = self.curvatures[i] * (x[i] - self.centre[i]));
+        for i in 0..DIMENSION {
+            out[i] = self.curvatures[i] * (x[i] - self.centre[i]);
+        }
         out.scale(self.factor("gradient"));
         self.fault.call(out)
     }
 
     fn hessian(&mut self, _x: &[f64], out: &mut [f64]) -> Result<()> {
         out.fill(0.0);
-        (0..DIMENSION)
-            .for_each(|i| out[i * (DIMENSION + 1)] = self.curvatures[i] * self.factor("hessian"));
+        for i in 0..DIMENSION {
+            out[i * (DIMENSION + 1)] = self.curvatures[i] * self.factor("hessian");
+        }
         Ok(())
     }
 
