@@ -132,8 +132,8 @@ impl Line {
         let spread = |measure: &Measure, at: usize| {
             // A trajectory uses only the first seed, because the median of several paths is not a
             // path that the algorithm took.
-            let cells = &results.cells
-                [..if measure.name.starts_with('x') { 1 } else { results.cells.len() }];
+            let is_trajectory = [X1.name, X2.name].contains(&measure.name);
+            let cells = if is_trajectory { &results.cells[..1] } else { &results.cells[..] };
             let read = |cell: &&Cell| {
                 let reached =
                     cell.samples.partition_point(|sample| sample.iteration <= grid[at].iteration);

@@ -13,15 +13,12 @@ use crate::event::{Event, Observer, Warnings};
 use crate::local::Local;
 use crate::plan::Plan;
 use crate::provenance::machine_name;
-use crate::runnable::RunnableCell;
+use crate::runnable::{OnFinished, RunnableCell};
 use crate::{interrupt, slurm};
 
 const DIFFERENT_INSTANCES: &str = "its cells ran on different instances of the problem, so \
     their ranks are not valid. A problem must draw random numbers only from its seed, and must \
     declare the files that it reads. If a file has changed, run again with `--no-cache`";
-
-/// Receives the result of each cell as it ends, from any thread.
-pub(crate) type OnFinished<'a> = dyn Fn(&RunnableCell, FinishedCell) + Sync + 'a;
 
 /// A plan whose cells have been looked up in the cache.
 pub struct Execution<'a> {

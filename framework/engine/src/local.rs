@@ -12,11 +12,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::cache::{Cache, FinishedCell, MissReason};
 use crate::event::{Observer, Warnings};
-use crate::execute::OnFinished;
 use crate::interrupt;
 use crate::provenance::machine_name;
 use crate::queue::Queue;
-use crate::runnable::RunnableCell;
+use crate::runnable::{OnFinished, RunnableCell};
 use crate::worker::{Echo, Invocation, Review, Worker};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

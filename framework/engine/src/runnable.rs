@@ -7,9 +7,12 @@ use bench_host_results::{Cell, CellKey};
 use bench_host_suite::Budget;
 use serde::{Deserialize, Serialize};
 
-use crate::cache::Address;
+use crate::cache::{Address, FinishedCell};
 use crate::plan::PlannedCell;
 use crate::worker::{Invocation, ReviewScope};
+
+/// Receives the result of each cell as it ends, from any thread.
+pub(crate) type OnFinished<'a> = dyn Fn(&RunnableCell, FinishedCell) + Sync + 'a;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct RunnableCell {

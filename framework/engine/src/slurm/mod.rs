@@ -18,10 +18,9 @@ use bench_host_text::{Result, counted};
 use self::batch::Batch;
 use self::commands::Array;
 use crate::event::{Event, Observer};
-use crate::execute::OnFinished;
 use crate::interrupt;
 use crate::local::Local;
-use crate::runnable::RunnableCell;
+use crate::runnable::{OnFinished, RunnableCell};
 
 pub use self::task::{TASK_COMMAND, run_task};
 
