@@ -23,7 +23,9 @@ NINE_CELLS = "-j 2 -a nag-c -a nag-sc -a unified-nag -p " + " -p ".join(map(shle
 
 def rows() -> Iterator[Row]:
     ours, theirs = best_of(3, lambda: compare_without_cache(NINE_CELLS).seconds, time_benchopt)
-    yield speed_up("Nine cells and the report, cold, `-j 2`", ours, "benchopt", theirs, 4)
+    yield speed_up(
+        "Nine cells and the report, with an empty cache, `-j 2`", ours, "benchopt", theirs, 4
+    )
     (cached,) = best_of(5, lambda: compare(f"{NINE_CELLS} --no-report").seconds)
     label = "The same from the cache, without figures"
     yield Row(label, format_seconds(cached), target="0.3 s", is_met=cached < 0.3)
@@ -36,8 +38,8 @@ def rows() -> Iterator[Row]:
         "10,000 cells on `toy`, without figures, `-j 2`",
         format_seconds(many.seconds),
         f"1000 cells: {format_seconds(few.seconds)}",
-        f"{many.megabytes:.0f} MB, {growth:.1f}× the time",
-        "20 s, 500 MB, 12×",
+        f"{many.megabytes:.0f} MB of memory; {growth:.1f}× as long",
+        "at most 20 s, 500 MB and 12×",
         many.seconds < 20 and many.megabytes < 500 and growth <= 12,
     )
 

@@ -33,7 +33,7 @@ def read(name: str, text: bytes) -> Row:
     megabytes = (12 * a.nnz + 4 * a.shape[0]) / 1e6
     usage = run(f"bench-native read {FILE}")
     row = speed_up(f"Reading 200 MB, {name}", float(usage.output), "scikit-learn", theirs, 5)
-    row.result += f", in {usage.megabytes / megabytes:.1f}× the matrix"
-    row.target += ", 2×"
+    row.result += f"; memory {usage.megabytes / megabytes:.1f}× the matrix"
+    row.target += "; memory at most 2×"
     row.is_met &= usage.megabytes < 2 * megabytes
     return row

@@ -76,9 +76,9 @@ def larger_than_cache() -> Row:
         partial(our_step, "samples=20000,features=2000", 30),
         lambda: float(run(f"bench-native memory {20000 * 2000}").output),
     )
-    peer, result = f"One read of it: {format_seconds(read)}", f"{ours / read:.2f}× the read"
+    peer, result = f"One read from memory: {format_seconds(read)}", f"{ours / read:.2f}× as long"
     label = "The same, dense 20000 × 2000"
-    return Row(label, format_seconds(ours), peer, result, "1.2×", ours <= 1.2 * read)
+    return Row(label, format_seconds(ours), peer, result, "at most 1.2×", ours <= 1.2 * read)
 
 
 def two_threads() -> Row:
@@ -87,7 +87,7 @@ def two_threads() -> Row:
     row = speed_up("`--threads 2`, dense 100000 × 8", two, "One thread", one, 1.7)
     results = [cell(f"-a nag-c -p logistic[{options}] --iterations 9 --threads {n}") for n in "123"]
     is_same = len({(result["f"], result["grad_norm"]) for result in results}) == 1
-    row.result += ", same bits" if is_same else ", different bits"
+    row.result += ", with identical results" if is_same else ", with different results"
     row.is_met &= is_same
     return row
 
@@ -106,7 +106,7 @@ def host_overhead() -> Row:
         format_seconds(ours),
         peer,
         f"{format_seconds(overhead)} more",
-        "15 ns",
+        "at most 15 ns more",
         overhead < 15e-9,
     )
 
