@@ -228,3 +228,16 @@ fn a_failed_lemma_at_rounding_level_is_mentioned_and_is_no_violation() {
     assert_eq!(record.certificate, Certificate::Held);
     assert_mentions(record.certificate_message.as_ref().unwrap(), &["iteration 900", "rounding"]);
 }
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn cancellation_in_a_problems_value_is_no_violation() {
+    let sandbox = Sandbox::with_python_faults("hidden_state");
+    let problems = "-p gram-form[scale=[20,50,300]] -p gram-form-solved[scale=[20,50,300]]";
+    let run = sandbox
+        .compare(&format!("-a gd -a nag-c -a nag-sc {problems} --iterations 300 --record all"));
+    for Cell { key, record, .. } in &run.cells {
+        assert_eq!(record.certificate, Certificate::Held, "{key:?}: {record:?}");
+        assert!(record.f_star.unwrap().abs() <= record.f_star_error.unwrap(), "{key:?}");
+    }
+}

@@ -327,3 +327,13 @@ fn a_cell_runs_again_when_a_library_that_its_plugin_links_has_changed() {
     build_helper(2.5);
     assert_eq!(run(), (false, Certificate::Violated));
 }
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn scoring_does_not_fill_a_problems_cache_for_the_algorithm() {
+    let sandbox = Sandbox::with_python_faults("hidden_state");
+    let run = sandbox.compare("-a gd -p remembers-last --iterations 10");
+    // Each of the ten gradients is at a new point, so the problem must sleep ten times.
+    assert!(run.cells[0].record.seconds.unwrap() >= 0.2, "{:?}", run.cells[0].record);
+    assert_eq!(run.cells[0].record.certificate, Certificate::Held);
+}

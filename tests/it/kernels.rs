@@ -110,3 +110,10 @@ fn a_method_without_a_kernel_takes_that_of_its_anti_transpose() {
     sandbox.run(&format!("analyze -a {mirrored} -a nag-c --iterations 8 --out both")).expect(0);
     assert_mentions(&sandbox.read("both/report.html"), &["G(T − τ, T − t)"]);
 }
+
+#[test]
+fn a_kernel_for_an_unknown_algorithm_is_an_error() {
+    let sandbox = Sandbox::new();
+    compile(&sandbox, &fixture("with_kernel.c").replace("{\"own-c\",", "{\"typo\","));
+    assert_mentions(&sandbox.run("analyze -a own-c --iterations 4").expect(2).stderr, &["`typo`"]);
+}

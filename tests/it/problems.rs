@@ -69,18 +69,18 @@ fn independent_solvers_end_at_the_reference_optimum() {
     let run = Sandbox::new().compare(&format!(
         "-a nag-backtracking[grow=1.05] -a nag-restart -a newton {problems} --iterations 2e4"
     ));
-    for contest in run.by_problem() {
-        let best = contest.cells().filter_map(|cell| cell.record.gap).fold(f64::INFINITY, f64::min);
+    for results in run.by_problem() {
+        let best = results.cells().filter_map(|cell| cell.record.gap).fold(f64::INFINITY, f64::min);
         let (start, error) =
-            (contest.cells().find_map(Cell::starting_gap).unwrap(), contest.precision_floor());
+            (results.cells().find_map(Cell::starting_gap).unwrap(), results.precision_floor());
         assert!(
             best.abs() <= error && error < 1e-12 * start,
             "{}: {best:e}, {error:e}",
-            contest.problem
+            results.problem
         );
         assert!(
-            contest.cells().all(|cell| cell.record.certificate <= Certificate::Held),
-            "{contest:?}"
+            results.cells().all(|cell| cell.record.certificate <= Certificate::Held),
+            "{results:?}"
         );
     }
 }

@@ -85,7 +85,7 @@ fn merging_keeps_what_differs_apart_and_what_is_the_same_once() {
         .stored("ad")
         .by_problem()
         .iter()
-        .map(|contest| contest.problem.to_owned())
+        .map(|results| results.problem.to_owned())
         .collect();
     assert_eq!(problems, ["logistic[data=small.svm] (a)", "logistic[data=small.svm] (d)"]);
 }

@@ -17,6 +17,7 @@ mod premises;
 mod prepared;
 mod problem;
 mod recorder;
+mod rounding;
 mod run;
 mod schedule;
 mod solve;

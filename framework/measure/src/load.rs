@@ -31,8 +31,13 @@ impl Problem {
             Some(stated) => stated,
             None => solve::minimum(&mut problem)?,
         };
-        if let Ok(Optimum { value, value_error, is_rough, .. }) = &mut optimum {
+        if let Ok(Optimum { value, value_error, point, is_rough, .. }) = &mut optimum {
             let size = value.abs().max(problem.total(&problem.facts.start.clone())? - *value);
+            let rounding = point.as_deref().map_or(0.0, |point| problem.rounding_near(point));
+            // A second difference adds up the errors of four values.
+            if rounding > 4.0 * (*value_error + f64::EPSILON * size) {
+                *value_error += rounding;
+            }
             *is_rough = *value_error > MAX_RELATIVE_ERROR * size && size > 0.0;
         }
 

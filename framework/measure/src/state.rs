@@ -16,6 +16,11 @@ const REPEATS: u32 = 1000;
 const REPEATING_TIME: Duration = Duration::from_millis(10);
 /// Calls that return a matrix with more entries are too expensive to repeat.
 const MAX_MATRIX_ENTRIES: usize = 1_000_000;
+/// A problem is taken to cache its answers if a repeated call is this many times as fast, by more
+/// than [`TIMING_NOISE`], in each of [`TIMING_TRIALS`] trials.
+const CACHE_SPEED_UP: f64 = 1.5;
+const TIMING_NOISE: Duration = Duration::from_micros(2);
+const TIMING_TRIALS: u32 = 4;
 /// The distance between two nearby test points, as a fraction of the distance to the start.
 const NEARBY: f64 = 1e-10;
 /// A gradient step of this many times 1/L stays inside most domains.
@@ -79,7 +84,43 @@ impl Problem {
             }
         }
 
-        Ok(variation.max(self.variation_near(&x, &start)?))
+        variation = variation.max(self.variation_near(&x, &start)?);
+
+        for call in [Call::VALUE, Call::GRADIENT, Call::VALUE_GRADIENT] {
+            if usage.calls.has(call) && self.is_faster_after_scoring(call, &x, &start)? {
+                variation = variation.max(Variation::Slight);
+            }
+        }
+        Ok(variation)
+    }
+
+    /// Tests whether the problem caches its answers. The host's scoring would then do some of the
+    /// algorithm's work, and shorten its measured time.
+    fn is_faster_after_scoring(
+        &mut self,
+        call: Call,
+        x: &[f64],
+        start: &[f64],
+    ) -> Result<bool, String> {
+        for trial in 0..TIMING_TRIALS {
+            // Each kind of call gets points of its own, at which nothing can be cached yet.
+            let [new, scored] = [1, 2].map(|index| -> Vec<f64> {
+                let fraction = f64::from(2 * (call.0 * TIMING_TRIALS + trial) + index) / 1000.0;
+                x.iter().zip(start).map(|(x, x0)| x + fraction * (x0 - x)).collect()
+            });
+            let at_new_point = self.time(call, &new)?;
+            self.answer(Call::VALUE_GRADIENT, &scored)?;
+            if at_new_point < self.time(call, &scored)?.mul_f64(CACHE_SPEED_UP) + TIMING_NOISE {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn time(&mut self, call: Call, x: &[f64]) -> Result<Duration, String> {
+        let began = Instant::now();
+        self.answer(call, x)?;
+        Ok(began.elapsed())
     }
 
     /// Tests whether the problem reuses its last answer for a point that is almost the same.

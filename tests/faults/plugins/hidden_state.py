@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import time
 
 import bench_host as bh
 import numpy as np
@@ -78,3 +79,51 @@ def slips_once(task, f):
         if task.offers(bh.Ability.PROX):
             x = f.prox(x, s)
         task.report(x - 50 * (k == task["at"]), bh.Claim(gap=bh.Bound(1 / (2 * s * k))))
+
+
+@bh.problem("remembers-last")
+class RemembersLast(bh.Problem):
+    """A quadratic that takes 20 ms to evaluate at a new point."""
+
+    def __init__(self, setup):
+        self.start, self.mu, self.smoothness, self.last = np.ones(2), 1.0, 2.0, None
+
+    def gradient(self, x):
+        if not np.array_equal(x, self.last):
+            time.sleep(0.02)
+            self.last = x
+        return x
+
+    def value(self, x):
+        return x @ self.gradient(x) / 2
+
+    def minimum(self):
+        return bh.Optimum(0.0, np.zeros(2))
+
+
+@bh.problem("gram-form", params=[bh.real("scale", "", 50)])
+class GramForm(bh.Problem):
+    """Least squares with a zero residual, whose value is a difference of large terms."""
+
+    def __init__(self, setup):
+        rng = np.random.default_rng(1)
+        a, self.solution = rng.normal(size=(30, 8)), rng.normal(size=8) * setup["scale"]
+        b, self.gram = a @ self.solution, a.T @ a
+        self.linear, self.constant = a.T @ b, b @ b / 2
+        eigenvalues = np.linalg.eigvalsh(self.gram)
+        self.mu, self.smoothness = 0.9 * eigenvalues[0], 1.001 * eigenvalues[-1]
+        self.start = self.solution + 1
+
+    def value(self, x):
+        return x @ self.gram @ x / 2 - self.linear @ x + self.constant
+
+    def gradient(self, x):
+        return self.gram @ x - self.linear
+
+
+@bh.problem("gram-form-solved", params=[bh.real("scale", "", 50)])
+class SolvedGramForm(GramForm):
+    """The same problem, with its exact optimum."""
+
+    def minimum(self):
+        return bh.Optimum(0.0, self.solution)

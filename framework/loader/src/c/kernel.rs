@@ -22,6 +22,15 @@ pub(super) unsafe fn sample(
     let all = unsafe { slice(all.kernels, all.count) };
     // SAFETY: the header requires static C strings.
     let string = |pointer| unsafe { text(pointer) }.unwrap_or_default();
+    // SAFETY: the header requires a static array.
+    let algorithms = unsafe { slice(root.algorithms, root.algorithm_count) };
+    for name in all.iter().map(|kernel| string(kernel.algorithm)) {
+        if !algorithms.iter().any(|other| string(other.info.name) == name) {
+            let message =
+                format!("a `bh_kernel` names `{name}`, which is not an algorithm of its library");
+            return Err(Failure::new(FailureKind::FAILED, message));
+        }
+    }
     let Some(kernel) = all.iter().find(|kernel| string(kernel.algorithm) == algorithm) else {
         return Ok(None);
     };
