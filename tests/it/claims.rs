@@ -241,3 +241,23 @@ fn cancellation_in_a_problems_value_is_no_violation() {
         assert!(record.f_star.unwrap().abs() <= record.f_star_error.unwrap(), "{key:?}");
     }
 }
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn a_minimum_that_contradicts_itself_gives_a_warning_and_no_verdict() {
+    let sandbox = Sandbox::with_python_faults("hidden_state");
+    let (run, output) =
+        sandbox.compare_with_status("-a nag-c -p wrong-minimum[part=[f,x]] --iterations 100", 0);
+    let verdicts: Vec<_> = run.cells.iter().map(|cell| cell.record.certificate).collect();
+    assert_eq!(verdicts, [Certificate::None; 2]);
+    assert_mentions(&output.stderr, &["states f* = -5, but", "states f* = 0, but"]);
+    sandbox.run("check wrong-minimum").expect(1);
+}
+
+#[test]
+#[ignore = "needs Python with NumPy"]
+fn an_empty_reason_is_neither_an_unmet_premise_nor_a_failed_step() {
+    let sandbox = Sandbox::with_python_faults("hidden_state");
+    let run = sandbox.compare("-a says-nothing-is-wrong -p toy --iterations 20");
+    assert_eq!(run.cells[0].record.certificate, Certificate::Held);
+}

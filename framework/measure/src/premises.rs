@@ -35,7 +35,7 @@ pub fn check_premises(theorem: &Theorem, class: &Class) -> Result<(), NotCovered
             unmet.push(premise);
         }
     }
-    unmet.extend(theorem.unmet.iter().map(ToString::to_string));
+    unmet.extend(theorem.unmet.iter().filter(|text| !text.is_empty()).map(ToString::to_string));
 
     if unmet.is_empty() { Ok(()) } else { Err(NotCovered::Unmet(unmet)) }
 }

@@ -51,6 +51,8 @@ pub struct Optimum {
     /// Whether `value_error` is far above rounding error, for example after a solve that did not
     /// converge.
     pub is_rough: bool,
+    /// Whether the objective at `point` is clearly above `value`, so that one of the two is wrong.
+    pub is_contradictory: bool,
 }
 
 /// Hashes of an instance's declared constants and of its oracle answers at a few points.

@@ -65,5 +65,6 @@ pub fn minimum(problem: &mut Problem) -> Result<Result<Optimum, String>, String>
         point: Some(best),
         point_error: 2.0 * mapping / mu,
         is_rough: false,
+        is_contradictory: false,
     }))
 }

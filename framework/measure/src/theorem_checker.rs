@@ -68,7 +68,7 @@ impl TheoremChecker {
             coverage = Err(NotCovered::Unmet(vec![noise.to_owned()]));
         }
 
-        let optimum = prepared.optimum.clone().ok();
+        let optimum = prepared.optimum.clone().ok().filter(|optimum| !optimum.is_contradictory);
         let assessor = optimum.filter(|_| coverage != Err(NotCovered::NotConvex)).map(|optimum| {
             Assessor::new(theorem, optimum, prepared.smoothness, &facts.start, start_score)
         });
@@ -214,7 +214,7 @@ impl TheoremChecker {
     /// Returns the reason, if any, why a run without a violation does not confirm its theorem.
     fn why_not_held(&self, status: Status) -> Option<&'static str> {
         let Some(assessor) = &self.assessor else {
-            return Some("there is no optimum to check against");
+            return Some("there is no optimum to check against, or it is not reliable");
         };
         if self.unchecked_reason.is_some() {
             self.unchecked_reason

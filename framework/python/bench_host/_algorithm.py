@@ -51,6 +51,11 @@ def _ask(wire: Wire, tag: int, text: str, *arrays: npt.ArrayLike) -> Frame:
     return reply
 
 
+def _broken(claim: Claim | None) -> str:
+    """The message about a failed step of the proof. Any false value means that none failed."""
+    return str(claim.broken) if claim and claim.broken else ""
+
+
 class Oracle:
     """Evaluates the problem F = f + g. The host counts every call."""
 
@@ -153,9 +158,9 @@ class Task(Setup):
         words = {
             "statement": theorem.statement,
             "order": int(theorem.order),
-            "unmet": theorem.unmet,
+            "unmet": str(theorem.unmet) if theorem.unmet else None,
             "anchored_at_last_iterate": bool(theorem.anchored_at_last_iterate),
-            "broken": start.broken if start else "",
+            "broken": _broken(start),
         }
         numbers = (theorem.smoothness, theorem.mu, theorem.accuracy)
         centre = () if theorem.centre is None else theorem.centre
@@ -163,7 +168,7 @@ class Task(Setup):
 
     def report(self, x: Vector, claim: Claim | None = None) -> None:
         """Report x as the iterate of one iteration. If the run is over, this does not return."""
-        _ask(self._wire, _wire.REPORT, claim.broken if claim else "", x, *encode(claim))
+        _ask(self._wire, _wire.REPORT, _broken(claim), x, *encode(claim))
 
 
 Run = Callable[[Task, Oracle], Any]

@@ -127,3 +127,27 @@ class SolvedGramForm(GramForm):
 
     def minimum(self):
         return bh.Optimum(0.0, self.solution)
+
+
+@bh.problem("wrong-minimum", params=[bh.real("scale", "", 1), bh.choice("part", "", ["f", "x"])])
+class WrongMinimum(GramForm):
+    """The same problem, with an f* that is too low or an x* that is no minimiser."""
+
+    def __init__(self, setup):
+        super().__init__(setup)
+        self.is_value_wrong = setup["part"] == "f"
+
+    def minimum(self):
+        if self.is_value_wrong:
+            return bh.Optimum(-5.0, self.solution)
+        return bh.Optimum(0.0, self.solution + 0.1)
+
+
+@bh.algorithm("says-nothing-is-wrong")
+def says_nothing_is_wrong(task, f):
+    """Gradient descent with an empty `unmet` and a false `broken`."""
+    s, x = 1 / task.smoothness(), task.start()
+    task.certify(bh.Theorem("gap <= R^2 / (2 s k)", smoothness=1 / s, unmet=""))
+    for k in range(1, task.iterations + 1):
+        x = x - s * f.gradient(x)
+        task.report(x, bh.Claim(gap=bh.Bound(1 / (2 * s * k)), broken=False))
