@@ -28,6 +28,25 @@ const SOURCES: [&str; 11] = [
     "build.rs",
 ];
 
+/// The libraries of the first release. The names in any other were free then, so users may have them.
+/// A new plugin therefore belongs in a library that is not listed here.
+const FIRST_LIBRARIES: [&str; 14] = [
+    "algorithm_baselines",
+    "algorithm_fixed_step",
+    "algorithm_flows",
+    "algorithm_nag_c",
+    "algorithm_nag_g_flow",
+    "algorithm_nag_sc",
+    "algorithm_ogm",
+    "algorithm_tensor",
+    "algorithm_unified_nag",
+    "problem_log_sum_exp",
+    "problem_logistic",
+    "problem_quadratic",
+    "problem_regression",
+    "problem_toy",
+];
+
 fn main() -> Result<()> {
     for source in SOURCES {
         println!("cargo::rerun-if-changed={source}");
@@ -92,8 +111,11 @@ fn library_entry(file: &Path, out: &Path) -> Result<String> {
 
 fn file_entry(file: &Path, sha256: &str) -> String {
     let name = file.file_name().unwrap_or_default();
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    let yields_names = !FIRST_LIBRARIES.iter().any(|first| stem == format!("libbench_{first}"));
     format!(
-        "StockLibrary {{ file_name: {name:?}, sha256: {sha256:?}, bytes: include_bytes!({file:?}) }},"
+        "StockLibrary {{ file_name: {name:?}, sha256: {sha256:?}, bytes: include_bytes!({file:?}), \
+         yields_names: {yields_names} }},"
     )
 }
 

@@ -118,7 +118,7 @@ static inline const char *bh_text(const bh_setup *setup, const char *name) {
     return argument ? argument->text : NULL;
 }
 
-/* ---- Problems: minimise F = f + g, where f is smooth, and g is zero without a prox ---- */
+/* ---- Problems: minimise F = f + g, where f is smooth, and g is an optional term ---- */
 
 /* The constants of f, which must be valid bounds. Let h_p(x) = 2^(p-2)/p |x|^p. */
 typedef struct bh_constants {
@@ -172,7 +172,7 @@ typedef struct bh_problem {
     /* Writes the vector D^3 f(x)[d, d]. */
     int (*third)(void *state, const double *x, const double *d, double *out);
     /* `prox` writes the point u that minimises t g(u) + |u - x|^2 / 2, and `penalty` writes g(x).
-     * Provide both functions or neither. */
+     * Provide both functions or neither. A problem with a `bh_linear_oracle` may omit `prox`. */
     int (*prox)(void *state, const double *x, double t, double *out);
     int (*penalty)(void *state, const double *x, double *value);
     /* Returns a lower bound on the gap of any first-order method after this many gradient calls, or
@@ -241,7 +241,9 @@ enum {
     BH_HESSIAN_VECTOR = 4,
     BH_THIRD = 5,
     BH_PROX = 6,
-    BH_PENALTY = 7
+    BH_PENALTY = 7,
+    BH_LINEAR_ORACLE = 8, /* Writes a feasible u that minimises x . u. */
+    BH_DIAMETER = 9       /* Gives the diameter of the feasible set as `value`. */
 };
 #define BH_ABILITY(call) ((uint64_t)1 << (call))
 
@@ -306,14 +308,6 @@ static inline int bh_step(const bh_run *run, double *s) {
                   : bh_number(&run->setup, "step_scale") / run->constants.smoothness[0];
     if (*s > 0 && *s < INFINITY) return BH_OK;
     return run->setup.fail(BH_SKIPPED, "the problem states no L, so there is no default step; set `step`");
-}
-
-/* Writes the iteration budget N, for a method whose steps depend on N. Returns BH_SKIPPED if the
- * run has no iteration limit. */
-static inline int bh_fixed_iterations(const bh_run *run, uint64_t *iterations) {
-    *iterations = run->iterations;
-    if (run->iterations != BH_UNLIMITED_ITERATIONS) return BH_OK;
-    return run->setup.fail(BH_SKIPPED, "it must know its number of iterations; add `--iterations`");
 }
 
 /* Returns the strong convexity constant that the method should assume: `mu` if the spec sets it,
@@ -429,6 +423,132 @@ typedef struct bh_data_extension {
 } bh_data_extension;
 
 #define BH_DATA_ID "data/1"
+
+/* ---- The extension "linear-oracle/1": a problem whose term is a bounded set ---- */
+
+/* The problem's `penalty` must be 0 on the set, and INFINITY outside it. */
+typedef struct bh_linear_oracle {
+    const char *problem; /* The name of the problem. */
+    /* Writes a point u of the set that minimises c . u. */
+    int (*minimise)(void *state, const double *c, double *out);
+    /* Writes an upper bound on the distance between two points of the set. An instance that has no
+     * such set writes INFINITY, and then offers no linear oracle. */
+    int (*diameter)(void *state, double *value);
+} bh_linear_oracle;
+
+/* What the library's `extension` function returns for BH_LINEAR_ORACLE_ID. It must be static. */
+typedef struct bh_linear_oracles {
+    const bh_linear_oracle *oracles;
+    size_t count;
+} bh_linear_oracles;
+
+#define BH_LINEAR_ORACLE_ID "linear-oracle/1"
+
+/* ---- The extension "rows/1": a problem that is a finite sum ---- */
+
+/* f is the mean of the functions f_i(x) = phi_i(x) + ridge |x|^2 / 2. Each phi_i depends only on the
+ * coordinates in its support. */
+typedef struct bh_finite_sum {
+    size_t rows;
+    int convex;        /* Whether every f_i is convex. */
+    double smoothness; /* The largest L_i, or INFINITY. */
+    double mu;         /* Every f_i is strongly convex with this constant. */
+    double ridge;
+    /* The index in `columns` at which each support starts, followed by the length of `columns`. If it
+     * is NULL, every support has all the coordinates. */
+    const size_t *row_starts;
+    const uint32_t *columns; /* The supports, one after another, each in increasing order. */
+    /* If nonzero, g is l1 |x|_1 with the constraint lower <= x_j <= upper for every j. An algorithm
+     * can then apply the prox to single coordinates. The host sets this for a smooth problem. */
+    int is_separable;
+    double l1, lower, upper;
+} bh_finite_sum;
+
+typedef struct bh_row_source {
+    const char *problem; /* The name of the problem. */
+    /* Fills in `sum`, which initially has no rows, constants or limits. What it points to must remain
+     * valid after the call. An instance that is not a finite sum leaves `rows` at 0. */
+    int (*describe)(void *state, bh_finite_sum *sum);
+    /* Writes the gradient of phi_i. `x` and `out` have an entry for each coordinate of its support. */
+    int (*row_gradient)(void *state, size_t row, const double *x, double *out);
+    /* Writes the mean of the gradients of phi_i over the rows. `x` and `out` have all the coordinates.
+     * If this is NULL, the host adds up single rows. */
+    int (*batch_gradient)(void *state, const size_t *rows, size_t count, const double *x, double *out);
+} bh_row_source;
+
+/* What the library's `extension` function returns for BH_ROWS_ID. It must be static. */
+typedef struct bh_row_sources {
+    const bh_row_source *sources;
+    size_t count;
+} bh_row_sources;
+
+#define BH_ROWS_ID "rows/1"
+
+/* ---- The host's extension "services/1": rows, f* and more kinds of claim, for an algorithm ---- */
+
+/* An algorithm is given the rows or f* only if its `needs` include the BH_ABILITY of these. */
+enum { BH_MINIMUM_VALUE = 61, BH_ROWS = 62 };
+
+/* The theorem assumes that every f_i is convex, with L_i <= `smoothness` (0 means no assumption) and
+ * a strong convexity constant of at least `mu`. */
+typedef struct bh_row_premises {
+    double smoothness, mu;
+} bh_row_premises;
+
+/* The terms of a `bh_bound`, plus `constant`, plus `noise` times the variance of the gradients of the
+ * rows at the minimiser. Initialise unused fields to zero. */
+typedef struct bh_full_bound {
+    double distance, gap, travel, constant, noise;
+    const double *point; /* The point that the bound is about, or NULL for the iterate. */
+    int in_expectation;  /* Whether it bounds the mean over the algorithm's random choices. */
+} bh_full_bound;
+
+/* A claim with more kinds of bound. Every pointer may be NULL. */
+typedef struct bh_full_claim {
+    const bh_claim *basic; /* The time and the energy. A bound below replaces the same one in it. */
+    const bh_full_bound *gap, *squared_gradient, *squared_distance;
+} bh_full_claim;
+
+typedef struct bh_services {
+    /* These two replace the functions of `bh_run`. `rows` and the claims may be NULL. */
+    int (*certify)(const bh_run *run, const bh_theorem *theorem, const bh_row_premises *rows,
+                   const bh_full_claim *start);
+    int (*observe)(const bh_run *run, const double *x, const bh_full_claim *claim);
+    /* Returns the description of the rows, or NULL if the algorithm was not given them. */
+    const bh_finite_sum *(*finite_sum)(const bh_run *run);
+    /* Writes the mean of the gradients of f_i over the rows. `x` and `out` have all the coordinates. */
+    int (*batch_gradient)(const bh_run *run, const size_t *rows, size_t count, const double *x,
+                          double *out);
+    /* Writes the gradient of phi_i, which does not include the ridge term. `x` and `out` have an entry
+     * for each coordinate of the row's support. */
+    int (*sparse_row_gradient)(const bh_run *run, size_t row, const double *x, double *out);
+    /* Returns f*, or NAN if the algorithm was not given it. */
+    double (*minimum)(const bh_run *run);
+    /* Tells the host that the steps depend on `run->iterations`. `bh_fixed_iterations` calls it. */
+    void (*note_fixed_iterations)(const bh_run *run);
+} bh_services;
+
+#define BH_SERVICES_ID "services/1"
+
+/* Returns the host's services, or NULL if the host is too old to have them. */
+static inline const bh_services *bh_get_services(const bh_run *run) {
+    return (const bh_services *)run->setup.extension(BH_SERVICES_ID);
+}
+
+/* Reports an iterate like `bh_report`, with a full claim. */
+static inline int bh_report_full(const bh_run *run, const double *x, const bh_full_claim *claim) {
+    return run->advance(run) ? bh_get_services(run)->observe(run, x, claim) : (int)BH_OK;
+}
+
+/* Writes the iteration budget N, for a method whose steps depend on N. Returns BH_SKIPPED if the
+ * run has no iteration limit. */
+static inline int bh_fixed_iterations(const bh_run *run, uint64_t *iterations) {
+    const bh_services *services = bh_get_services(run);
+    if (services) services->note_fixed_iterations(run);
+    *iterations = run->iterations;
+    if (run->iterations != BH_UNLIMITED_ITERATIONS) return BH_OK;
+    return run->setup.fail(BH_SKIPPED, "it must know its number of iterations; add `--iterations`");
+}
 
 /* ---- The library ---- */
 

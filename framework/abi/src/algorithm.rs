@@ -15,8 +15,8 @@ pub struct AlgorithmEntry {
     /// The oracle calls that the algorithm requires. The host skips a problem that does not support
     /// all of them.
     pub needs: Abilities,
-    /// The oracle calls that the algorithm uses if the problem supports them. A problem with a prox
-    /// is skipped unless the prox is listed here or in `needs`.
+    /// The oracle calls that the algorithm uses if the problem supports them. A problem with a
+    /// non-smooth term is skipped unless its prox or its linear oracle is listed here or in `needs`.
     pub handles: Abilities,
     /// Runs the algorithm until the host stops it or it terminates by itself. The whole call is
     /// timed, including the set-up.

@@ -10,6 +10,9 @@ pub const HEADER: &str = include_str!("../include/bench_host.h");
 /// The symbol that a C plugin defines.
 pub const SYMBOL: &[u8] = b"bench_host_library\0";
 
+/// The id of the extension through which a C problem offers a linear oracle.
+pub const LINEAR_ORACLE_ID: &str = "linear-oracle/1";
+
 pub type Text = *const c_char;
 pub type Status = c_int;
 pub type Extension = Option<unsafe extern "C" fn(Text) -> *const c_void>;
@@ -63,6 +66,8 @@ mirror! {
     const GAP: u32 = 4;
     const SQUARED_GRADIENT: u32 = 8;
     const DATA: u32 = crate::data::NEED.0;
+    const ROWS: u32 = crate::rows::NEED.0;
+    const MINIMUM_VALUE: u32 = crate::services::NEED_MINIMUM.0;
     const BY_CALLBACK: u32 = crate::data::Sampling::CALLBACK.0;
     const BY_ITERATION: u32 = crate::data::Sampling::ITERATION.0;
     const BY_TOLERANCE: u32 = crate::data::Sampling::TOLERANCE.0;
@@ -229,6 +234,66 @@ mirror! {
         solver_count: usize,
         sources: *const DataSource,
         source_count: usize,
+    }
+    struct LinearOracle as "bh_linear_oracle" {
+        problem: Text,
+        minimise: Option<unsafe extern "C" fn(*mut c_void, *const f64, *mut f64) -> Status>,
+        diameter: Option<unsafe extern "C" fn(*mut c_void, *mut f64) -> Status>,
+    }
+    struct LinearOracles as "bh_linear_oracles" {
+        oracles: *const LinearOracle,
+        count: usize,
+    }
+    struct FiniteSum as "bh_finite_sum" {
+        rows: usize,
+        convex: c_int,
+        smoothness: f64,
+        mu: f64,
+        ridge: f64,
+        row_starts: *const usize,
+        columns: *const u32,
+        is_separable: c_int,
+        l1: f64,
+        lower: f64,
+        upper: f64,
+    }
+    struct RowSource as "bh_row_source" {
+        problem: Text,
+        describe: Option<unsafe extern "C" fn(*mut c_void, *mut FiniteSum) -> Status>,
+        row_gradient: Option<unsafe extern "C" fn(*mut c_void, usize, *const f64, *mut f64) -> Status>,
+        batch_gradient: Option<unsafe extern "C" fn(*mut c_void, *const usize, usize, *const f64, *mut f64) -> Status>,
+    }
+    struct RowSources as "bh_row_sources" {
+        sources: *const RowSource,
+        count: usize,
+    }
+    struct RowPremises as "bh_row_premises" {
+        smoothness: f64,
+        mu: f64,
+    }
+    struct FullBound as "bh_full_bound" {
+        distance: f64,
+        gap: f64,
+        travel: f64,
+        constant: f64,
+        noise: f64,
+        point: *const f64,
+        in_expectation: c_int,
+    }
+    struct FullClaim as "bh_full_claim" {
+        basic: *const Claim,
+        gap: *const FullBound,
+        squared_gradient: *const FullBound,
+        squared_distance: *const FullBound,
+    }
+    struct Services as "bh_services" {
+        certify: unsafe extern "C" fn(*const Run, *const Theorem, *const RowPremises, *const FullClaim) -> Status,
+        observe: unsafe extern "C" fn(*const Run, *const f64, *const FullClaim) -> Status,
+        finite_sum: unsafe extern "C" fn(*const Run) -> *const FiniteSum,
+        batch_gradient: unsafe extern "C" fn(*const Run, *const usize, usize, *const f64, *mut f64) -> Status,
+        sparse_row_gradient: unsafe extern "C" fn(*const Run, usize, *const f64, *mut f64) -> Status,
+        minimum: unsafe extern "C" fn(*const Run) -> f64,
+        note_fixed_iterations: unsafe extern "C" fn(*const Run),
     }
     struct Library as "bh_library" {
         version: u32,

@@ -54,10 +54,22 @@ macro_rules! with_oracle_calls {
                 input: PointAndStep, output: Vector, weight: Free, counts_as: [PROX],
                 comes_with: [PENALTY],
             } column: prox_calls;
-            /// Returns g(x). It always comes with the prox, so messages call both "a prox".
+            /// Returns g(x).
             PENALTY = 7 {
-                name: "penalty", description: "a prox", order: 0,
-                input: Point, output: Number, weight: Free, counts_as: [], comes_with: [PROX],
+                name: "penalty", description: "a non-smooth term", order: 0,
+                input: Point, output: Number, weight: Free, counts_as: [], comes_with: [],
+            };
+            /// Writes a point u of the feasible set that minimises x · u. A problem offers this only
+            /// if g is zero on a bounded set, and infinite outside it.
+            LINEAR_ORACLE = 8 {
+                name: "linear_oracle", description: "a bounded set with a linear oracle", order: 0,
+                input: Point, output: Vector, weight: Free, counts_as: [LINEAR_ORACLE],
+                comes_with: [PENALTY, DIAMETER],
+            } column: linear_oracle_calls;
+            /// Returns an upper bound on the distance between any two feasible points.
+            DIAMETER = 9 {
+                name: "diameter", description: "the diameter of a bounded set", order: 0,
+                input: Nothing, output: Number, weight: Free, counts_as: [], comes_with: [],
             };
         }
     };
@@ -91,6 +103,8 @@ pub struct CallKind {
 /// The arguments that an oracle call takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
+    /// No argument.
+    Nothing,
     /// A point.
     Point,
     /// A point and a direction.
@@ -163,6 +177,8 @@ impl Call {
         match self.kind() {
             Some(kind) => kind.description,
             None if self == crate::data::NEED => "the problem's data",
+            None if self == crate::rows::NEED => "gradients of rows",
+            None if self == crate::services::NEED_MINIMUM => "f*",
             None => "an oracle of a later bench-host",
         }
     }
@@ -176,7 +192,11 @@ impl Call {
             Output::Vector | Output::NumberAndVector => n,
             Output::Matrix => n.saturating_mul(n),
         };
-        (n, if kind.input == Input::PointAndDirection { n } else { 0 }, output)
+        match kind.input {
+            Input::Nothing => (0, 0, output),
+            Input::Point | Input::PointAndStep => (n, 0, output),
+            Input::PointAndDirection => (n, n, output),
+        }
     }
 }
 
@@ -195,6 +215,11 @@ impl Abilities {
     /// Returns an iterator over the calls in the set.
     pub fn calls(self) -> impl Iterator<Item = Call> {
         (0..u64::BITS).map(Call).filter(move |&call| self.has(call))
+    }
+
+    /// Returns whether a problem with these abilities has a non-smooth term or a constraint.
+    pub fn has_term(self) -> bool {
+        self.has(Call::PROX) || self.has(Call::LINEAR_ORACLE)
     }
 
     /// Returns this set with `call` added, and also the calls that must be supported together with

@@ -25,12 +25,15 @@ mod algorithm;
 pub mod c;
 mod calls;
 mod certificate;
+pub mod claims;
 pub mod data;
 mod failure;
 mod info;
 pub mod kernel;
 mod library;
 mod problem;
+pub mod rows;
+pub mod services;
 mod stored_claim;
 
 pub use algorithm::{AlgorithmEntry, Host, Host_CTO, Host_TO, HostRef, Task, UNLIMITED_ITERATIONS};

@@ -1,5 +1,5 @@
 //! The interface of a problem. The objective is F = f + g, where f is smooth, and g is zero unless
-//! the problem has a prox.
+//! the problem has a prox or a linear oracle.
 
 use abi_stable::library::LibHeader;
 use abi_stable::std_types::{RBox, ROption, RResult, RSlice, RSliceMut, RStr, RString, RVec};

@@ -4,7 +4,9 @@
 use std::cell::RefCell;
 
 use abi_stable::library::LibHeader;
-use abi_stable::std_types::{ROk, ROption, RSlice, RStr};
+use abi_stable::std_types::{RNone, ROk, ROption, RSlice, RSliceMut, RStr};
+use bench_host_abi::claims::FullClaim;
+use bench_host_abi::services::{Context, Services, Services_CTO};
 use bench_host_abi::{
     Abilities, CALL_KINDS, Call, Claim, Class, Facts, Failure, FailureKind, Host, Host_CTO,
     Outcome, Query, Setup, Task, Theorem,
@@ -62,7 +64,8 @@ impl Probe<'_> {
         let task = Task { setup, facts: &facts, iterations: self.iterations };
         let oracle = ProbeOracle(RefCell::new((self, ProbeLog::default())));
         let host = Host_CTO::from_const(&oracle, abi_stable::sabi_trait::TD_Opaque);
-        let returned = (algorithm.run)(task, host).into_result();
+        let services = Services_CTO::from_const(&oracle, abi_stable::sabi_trait::TD_Opaque);
+        let returned = (algorithm.run)(Context::new(task, host, services)).into_result();
         let (probe, mut log) = oracle.0.into_inner();
 
         if let Some(reason) = log.rejection.take() {
@@ -137,9 +140,11 @@ impl Host for ProbeOracle<'_> {
     }
 
     fn certify(&self, theorem: &Theorem, start: &Claim<'_>) -> Outcome<()> {
-        let (probe, log) = &mut *self.0.borrow_mut();
-        log.declared = Some(Declared::new(theorem, start, &probe.start, probe.mu));
-        ROk(())
+        Services::certify(self, theorem, &RNone, &start.clone().into())
+    }
+
+    fn observe(&self, point: RSlice<'_, f64>, claim: &Claim<'_>) -> Outcome<()> {
+        Services::observe(self, point, &claim.clone().into())
     }
 
     fn advance(&self) -> bool {
@@ -147,7 +152,29 @@ impl Host for ProbeOracle<'_> {
         true
     }
 
-    fn observe(&self, point: RSlice<'_, f64>, claim: &Claim<'_>) -> Outcome<()> {
+    fn extension(&self, id: RStr<'_>) -> ROption<&'static LibHeader> {
+        bench_host_abi::no_extension(id)
+    }
+}
+
+impl Services for ProbeOracle<'_> {
+    fn certify(
+        &self,
+        theorem: &Theorem,
+        _rows: &ROption<Class>,
+        start: &FullClaim<'_>,
+    ) -> Outcome<()> {
+        let (probe, log) = &mut *self.0.borrow_mut();
+        log.declared = Some(Declared::new(
+            theorem,
+            &start.to_basic().unwrap_or_default(),
+            &probe.start,
+            probe.mu,
+        ));
+        ROk(())
+    }
+
+    fn observe(&self, point: RSlice<'_, f64>, claim: &FullClaim<'_>) -> Outcome<()> {
         let (probe, log) = &mut *self.0.borrow_mut();
         if point.len() != probe.start.len() {
             return log.reject("it reported an iterate of the wrong length".to_owned());
@@ -155,13 +182,30 @@ impl Host for ProbeOracle<'_> {
         if !log.has_ended() && log.iterations >= probe.iterations {
             log.last = Some(point.to_vec());
             if let Some(declared) = &mut log.declared {
-                declared.update(claim);
+                declared.update(&claim.to_basic().unwrap_or_default());
             }
         }
         if log.has_ended() { stopped() } else { ROk(()) }
     }
 
-    fn extension(&self, id: RStr<'_>) -> ROption<&'static LibHeader> {
-        bench_host_abi::no_extension(id)
+    fn note_fixed_iterations(&self) {}
+
+    fn sparse_row_gradient(
+        &self,
+        _: usize,
+        x: RSlice<'_, f64>,
+        out: RSliceMut<'_, f64>,
+    ) -> Outcome<()> {
+        self.batch_gradient(RSlice::default(), x, out)
+    }
+
+    fn batch_gradient(
+        &self,
+        _: RSlice<'_, usize>,
+        _: RSlice<'_, f64>,
+        _: RSliceMut<'_, f64>,
+    ) -> Outcome<()> {
+        let reason = "it asked for the gradient of a row, so it is not a fixed-step method";
+        self.0.borrow_mut().1.reject(reason.to_owned())
     }
 }

@@ -38,6 +38,8 @@ pub(crate) struct RunnableCell {
     pub is_cached: bool,
     /// Whether the algorithm is given the problem's data.
     needs_data: bool,
+    /// Whether the algorithm is given f*.
+    needs_minimum: bool,
 }
 
 impl RunnableCell {
@@ -69,6 +71,7 @@ impl RunnableCell {
             },
             is_cached: false,
             needs_data: algorithm.plugin.info.needs_data,
+            needs_minimum: algorithm.plugin.info.needs_minimum,
         }
     }
 
@@ -78,6 +81,7 @@ impl RunnableCell {
         cell.key = self.key.clone();
         [cell.record.algorithm_params, cell.record.problem_params] = self.given.clone().map(Some);
         cell.set_given_data(self.needs_data && !cell.samples.is_empty());
+        cell.record.given_f_star = Some(self.needs_minimum && !cell.samples.is_empty());
         cell
     }
 

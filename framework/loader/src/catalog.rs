@@ -12,7 +12,7 @@ use crate::cache_folder::cache_folder;
 use crate::description_cache::DescriptionFile;
 use crate::info::{LibraryInfo, PluginInfo};
 use crate::open::{is_script, open};
-use crate::plugin::{LibraryFile, Plugin, choices, disambiguate_names, remove_shadowed_scripts};
+use crate::plugin::{LibraryFile, Plugin, choices, disambiguate_names, yield_names};
 use crate::python;
 use crate::search::{self, Candidate};
 use crate::stamp::Stamp;
@@ -96,7 +96,10 @@ impl Catalog {
                 describe(&path)
             };
             match described {
-                Ok(info) => catalog.add(info, LibraryFile::of_stock(path, library.sha256)),
+                Ok(info) => {
+                    let file = LibraryFile::of_stock(path, library.sha256);
+                    catalog.add(info, LibraryFile { yields_names: library.yields_names, ..file });
+                }
                 Err(cause) => ignore(
                     &path,
                     format!("{cause}; set BENCH_HOST_CACHE to store this file in another folder"),
@@ -115,7 +118,7 @@ impl Catalog {
             }
         }
 
-        remove_shadowed_scripts(&mut catalog.plugins);
+        yield_names(&mut catalog.plugins, warn);
         catalog.plugins.sort_by_key(|plugin| (plugin.info.kind, plugin.info.name.clone()));
         disambiguate_names(&mut catalog.plugins, warn);
         Ok(catalog)
@@ -190,10 +193,10 @@ impl Catalog {
         let is_exact = tag.is_some() && self.plugins.iter().any(|plugin| plugin.address == address);
         self.plugins.iter().filter(move |plugin| match tag {
             Some(_) if is_exact => plugin.address == address,
-            _ => {
-                plugin.info.name == name
-                    && tag.is_none_or(|tag| plugin.library.tags.iter().any(|own| own == tag))
+            Some(tag) => {
+                plugin.info.name == name && plugin.library.tags.iter().any(|own| own == tag)
             }
+            None => plugin.info.name == name && !plugin.is_shadowed(),
         })
     }
 

@@ -45,6 +45,12 @@ impl From<FlatTheorem<'_>> for Theorem {
     }
 }
 
+/// Returns the premises about the rows of a finite sum. `smoothness` is infinite if the theorem
+/// assumes no bound.
+pub(crate) fn row_premises(smoothness: f64, mu: f64) -> Class {
+    class(true, &[smoothness], &[mu])
+}
+
 /// Returns the Lipschitz constants of orders 1 to 3, and mu at orders 2 to 4.
 pub(crate) fn constants(class: &Class) -> ([f64; 3], [f64; 3]) {
     (

@@ -48,6 +48,9 @@ pub struct PluginInfo {
     /// Whether an algorithm is given the problem's data.
     #[serde(default)]
     pub needs_data: bool,
+    /// Whether an algorithm is given f*.
+    #[serde(default)]
+    pub needs_minimum: bool,
 }
 
 impl PluginInfo {
@@ -82,6 +85,7 @@ impl PluginInfo {
             params,
             needs: needs.calls().map(|call| call.description().to_owned()).collect(),
             needs_data: needs.has(abi::data::NEED),
+            needs_minimum: needs.has(abi::services::NEED_MINIMUM),
         })
     }
 }

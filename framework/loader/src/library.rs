@@ -1,9 +1,9 @@
 //! An open plugin file in any language. Only a worker opens one, because opening runs the plugin's
 //! code.
 
-use bench_host_abi::data::{ClockRef, Data};
 use bench_host_abi::kernel::{KernelSamples, Times};
-use bench_host_abi::{Abilities, Call, Failure, HostRef, Info, Instance, Outcome, Setup, Task};
+use bench_host_abi::services::Context;
+use bench_host_abi::{Abilities, Call, Failure, Info, Instance, Outcome, Setup, Task};
 use bench_host_suite::Kind;
 
 use crate::info::{Inputs, LibraryInfo, PluginInfo};
@@ -22,14 +22,17 @@ pub struct Algorithm {
     pub run: Box<Run>,
     /// Evaluates its differential kernel, if its library has the extension `kernel/1`.
     pub sample_kernel: Option<Box<SampleKernel>>,
-    /// Runs the algorithm with the problem's data, if its library has the extension `data/1`.
-    pub solve: Option<Box<Solve>>,
 }
 
 impl Algorithm {
-    /// Returns whether the algorithm also runs on problems with a non-smooth term.
+    /// Returns whether the algorithm needs this call, or makes it if the problem offers it.
+    pub fn uses(&self, call: Call) -> bool {
+        self.needs.has(call) || self.handles.has(call)
+    }
+
+    /// Returns whether the algorithm also runs on problems with a prox.
     pub fn takes_prox(&self) -> bool {
-        self.needs.has(Call::PROX) || self.handles.has(Call::PROX)
+        self.uses(Call::PROX)
     }
 }
 
@@ -41,9 +44,8 @@ pub struct Problem {
     pub build: Box<Build>,
 }
 
-type Run = dyn Fn(Task<'_>, HostRef<'_>) -> Outcome<()>;
+pub(crate) type Run = dyn Fn(Context<'_>) -> Outcome<()>;
 pub(crate) type SampleKernel = dyn Fn(Task<'_>, &[Times]) -> Result<Option<KernelSamples>, Failure>;
-pub(crate) type Solve = dyn for<'a> Fn(Task<'_>, HostRef<'a>, &Data, ClockRef<'a>) -> Outcome<()>;
 type Build = dyn Fn(Setup<'_>) -> Outcome<Instance>;
 
 /// The side effects that a library's algorithms or problems have had so far.

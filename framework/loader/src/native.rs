@@ -7,14 +7,16 @@ use std::path::Path;
 use abi_stable::library::{
     AbiHeader, AbiHeaderRef, LibHeader, LibraryError, ROOT_MODULE_LOADER_NAME_WITH_NUL, RootModule,
 };
+use abi_stable::std_types::RSome;
 use bench_host_abi::data::{self, SolverModuleRef};
 use bench_host_abi::kernel::{self, KernelModuleRef};
+use bench_host_abi::services::{self, Context, Runner, ServicesModuleRef};
 use bench_host_abi::{AlgorithmEntry, Failure, LibraryRef, ProblemEntry};
 use bench_host_suite::Kind;
 use libloading::os::unix::{self, RTLD_LOCAL, RTLD_NOW};
 
 use crate::globals::Globals;
-use crate::library::{Algorithm, Library, Problem, SampleKernel, SideEffects, Solve};
+use crate::library::{Algorithm, Library, Problem, Run, SampleKernel, SideEffects};
 use crate::{c, linked};
 
 const SYMBOL: &[u8] = ROOT_MODULE_LOADER_NAME_WITH_NUL.as_bytes();
@@ -69,13 +71,18 @@ fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
     let kernels = extension::<KernelModuleRef>(root, kernel::ID)?;
     let solvers = extension::<SolverModuleRef>(root, data::ID)?;
 
-    let algorithm = |AlgorithmEntry { info, needs, handles, run }| Algorithm {
-        sample_kernel: kernels.map(|module| kernel_sampler(module, info.name.to_string())),
-        solve: solvers.map(|module| solver(module, info.name.to_string())),
-        info,
-        needs,
-        handles,
-        run: Box::new(move |task, host| run(task, host)),
+    let services = extension::<ServicesModuleRef>(root, services::ID)?;
+
+    let algorithm = |entry: AlgorithmEntry| {
+        let name = entry.info.name.as_rstr();
+        let runner = services.map(|module| module.runner()(name).into_result()).transpose();
+        let run: Box<Run> = match runner.map_err(listing_error)? {
+            Some(RSome(Runner { run })) => Box::new(move |context| run(context)),
+            _ => run_without_services(&entry, solvers),
+        };
+        let AlgorithmEntry { info, needs, handles, .. } = entry;
+        let sample_kernel = kernels.map(|module| kernel_sampler(module, info.name.to_string()));
+        Ok(Algorithm { info, needs, handles, run, sample_kernel })
     };
     let problem =
         |ProblemEntry { info, build }| Problem { info, build: Box::new(move |setup| build(setup)) };
@@ -83,7 +90,7 @@ fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
     let algorithms = root.algorithms()().into_result().map_err(listing_error)?;
     let problems = root.problems()().into_result().map_err(listing_error)?;
     Ok(Library {
-        algorithms: algorithms.into_iter().map(algorithm).collect(),
+        algorithms: algorithms.into_iter().map(algorithm).collect::<Result<_, String>>()?,
         problems: problems.into_iter().map(problem).collect(),
         debug_build: root.debug_build(),
         ..Library::default()
@@ -109,9 +116,16 @@ fn kernel_sampler(module: KernelModuleRef, algorithm: String) -> Box<SampleKerne
     })
 }
 
-fn solver(module: SolverModuleRef, algorithm: String) -> Box<Solve> {
-    Box::new(move |task, host, data, clock| {
-        module.solve()(algorithm.as_str().into(), task, host, data, clock)
+/// Returns the function that runs an algorithm whose library does not have `services/1`.
+fn run_without_services(entry: &AlgorithmEntry, solvers: Option<SolverModuleRef>) -> Box<Run> {
+    let (name, run) = (entry.info.name.clone(), entry.run);
+    Box::new(move |Context { task, host, data, clock, .. }| {
+        match solvers.zip(data.into_option().zip(clock.into_option())) {
+            Some((module, (data, clock))) => {
+                module.solve()(name.as_rstr(), task, host, data, clock)
+            }
+            None => run(task, host),
+        }
     })
 }
 

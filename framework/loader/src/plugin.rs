@@ -26,6 +26,8 @@ pub struct LibraryFile {
     /// Detects changes to the file. A stock library has no stamp, because its path contains its
     /// hash.
     pub stamp: Option<Stamp>,
+    /// Whether it is a stock library whose plugins leave their names to a user's plugins.
+    pub(crate) yields_names: bool,
 }
 
 impl LibraryFile {
@@ -39,6 +41,7 @@ impl LibraryFile {
             tags: vec!["stock".to_owned()],
             environment: String::new(),
             stamp: None,
+            yields_names: false,
         }
     }
 
@@ -76,14 +79,24 @@ impl Plugin {
     pub fn is_self_contained(&self) -> bool {
         self.is_stock() && !is_script(&self.library.path)
     }
+
+    /// Returns whether the plugin has left its name to a user's plugin.
+    pub(crate) fn is_shadowed(&self) -> bool {
+        self.library.yields_names && self.address != self.info.name
+    }
 }
 
-/// Removes each stock Python plugin that has the name of a user's plugin. Names such as `scipy` were
-/// free in earlier releases, and a suite that uses one must keep its meaning.
-pub(crate) fn remove_shadowed_scripts(plugins: &mut Vec<Plugin>) {
+/// Gives the address `name@stock` to each stock plugin that must leave its name to a user's plugin,
+/// and warns about it.
+pub(crate) fn yield_names(plugins: &mut [Plugin], warn: &dyn Fn(&str)) {
     let name = |plugin: &Plugin| (plugin.info.kind, plugin.info.name.clone());
     let taken: Vec<_> = plugins.iter().filter(|plugin| !plugin.is_stock()).map(name).collect();
-    plugins.retain(|p| !p.is_stock() || p.is_self_contained() || !taken.contains(&name(p)));
+    for plugin in plugins.iter_mut().filter(|p| p.library.yields_names && taken.contains(&name(p)))
+    {
+        let PluginInfo { name, kind, .. } = &plugin.info;
+        plugin.address = format!("{name}@stock");
+        warn(&format!("`{name}` means your own {kind}; write `{name}@stock` for the stock one"));
+    }
 }
 
 /// Gives the address `name@tag` to each plugin that shares its name with another, and warns

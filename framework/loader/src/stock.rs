@@ -20,6 +20,9 @@ pub struct StockLibrary {
     pub sha256: &'static str,
     /// The contents of the file.
     pub bytes: &'static [u8],
+    /// Whether its plugins leave their names to a user's plugins. This is true of every file that was
+    /// added after the first release, so that a suite keeps its meaning.
+    pub yields_names: bool,
 }
 
 impl StockLibrary {

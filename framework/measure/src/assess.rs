@@ -3,14 +3,16 @@
 
 use std::sync::Arc;
 
-use bench_host_abi::{Anchor, Bound, Claim, Energy, Theorem};
+use bench_host_abi::claims::{FullBound, FullClaim};
+use bench_host_abi::{Anchor, Energy, Theorem};
 use bench_host_text::number;
 
+use crate::bound::{BoundTerms, Inexact, NEEDS_MINIMISER};
 use crate::energy::{EnergyHistory, Reference, ScaledEnergy, Trend, WEIGHT_ERROR};
-use crate::inequality::Inequality;
+use crate::inequality::{Inequality, Quantity};
 use crate::prepared::Optimum;
 use crate::problem::Score;
-use crate::{distance, norm};
+use crate::{Problem, Rows, distance, expectation, norm};
 
 /// A bound is violated only if it fails by this many times the estimated rounding error.
 const MARGIN: f64 = 10.0;
@@ -18,7 +20,11 @@ const MARGIN: f64 = 10.0;
 const ROUNDING_LEVEL: f64 = 1e3;
 /// A bound that is exceeded by this fraction of the value at the start is not confirmed.
 const LARGE_EXCESS: f64 = 1e-6;
-const NEEDS_MINIMISER: &str = "the problem gives no x* to check against";
+
+/// For each bound of a claim, the score of its own point, if it has one and that was scored.
+pub(crate) type OtherScores = [Option<Score>; 3];
+/// For each kind of stated bound, whether it has had a finite value.
+pub(crate) type FiniteBoundsSeen = [bool; 3];
 
 /// An iterate with its score and its claim.
 #[derive(Clone, Copy)]
@@ -26,19 +32,24 @@ pub(crate) struct ClaimedIterate<'a> {
     pub iteration: u64,
     pub point: &'a [f64],
     pub score: Score,
-    pub claim: &'a Claim<'a>,
+    pub other_scores: OtherScores,
+    pub claim: &'a FullClaim<'a>,
 }
 
 /// The result of comparing one claim with its iterate.
 #[derive(Default)]
 pub(crate) struct Assessment {
-    pub gap_bound: Option<f64>,
-    pub grad_norm_bound: Option<f64>,
+    /// The finite bounds on the gap, the gradient norm and the distance.
+    pub bounds: [Option<f64>; 3],
+    /// The largest ratio of a quantity to its bound in expectation, if rounding cannot explain it.
+    pub excess_over_mean: Option<f64>,
     pub energy: Option<ScaledEnergy>,
     /// The inequalities for which finite numbers were compared.
     pub tested: Vec<Inequality>,
     /// Describes the first violation that was found.
     pub violation: Option<String>,
+    /// Whether the violation is that a point, or f at that point, is not finite.
+    pub may_be_outside_domain: bool,
     /// Why a part of the claim could not be compared.
     pub unchecked_reason: Option<&'static str>,
     /// Whether the algorithm reported a failed step of its proof, which rounding can explain.
@@ -49,12 +60,26 @@ pub(crate) struct Assessment {
 pub(crate) struct Assessor {
     theorem: Theorem,
     optimum: Arc<Optimum>,
-    start: Vec<f64>,
+    terms: BoundTerms,
     start_score: Score,
     /// The size of the iterates, to which their errors are relative.
     size: f64,
     /// The largest available estimate of the Lipschitz constant of the gradient.
     curvature: f64,
+    /// How many times the rounding error of one step an iteration may add.
+    rounding_per_iteration: f64,
+    /// The run's number of iterations, if that is limited.
+    budget: Option<u64>,
+}
+
+/// A measured number and its bound. For a squared quantity, both are roots.
+struct Comparison {
+    inequality: Inequality,
+    quantity: Quantity,
+    measured: Inexact,
+    bound: Inexact,
+    /// The factor by which chance can raise `measured` above `bound`.
+    chance: f64,
 }
 
 /// Bounds on the errors that rounding and integration cause in an iterate and in its gap.
@@ -68,23 +93,39 @@ impl Assessor {
     pub fn new(
         theorem: &Theorem,
         optimum: Arc<Optimum>,
-        smoothness: Option<f64>,
-        start: &[f64],
+        problem: &Problem,
+        rows: Option<&Rows>,
         start_score: Score,
+        budget: Option<u64>,
     ) -> Self {
+        let start = problem.facts.start.to_vec();
         let slope = start_score.distance.map(|distance| start_score.grad_norm / distance);
-        let curvatures = [smoothness, theorem.premises.lipschitz(1), slope];
+        let row_smoothness = rows.and_then(|rows| rows.sum.class.lipschitz(1));
+        let curvatures =
+            [problem.prepared.smoothness, theorem.premises.lipschitz(1), row_smoothness, slope];
+        let curvature =
+            curvatures.into_iter().flatten().filter(|c| c.is_finite()).fold(0.0, f64::max);
+
+        let squared = |value, error| Inexact { value, error }.squared();
+        let noise = rows.and_then(|rows| rows.noise);
         Self {
             theorem: theorem.clone(),
-            size: norm(start) + optimum.point.as_deref().map_or(0.0, norm),
-            curvature: curvatures
-                .into_iter()
-                .flatten()
-                .filter(|c| c.is_finite())
-                .fold(0.0, f64::max),
+            size: norm(&start) + optimum.point.as_deref().map_or(0.0, norm),
+            terms: BoundTerms {
+                start,
+                start_distance: start_score.distance.map(|r| squared(r, optimum.point_error)),
+                start_gap: Inexact {
+                    value: start_score.f - optimum.value,
+                    error: optimum.value_error,
+                },
+                noise: noise.map(|noise| squared(noise.sqrt(), curvature * optimum.point_error)),
+            },
+            // An iteration takes a step for each row, and their errors are independent.
+            rounding_per_iteration: rows.map_or(1.0, |rows| (rows.sum.rows as f64).sqrt()),
+            curvature,
             optimum,
-            start: start.to_vec(),
             start_score,
+            budget,
         }
     }
 
@@ -94,20 +135,7 @@ impl Assessor {
     }
 
     fn start_gap(&self) -> f64 {
-        self.start_score.f - self.optimum.value
-    }
-
-    /// A value that is far above its bound does not confirm the claim, even if the error bounds are
-    /// so large that it does not violate it. `at_start` is the same measure at the start.
-    fn doubt_large_excess(&self, excess: f64, at_start: f64, assessment: &mut Assessment) {
-        let rounding = self.optimum.value_error + 4.0 * f64::EPSILON * self.start_score.f.abs();
-        let start_is_optimal = self.start_gap() * LARGE_EXCESS <= rounding;
-        if excess > LARGE_EXCESS * at_start && !start_is_optimal {
-            assessment.unchecked_reason = Some(
-                "a bound was exceeded, but the errors of x* or of the iterates may be large enough \
-                 to explain that",
-            );
-        }
+        self.terms.start_gap.value
     }
 
     /// Compares every part of a claim with its iterate. `history` and `earlier` describe what the
@@ -121,6 +149,7 @@ impl Assessor {
         let mut assessment = Assessment::default();
         if !at.score.f.is_finite() {
             assessment.violation = at.score.divergence_reason(at.point).map(str::to_owned);
+            assessment.may_be_outside_domain = at.score.is_feasible;
             return assessment;
         }
 
@@ -130,37 +159,24 @@ impl Assessor {
         let energy = at.claim.energy.as_ref().into_option();
         let implied =
             energy.and_then(|energy| self.assess_energy(at, energy, history, &mut assessment));
-        let stated = at.claim.gap.into_option().and_then(|bound| {
-            let value = self.evaluate(bound, at, earlier.gap, &mut assessment)?;
-            Some((Inequality::Gap(bound.into()), value))
-        });
-        if let Some((inequality, (bound, error))) = stated.or(implied) {
-            assessment.gap_bound = Some(bound);
-            if inequality != Inequality::ImpliedGap || history.first_before(at.iteration).is_some()
-            {
-                assessment.compare(
-                    inequality,
-                    "the gap",
-                    gap,
-                    bound,
-                    error + MARGIN * error_bounds.value,
-                );
-                self.doubt_large_excess(gap - bound, self.start_gap(), &mut assessment);
+        for (quantity, bound) in Quantity::ALL.into_iter().zip(at.claim.bounds()) {
+            if let Some(bound) = bound {
+                let was_finite = earlier[quantity as usize];
+                self.assess_bound(quantity, &bound, at, was_finite, &mut assessment);
             }
         }
 
-        if let Some(stated) = at.claim.gradient.into_option()
-            && let Some((squared, error)) =
-                self.evaluate(stated, at, earlier.gradient, &mut assessment)
-        {
-            let bound = squared.abs().sqrt().copysign(squared);
-            let error = (squared.abs() + error).sqrt() - bound.abs();
-            let error = error + MARGIN * self.curvature * error_bounds.point;
-            assessment.grad_norm_bound = Some(bound.max(0.0));
-            let inequality = Inequality::Gradient(stated.into());
-            assessment.compare(inequality, "the gradient norm", at.score.grad_norm, bound, error);
-            let excess = at.score.grad_norm - bound;
-            self.doubt_large_excess(excess, self.start_score.grad_norm, &mut assessment);
+        let stated_gap = &mut assessment.bounds[Quantity::Gap as usize];
+        if let Some(bound) = implied.filter(|_| stated_gap.is_none()) {
+            if at.claim.gap.into_option().is_none_or(|stated| stated.point.is_none()) {
+                *stated_gap = Some(bound.value);
+            }
+            if history.first_before(at.iteration).is_some() {
+                let measured = Inexact { value: gap, error: MARGIN * error_bounds.value };
+                let (inequality, quantity) = (Inequality::ImpliedGap, Quantity::Gap);
+                let comparison = Comparison { inequality, quantity, measured, bound, chance: 1.0 };
+                self.compare(&comparison, &mut assessment);
+            }
         }
 
         if let Some(what) = at.claim.broken.as_ref().into_option() {
@@ -203,7 +219,7 @@ impl Assessor {
         energy: &Energy<'_>,
         history: &EnergyHistory,
         assessment: &mut Assessment,
-    ) -> Option<(Inequality, (f64, f64))> {
+    ) -> Option<Inexact> {
         if let Some(fault) = non_finite_part(energy) {
             assessment.violate(fault.to_owned());
             return None;
@@ -230,8 +246,8 @@ impl Assessor {
         let bounds_gap = energy.gap > 0.0 && energy.terms.iter().all(|term| term.weight >= 0.0);
         let first =
             history.first_before(at.iteration).or(assessment.energy).filter(|_| bounds_gap)?;
-        let (bound, error) = first.over(energy.log_scale, energy.gap);
-        bound.is_finite().then_some((Inequality::ImpliedGap, (bound, error)))
+        let (value, error) = first.over(energy.log_scale, energy.gap);
+        value.is_finite().then_some(Inexact { value, error })
     }
 
     fn compare_energy(
@@ -262,59 +278,134 @@ impl Assessor {
         }
     }
 
-    /// Returns the value of a stated bound and its error, if the value is finite.
+    /// Compares a stated bound with the quantity that it is about.
     ///
     /// A bound such as 1/(k - 1) may be infinite before its first finite value, and is then
     /// ignored. Any other bound that is not finite violates the claim.
-    fn evaluate(
+    fn assess_bound(
         &self,
-        bound: Bound,
+        quantity: Quantity,
+        stated: &FullBound<'_>,
         at: ClaimedIterate<'_>,
         was_finite: bool,
         assessment: &mut Assessment,
-    ) -> Option<(f64, f64)> {
-        let weights = [bound.distance, bound.gap, bound.travel];
-        let is_vacuous = |value: f64| value == f64::INFINITY && !was_finite;
-        if at.iteration == 0 && !weights.iter().all(|weight| weight.is_finite()) {
-            return None;
-        }
-
-        let radius = match self.start_score.distance {
-            _ if bound.distance == 0.0 => 0.0,
-            Some(radius) => radius,
-            None if bound.distance.is_finite() => {
-                assessment.unchecked_reason = Some(NEEDS_MINIMISER);
-                return None;
-            }
-            None => 1.0,
+    ) {
+        let other_point = stated.point.into_option().map(|point| point.as_slice());
+        let point = other_point.unwrap_or(at.point);
+        let bound = match self.terms.evaluate(stated, point) {
+            Ok(bound) => bound,
+            Err(reason) => return assessment.unchecked_reason = Some(reason),
         };
-
-        let travel = if bound.travel == 0.0 { 0.0 } else { distance(&self.start, at.point) };
-        let value = if weights.iter().all(|weight| weight.is_finite()) {
-            bound.distance * radius * radius
-                + bound.gap * self.start_gap()
-                + bound.travel * travel * travel
-        } else {
-            weights.iter().sum()
-        };
-        if !value.is_finite() {
-            if !is_vacuous(value) {
-                let value = if value.is_nan() { "NaN" } else { "infinite" };
+        if !bound.value.is_finite() {
+            let is_vacuous = at.iteration == 0 || bound.value == f64::INFINITY && !was_finite;
+            if !is_vacuous {
+                let value = if bound.value.is_nan() { "NaN" } else { "infinite" };
                 assessment.violate(format!("its bound is {value}"));
             }
-            return None;
+            return;
         }
 
-        let radius_error = if bound.distance == 0.0 { 0.0 } else { self.optimum.point_error };
-        let error = bound.distance.abs() * radius_error * (2.0 * radius + radius_error)
-            + bound.gap.abs() * self.optimum.value_error;
-        Some((value, error))
+        let score = other_point.map_or(Some(at.score), |_| at.other_scores[quantity as usize]);
+        let Some(score) = score else { return };
+        if !score.f.is_finite() && quantity != Quantity::Distance {
+            let fault = if score.is_feasible { "has no finite value" } else { "is not feasible" };
+            return assessment.violate(format!("the point that its bound is about {fault}"));
+        }
+        let Some(measured) = self.measure(quantity, at.iteration, score, point) else {
+            return assessment.unchecked_reason = Some(NEEDS_MINIMISER);
+        };
+
+        let mut chance = 1.0;
+        if stated.in_expectation {
+            let bounds = at.claim.bounds().into_iter().flatten();
+            let count = bounds.filter(|bound| bound.in_expectation).count();
+            chance = expectation::factor(at.iteration, self.budget, count);
+        }
+        let is_squared = quantity != Quantity::Gap;
+        let (bound, chance) =
+            if is_squared { (bound.root(), chance.sqrt()) } else { (bound, chance) };
+        assessment.bounds[quantity as usize] =
+            Some(if is_squared { bound.value.max(0.0) } else { bound.value });
+        let inequality = Inequality::stated(quantity, stated);
+        self.compare(&Comparison { inequality, quantity, measured, bound, chance }, assessment);
+    }
+
+    /// Returns the gap, the gradient norm or the distance at a point, with the error that it may have.
+    /// Returns `None` for the distance if x* is unknown.
+    fn measure(
+        &self,
+        quantity: Quantity,
+        iteration: u64,
+        score: Score,
+        point: &[f64],
+    ) -> Option<Inexact> {
+        let errors = self.error_bounds(iteration, score, point);
+        let (value, error) = match quantity {
+            Quantity::Gap => (score.f - self.optimum.value, errors.value),
+            Quantity::Gradient => (score.grad_norm, self.curvature * errors.point),
+            Quantity::Distance => {
+                let value = distance(point, self.optimum.point.as_deref()?);
+                (value, errors.point + self.drift(iteration))
+            }
+        };
+        Some(Inexact { value, error: MARGIN * error })
+    }
+
+    /// Estimates how far the rounding errors of the gradients can move the iterates. With momentum,
+    /// their effect grows like k², up to the condition number.
+    fn drift(&self, iteration: u64) -> f64 {
+        let steps = (iteration + 1) as f64 * self.rounding_per_iteration;
+        let condition_number = self.curvature / self.theorem.premises.mu(2);
+        4.0 * f64::EPSILON * self.size * (steps * steps).min(condition_number)
+    }
+
+    /// Tests that the measured number is at most its bound, up to the errors, and records the result.
+    fn compare(&self, comparison: &Comparison, assessment: &mut Assessment) {
+        let Comparison { inequality, quantity, measured, bound, chance } = *comparison;
+        let highest_bound = bound.value + WEIGHT_ERROR * bound.value.abs() + bound.error;
+        let allowed = chance * highest_bound + measured.error;
+        if !allowed.is_finite() {
+            assessment.unchecked_reason = Some("the problem's x* has no finite bound on its error");
+            return;
+        }
+
+        assessment.tested.push(inequality);
+        if measured.value.is_nan() || measured.value > allowed {
+            return assessment.violate(comparison.violation());
+        }
+        if self.is_large_excess(quantity, measured.value - chance * bound.value) {
+            assessment.unchecked_reason = Some(
+                "a bound was exceeded, but the errors of x* or of the iterates may be large enough \
+                 to explain that",
+            );
+        }
+        if inequality.is_in_expectation() && measured.value > highest_bound + measured.error {
+            let power = if quantity == Quantity::Gap { 1 } else { 2 };
+            let ratio = (measured.value / highest_bound).powi(power);
+            assessment.excess_over_mean =
+                Some(assessment.excess_over_mean.unwrap_or(0.0).max(ratio));
+        }
+    }
+
+    /// Returns whether a value is so far above its bound that it does not confirm the claim, even if
+    /// the error bounds are so large that it does not violate it.
+    fn is_large_excess(&self, quantity: Quantity, excess: f64) -> bool {
+        let rounding = 4.0 * f64::EPSILON * self.start_score.f.abs();
+        let (at_start, error) = match quantity {
+            Quantity::Gap => (self.start_gap(), self.optimum.value_error + rounding),
+            Quantity::Gradient => (self.start_score.grad_norm, 0.0),
+            Quantity::Distance => (self.start_score.distance.unwrap_or(0.0), 0.0),
+        };
+        let start_is_optimal =
+            self.start_gap() * LARGE_EXCESS <= self.optimum.rounding_error() + rounding;
+        excess > LARGE_EXCESS * at_start + error && !start_is_optimal
     }
 
     /// Estimates the errors at an iterate. Each step adds a rounding error, so the estimate grows
     /// linearly with the iteration number. If x* is unknown, `point` shows how large it is.
     fn error_bounds(&self, iteration: u64, score: Score, point: &[f64]) -> ErrorBounds {
-        let relative = 4.0 * f64::EPSILON * (iteration + 1) as f64 + self.theorem.accuracy;
+        let steps = (iteration + 1) as f64 * self.rounding_per_iteration;
+        let relative = 4.0 * f64::EPSILON * steps + self.theorem.accuracy;
         let unknown_size = if self.optimum.point.is_some() { 0.0 } else { norm(point) };
         let moved = relative * (self.size + unknown_size);
         let rounding = self.optimum.value_error + 4.0 * f64::EPSILON * score.f.abs();
@@ -328,36 +419,25 @@ impl Assessor {
     }
 }
 
-/// Which of the two stated bounds have had a finite value.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct FiniteBoundsSeen {
-    pub gap: bool,
-    pub gradient: bool,
+impl Comparison {
+    /// Describes the failure of this comparison.
+    fn violation(&self) -> String {
+        let [measured, bound] = [self.measured, self.bound].map(|side| number(side.value, 6));
+        let at = if self.inequality.is_at_other_point() { " at the claim's point" } else { "" };
+        let what = format!("{}{at} is {measured}", self.quantity.name());
+        if !self.inequality.is_in_expectation() {
+            return format!("{what}, above its bound {bound}");
+        }
+        format!(
+            "{what}, more than {} times its bound {bound} in expectation; a true theorem allows \
+             that in at most one run of {}",
+            number(self.chance, 3),
+            expectation::FALSE_ALARMS.recip().round()
+        )
+    }
 }
 
 impl Assessment {
-    /// Tests that `measured` is at most `bound`, up to `error`, and records the result.
-    fn compare(
-        &mut self,
-        inequality: Inequality,
-        what: &str,
-        measured: f64,
-        bound: f64,
-        error: f64,
-    ) {
-        let allowed = bound + WEIGHT_ERROR * bound.abs() + error;
-        if !allowed.is_finite() {
-            self.unchecked_reason = Some("the problem's x* has no finite bound on its error");
-            return;
-        }
-
-        self.tested.push(inequality);
-        if measured.is_nan() || measured > allowed {
-            let (measured, bound) = (number(measured, 6), number(bound, 6));
-            self.violate(format!("{what} is {measured}, above its bound {bound}"));
-        }
-    }
-
     fn violate(&mut self, what: String) {
         self.violation.get_or_insert(what);
     }

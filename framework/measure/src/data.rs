@@ -34,7 +34,7 @@ impl Problem {
         let Some(described_start) = objective(data, &start) else { return Ok(()) };
         let actual_start = self.total(&start)?;
 
-        let minimiser = self.prepared.optimum.as_ref().ok().and_then(|found| found.point.clone());
+        let minimiser = self.minimiser().map(<[f64]>::to_vec);
         for x in minimiser.into_iter().chain([self.proximal_step(&start, self.unit_step())?]) {
             let (actual, described) = (self.total(&x)?, objective(data, &x).unwrap_or(f64::NAN));
             let allowed = AGREEMENT * (actual.abs() + actual_start.abs());
@@ -65,14 +65,8 @@ fn check_shape(data: &Data, dimension: usize) -> Result<(), &'static str> {
     require(rows > 0 && has_rows, "there must be a target for each row, and at least one row")?;
 
     if !starts.is_empty() {
-        let ends = [starts[0], starts[rows], data.column_indices.len()];
-        let is_covered = starts.is_sorted() && ends == [0, data.values.len(), data.values.len()];
-        require(is_covered, "the starts of the rows must rise from 0 to the number of entries")?;
-        for row in starts.windows(2).map(|ends| &data.column_indices[ends[0]..ends[1]]) {
-            let is_inside = row.last().is_none_or(|&last| (last as usize) < dimension);
-            let is_valid = is_inside && row.is_sorted_by(|a, b| a < b);
-            require(is_valid, "the columns in each row must increase, and be inside the matrix")?;
-        }
+        require(data.column_indices.len() == data.values.len(), "each entry must have a column")?;
+        check_pattern(starts, &data.column_indices, dimension)?;
     }
 
     let is_finite = data.values.iter().chain(&data.targets).all(|x| x.is_finite());
@@ -90,6 +84,24 @@ fn check_shape(data: &Data, dimension: usize) -> Result<(), &'static str> {
         !data.has_intercept || (0..rows).all(ends_in_one),
         "with an intercept, the last column must be all ones",
     )
+}
+
+/// Returns the first rule that the indices of sparse rows break.
+pub(crate) fn check_pattern(
+    starts: &[usize],
+    columns: &[u32],
+    dimension: usize,
+) -> Result<(), &'static str> {
+    if !starts.is_sorted() || starts.first() != Some(&0) || starts.last() != Some(&columns.len()) {
+        return Err("the starts of the rows must rise from 0 to the number of entries");
+    }
+    for row in starts.windows(2).map(|ends| &columns[ends[0]..ends[1]]) {
+        let is_inside = row.last().is_none_or(|&last| (last as usize) < dimension);
+        if !is_inside || !row.is_sorted_by(|a, b| a < b) {
+            return Err("the columns in each row must increase, and be inside the matrix");
+        }
+    }
+    Ok(())
 }
 
 /// Returns the column and the value of each stored entry of a row.

@@ -54,6 +54,11 @@ pub struct Ending {
     pub verdict: Box<Verdict>,
     /// The plugin that failed because of a mistake in its spec, if one did.
     pub invalid_spec: Option<Kind>,
+    /// Whether the algorithm's steps depend on its number of iterations, and a budget of calls or of
+    /// time stopped it earlier.
+    pub is_cut_short: bool,
+    /// The number of rows, if the algorithm was given them.
+    pub rows: Option<u64>,
 }
 
 /// The result of checking a run against the algorithm's theorem.
@@ -129,6 +134,9 @@ impl Ending {
             grad_norm: last.and_then(|sample| sample.grad_norm),
             gradient_calls: last.map(|sample| sample.gradient_calls),
             oracle_calls: last.map(|sample| sample.oracle_calls),
+            row_calls: last.map(|sample| sample.row_calls),
+            rows: self.rows,
+            cut_short: Some(self.is_cut_short),
             dimension: problem.map(|problem| problem.dimension as u64),
             f_star: optimum.map(|optimum| optimum.value),
             f_star_error: optimum.map(|optimum| optimum.value_error),

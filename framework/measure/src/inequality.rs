@@ -2,7 +2,31 @@
 
 use std::fmt;
 
-use bench_host_abi::{Anchor, Bound};
+use bench_host_abi::Anchor;
+use bench_host_abi::claims::FullBound;
+
+/// What a bound is about, in the order of [`FullClaim::bounds`](bench_host_abi::claims::FullClaim::bounds).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Quantity {
+    Gap,
+    /// The squared norm of the gradient.
+    Gradient,
+    /// The squared distance to x*.
+    Distance,
+}
+
+impl Quantity {
+    pub const ALL: [Self; 3] = [Self::Gap, Self::Gradient, Self::Distance];
+
+    /// Returns the name of the number that is compared. For a squared quantity, that is its root.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gap => "the gap",
+            Self::Gradient => "the gradient norm",
+            Self::Distance => "the distance to x*",
+        }
+    }
+}
 
 /// One kind of comparison between a claim and a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -11,15 +35,9 @@ pub(crate) enum Inequality {
     Energy { is_from_last_iterate: bool, is_euclidean: bool },
     /// The bound on the gap that follows from the energy.
     ImpliedGap,
-    /// A bound that the algorithm states on the gap.
-    Gap(Terms),
-    /// A bound that the algorithm states on the squared norm of the gradient.
-    Gradient(Terms),
+    /// A bound that the algorithm states. `terms` says which of its terms are not zero.
+    Stated { quantity: Quantity, terms: [bool; 5], is_at_other_point: bool, in_expectation: bool },
 }
-
-/// Which of the three terms of a [`Bound`] are not zero.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Terms([bool; 3]);
 
 impl Inequality {
     pub fn energy(anchor: Anchor, order: u32) -> Self {
@@ -28,12 +46,29 @@ impl Inequality {
             is_euclidean: order == 2,
         }
     }
+
+    pub fn stated(quantity: Quantity, bound: &FullBound<'_>) -> Self {
+        Self::Stated {
+            quantity,
+            terms: weights(bound).map(|weight| weight != 0.0),
+            is_at_other_point: bound.point.is_some(),
+            in_expectation: bound.in_expectation,
+        }
+    }
+
+    pub fn is_in_expectation(self) -> bool {
+        matches!(self, Self::Stated { in_expectation: true, .. })
+    }
+
+    pub fn is_at_other_point(self) -> bool {
+        matches!(self, Self::Stated { is_at_other_point: true, .. })
+    }
 }
 
-impl From<Bound> for Terms {
-    fn from(Bound { distance, gap, travel }: Bound) -> Self {
-        Self([distance, gap, travel].map(|weight| weight != 0.0))
-    }
+/// Returns the weights of all the terms of a bound.
+pub(crate) fn weights(bound: &FullBound<'_>) -> [f64; 5] {
+    let FullBound { weights, constant, noise, .. } = *bound;
+    [weights.distance, weights.gap, weights.travel, constant, noise]
 }
 
 impl fmt::Display for Inequality {
@@ -53,17 +88,28 @@ impl fmt::Display for Inequality {
                 )
             }
             Self::ImpliedGap => write!(f, "f(x_k) - f* <= E_0 / A_k"),
-            Self::Gap(terms) => write!(f, "f(x_k) - f* <= {terms}"),
-            Self::Gradient(terms) => write!(f, "|grad f(x_k)|^2 <= {terms}"),
+            Self::Stated { quantity, terms, is_at_other_point, in_expectation } => {
+                let x = if is_at_other_point { "u_k" } else { "x_k" };
+                let mean = if in_expectation { "the mean of " } else { "" };
+                let left = match quantity {
+                    Quantity::Gap => format!("f({x}) - f*"),
+                    Quantity::Gradient => format!("|grad f({x})|^2"),
+                    Quantity::Distance => format!("|{x} - x*|^2"),
+                };
+                write!(f, "{mean}{left} <= {}", right_side(terms, x))?;
+                if is_at_other_point {
+                    write!(f, ", where u_k is a point that the algorithm gives")?;
+                }
+                Ok(())
+            }
         }
     }
 }
 
-impl fmt::Display for Terms {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names = ["a_k |x_0 - x*|^2", "b_k (f(x_0) - f*)", "c_k |x_0 - x_k|^2"];
-        let present = names.into_iter().zip(self.0).filter(|(_, is_present)| *is_present);
-        let present: Vec<_> = present.map(|(name, _)| name).collect();
-        if present.is_empty() { f.write_str("0") } else { f.write_str(&present.join(" + ")) }
-    }
+fn right_side(terms: [bool; 5], x: &str) -> String {
+    let travel = format!("c_k |x_0 - {x}|^2");
+    let names = ["a_k |x_0 - x*|^2", "b_k (f(x_0) - f*)", &travel, "d_k", "e_k sigma^2"];
+    let present = names.into_iter().zip(terms).filter(|(_, is_present)| *is_present);
+    let present: Vec<_> = present.map(|(name, _)| name).collect();
+    if present.is_empty() { "0".to_owned() } else { present.join(" + ") }
 }

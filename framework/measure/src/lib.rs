@@ -5,11 +5,14 @@
 //! iterates to a recorder, which scores some of them and passes their claims to a theorem checker.
 
 mod assess;
+mod bound;
 mod consistency;
 mod data;
 mod divergence;
+mod domain;
 mod ending;
 mod energy;
+mod expectation;
 mod inequality;
 mod jump;
 mod load;
@@ -21,6 +24,7 @@ mod problem;
 mod recorder;
 mod restarts;
 mod rounding;
+mod rows;
 mod run;
 mod schedule;
 mod solve;
@@ -35,6 +39,7 @@ pub use premises::{NotCovered, check_premises};
 pub use prepared::{Optimum, Prepared, Signature};
 pub use problem::{Problem, Scorer};
 pub use recorder::UNCERTIFIED;
+pub use rows::Rows;
 pub use run::run;
 pub use solve::minimum;
 pub use state::{Usage, Variation};

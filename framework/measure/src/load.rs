@@ -109,6 +109,7 @@ impl Problem {
             prepared: placeholder,
             gradient,
             at_start: Default::default(),
+            rows: None,
         };
         Ok((problem, prepared))
     }
@@ -127,6 +128,11 @@ impl Problem {
         }
 
         let penalty = self.penalty(&start)?;
+        if !penalty.is_finite() && !self.has_prox() {
+            return Err("the start is outside the feasible set, and the problem has no prox that \
+                        could move it; choose a feasible start"
+                .to_owned());
+        }
         if !penalty.is_finite() {
             return Err("the non-smooth term is not finite at the prox of the start; \
                         `prox` must return a point where `penalty` is finite"
@@ -140,6 +146,16 @@ impl Problem {
             ));
         }
         self.at_start = (value, self.gradient.clone());
+
+        if self.facts.abilities.has(Call::LINEAR_ORACLE) {
+            let diameter = self.answer(Call::DIAMETER, &start)?.0;
+            if !(diameter.is_finite() && diameter >= 0.0) {
+                return Err(format!(
+                    "the problem's diameter is {diameter}, but a set with a linear oracle must have \
+                     a finite diameter that is not negative"
+                ));
+            }
+        }
 
         let Facts { class, abilities, .. } = &self.facts;
         let rest = [value, penalty, f64::from(class.convex), abilities.0 as f64];
@@ -196,11 +212,13 @@ impl Problem {
 }
 
 /// Validates the start point and the constants that a problem declares.
-fn check(Facts { start, class, .. }: &Facts) -> Result<(), String> {
+fn check(Facts { start, class, abilities }: &Facts) -> Result<(), String> {
     let fault = if start.is_empty() || !start.iter().all(|x| x.is_finite()) {
         "the problem's start point must have at least one entry, and every entry must be finite"
     } else if !class.smoothness.iter().chain(&class.convexity).all(|&constant| constant >= 0.0) {
         "the problem's constants (L, mu) must be numbers that are not negative"
+    } else if abilities.has(Call::PENALTY) && !abilities.has_term() {
+        "a problem with a `penalty` needs a `prox`, or a `linear_oracle` and a `diameter`"
     } else {
         return Ok(());
     };

@@ -1,6 +1,6 @@
 //! Distinguishes an algorithm that makes a claim at every iteration from one that makes few.
 
-use bench_host_abi::Claim;
+use bench_host_abi::claims::FullClaim;
 
 /// A kind of claim is regular once it has been made at more than this many iterates in a row.
 const REGULAR_AFTER: u64 = 100;
@@ -9,7 +9,7 @@ const REGULAR_AFTER: u64 = 100;
 #[derive(Default)]
 pub(crate) struct ClaimPattern {
     /// For each kind of claim, the number of consecutive iterates up to now that had it.
-    streaks: [u64; 4],
+    streaks: [u64; 5],
     /// Whether some kind was claimed, and then left out.
     has_paused: bool,
 }
@@ -17,7 +17,7 @@ pub(crate) struct ClaimPattern {
 impl ClaimPattern {
     /// Adds the claim about the next iterate, and returns whether any part of it is occasional. The
     /// samples could miss an occasional claim, so each one is checked.
-    pub fn add(&mut self, claim: &Claim<'_>) -> bool {
+    pub fn add(&mut self, claim: &FullClaim<'_>) -> bool {
         let mut is_occasional = false;
         for (streak, is_claimed) in self.streaks.iter_mut().zip(kinds(claim)) {
             self.has_paused |= *streak > 0 && !is_claimed;
@@ -35,10 +35,11 @@ impl ClaimPattern {
 }
 
 /// Returns whether the claim contains anything that can be checked.
-pub(crate) fn claims_something(claim: &Claim<'_>) -> bool {
+pub(crate) fn claims_something(claim: &FullClaim<'_>) -> bool {
     kinds(claim).contains(&true)
 }
 
-fn kinds(claim: &Claim<'_>) -> [bool; 4] {
-    [claim.energy.is_some(), claim.gap.is_some(), claim.gradient.is_some(), claim.broken.is_some()]
+fn kinds(claim: &FullClaim<'_>) -> [bool; 5] {
+    let [gap, gradient, distance] = claim.bounds().map(|bound| bound.is_some());
+    [claim.energy.is_some(), gap, gradient, distance, claim.broken.is_some()]
 }

@@ -24,20 +24,33 @@ pub fn check_premises(theorem: &Theorem, class: &Class) -> Result<(), NotCovered
         return Err(NotCovered::NotConvex);
     }
 
-    let mut unmet = Vec::new();
-    for (order, &upper_bound) in (1..).zip(&assumed.smoothness) {
-        if let Some(premise) = unmet_smoothness(order, upper_bound, class) {
-            unmet.push(premise);
-        }
-    }
-    for (order, &lower_bound) in (2..).zip(&assumed.convexity) {
-        if let Some(premise) = unmet_convexity(order, lower_bound, class) {
-            unmet.push(premise);
-        }
-    }
+    let mut unmet = unmet_constants(assumed, class);
     unmet.extend(theorem.unmet.iter().filter(|text| !text.is_empty()).map(ToString::to_string));
-
     if unmet.is_empty() { Ok(()) } else { Err(NotCovered::Unmet(unmet)) }
+}
+
+/// Succeeds if the rows of a finite sum are in the assumed class. `rows` is their class, or `None` if
+/// the algorithm was not given them.
+pub(crate) fn check_row_premises(assumed: &Class, rows: Option<&Class>) -> Result<(), NotCovered> {
+    let unmet = match rows {
+        None => vec!["the theorem is about rows, which the algorithm was not given".to_owned()],
+        Some(rows) if assumed.convex && !rows.convex => {
+            vec!["the problem's rows are not known to be convex".to_owned()]
+        }
+        Some(rows) => {
+            let unmet = unmet_constants(assumed, rows).into_iter();
+            unmet.map(|premise| format!("for each row, {premise}")).collect()
+        }
+    };
+    if unmet.is_empty() { Ok(()) } else { Err(NotCovered::Unmet(unmet)) }
+}
+
+fn unmet_constants(assumed: &Class, class: &Class) -> Vec<String> {
+    let smoothness =
+        (1..).zip(&assumed.smoothness).filter_map(|(order, &l)| unmet_smoothness(order, l, class));
+    let convexity =
+        (2..).zip(&assumed.convexity).filter_map(|(order, &mu)| unmet_convexity(order, mu, class));
+    smoothness.chain(convexity).collect()
 }
 
 fn unmet_smoothness(order: u32, upper_bound: f64, class: &Class) -> Option<String> {

@@ -4,19 +4,20 @@ use std::sync::Arc;
 
 use bench_host_abi::{Call, Facts, ObjectiveBox, Outcome, Query};
 
-use crate::{Prepared, distance, norm};
+use crate::{Prepared, Rows, distance, norm};
 
 /// The objective value at a point, and measures of how far the point is from optimal.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Score {
     pub f: f64,
-    /// The norm of the gradient, or of the gradient mapping if the problem has a prox. It may be
-    /// infinite on the boundary of the domain.
+    /// The norm of the gradient, or of the gradient mapping if the problem has a prox. If it has
+    /// only a linear oracle, this is the Frank-Wolfe gap divided by the diameter. It may be infinite
+    /// on the boundary of the domain.
     pub grad_norm: f64,
     pub gap: Option<f64>,
     pub distance: Option<f64>,
     /// Whether the non-smooth term is finite.
-    is_feasible: bool,
+    pub is_feasible: bool,
 }
 
 impl Score {
@@ -55,6 +56,8 @@ pub struct Problem {
     pub(crate) gradient: Vec<f64>,
     /// The first answer that the instance gave: its value and gradient at the start.
     pub(crate) at_start: (f64, Vec<f64>),
+    /// The rows of a finite sum, once they have been asked for.
+    pub(crate) rows: Option<Arc<Rows>>,
 }
 
 /// A second instance of a stateful problem. The host scores iterates on it, so that scoring does
@@ -77,12 +80,20 @@ impl Problem {
         step: f64,
         output: &mut [f64],
     ) -> Result<f64, String> {
-        let objective =
-            self.scorer.as_mut().map_or(&mut self.oracle, |scorer| &mut scorer.objective);
         let mut query =
             Query { call, point: x.into(), direction: d.into(), step, output: output.into() };
-        into_result(objective.evaluate(&mut query))
+        into_result(self.for_scoring().evaluate(&mut query))
             .map_err(|message| format!("the problem failed: {message}"))
+    }
+
+    /// Returns the instance that answers the host's own calls.
+    pub(crate) fn for_scoring(&mut self) -> &mut ObjectiveBox {
+        self.scorer.as_mut().map_or(&mut self.oracle, |scorer| &mut scorer.objective)
+    }
+
+    /// Returns x*, if it is known.
+    pub fn minimiser(&self) -> Option<&[f64]> {
+        self.prepared.optimum.as_ref().ok()?.point.as_deref()
     }
 
     /// Returns the objective F(x), including the non-smooth term.
@@ -140,6 +151,8 @@ impl Problem {
         if self.has_prox() && grad_norm.is_finite() {
             let step = self.unit_step();
             grad_norm = distance(x, &self.step_along_gradient(x, step)?) / step;
+        } else if self.facts.abilities.has(Call::LINEAR_ORACLE) && grad_norm.is_finite() {
+            grad_norm = self.relative_frank_wolfe_gap(x)?;
         }
 
         let optimum = self.prepared.optimum.as_ref().ok();
@@ -150,6 +163,15 @@ impl Problem {
             distance: optimum.and_then(|optimum| Some(distance(x, optimum.point.as_ref()?))),
             is_feasible: penalty != f64::INFINITY,
         })
+    }
+
+    /// Returns the largest decrease of the linear model at x over the feasible set, divided by the
+    /// set's diameter. `self.gradient` must hold the gradient at x.
+    fn relative_frank_wolfe_gap(&mut self, x: &[f64]) -> Result<f64, String> {
+        let gradient = self.gradient.clone();
+        let vertex = self.answer(Call::LINEAR_ORACLE, &gradient)?.1;
+        let gap: f64 = gradient.iter().zip(x).zip(vertex).map(|((g, x), u)| g * (x - u)).sum();
+        Ok(gap.abs() / self.answer(Call::DIAMETER, x)?.0.max(f64::MIN_POSITIVE))
     }
 
     pub(crate) fn lower_bound(&self, gradient_calls: u64) -> Result<Option<f64>, String> {
@@ -170,7 +192,11 @@ impl Problem {
     }
 
     pub(crate) fn penalty(&mut self, x: &[f64]) -> Result<f64, String> {
-        if self.has_prox() { self.ask(Call::PENALTY, x, &[], 0.0, &mut []) } else { Ok(0.0) }
+        if self.facts.abilities.has_term() {
+            self.ask(Call::PENALTY, x, &[], 0.0, &mut [])
+        } else {
+            Ok(0.0)
+        }
     }
 
     /// Makes an oracle call, and stores its output in `self.gradient`.

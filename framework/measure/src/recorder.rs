@@ -1,18 +1,19 @@
 //! Decides which iterates become samples, and when a run is over. None of this is included in the
 //! algorithm's time.
 
-use bench_host_abi::{CALL_KINDS, Claim, StoredClaim, Theorem};
+use bench_host_abi::claims::FullClaim;
+use bench_host_abi::{CALL_KINDS, StoredClaim};
 use bench_host_results::{EndedBy, Sample, Status};
 use bench_host_suite::{Budget, Recording};
 
-use crate::assess::ClaimedIterate;
+use crate::assess::{ClaimedIterate, OtherScores};
 use crate::divergence::DivergenceDetector;
 use crate::jump::JumpDetector;
 use crate::pattern::claims_something;
 use crate::problem::Score;
 use crate::schedule::Schedule;
-use crate::theorem_checker::TheoremChecker;
-use crate::{Ending, Problem, Progress};
+use crate::theorem_checker::{StatedTheorem, TheoremChecker};
+use crate::{Ending, Problem, Progress, Rows};
 
 /// The error for an algorithm that makes claims without a theorem.
 pub const UNCERTIFIED: &str =
@@ -22,7 +23,7 @@ pub const UNCERTIFIED: &str =
 pub(crate) struct Observation<'a> {
     pub costs: Sample,
     pub point: &'a [f64],
-    pub claim: &'a Claim<'a>,
+    pub claim: &'a FullClaim<'a>,
     /// Whether this is the last iterate of an algorithm that ends by itself, or of a restart.
     pub is_last: bool,
     pub is_past_timeout: bool,
@@ -35,6 +36,7 @@ struct LatestIterate {
     point: Vec<f64>,
     claim: StoredClaim,
     score: Option<Score>,
+    other_scores: Option<OtherScores>,
     is_recorded: bool,
 }
 
@@ -51,6 +53,8 @@ pub(crate) struct Recorder<'a> {
     latest: LatestIterate,
     /// The most recently computed score, which may belong to an earlier iterate than `latest`.
     last_score: Score,
+    /// The same for the points of the claim's bounds.
+    last_other_scores: OtherScores,
     jumps: JumpDetector,
 }
 
@@ -74,15 +78,23 @@ impl<'a> Recorder<'a> {
             has_claimed: false,
             start,
             last_score: start,
+            last_other_scores: OtherScores::default(),
             jumps: JumpDetector::default(),
         };
         recorder.record_latest()?;
         Ok(recorder)
     }
 
-    pub fn certify(&mut self, theorem: &Theorem, claim: &Claim<'_>) -> Result<(), Ending> {
-        self.checker =
-            Some(TheoremChecker::new(theorem, self.problem, self.start).map_err(Ending::failed)?);
+    /// Starts to check a theorem. `rows` are those that the algorithm was given.
+    pub fn certify(
+        &mut self,
+        theorem: StatedTheorem<'_>,
+        rows: Option<&Rows>,
+        claim: &FullClaim<'_>,
+    ) -> Result<(), Ending> {
+        let budget = self.budget.iterations;
+        let checker = TheoremChecker::new(theorem, self.problem, rows, self.start, budget);
+        self.checker = Some(checker.map_err(Ending::failed)?);
         self.store_claim(claim)?;
         self.record_latest()
     }
@@ -160,6 +172,7 @@ impl<'a> Recorder<'a> {
             if iteration >= self.budget.iteration_limit() {
                 checker.check_deferred(&self.latest.point, score, self.emit);
             }
+            checker.allow_for_domain(self.problem, &self.latest.point);
             *ending.verdict = checker.verdict(&ending);
         } else if self.has_claimed {
             ending.verdict.message = Some(UNCERTIFIED.to_owned());
@@ -182,11 +195,12 @@ impl<'a> Recorder<'a> {
         let is_jump =
             self.checker.is_some() && self.jumps.is_jump(&self.latest.point, observation.point);
         observation.point.clone_into(&mut self.latest.point);
+
         // The answers of a stateful problem depend on earlier calls. Scoring every iterate makes
         // the calls the same in every recording mode.
-
         if self.problem.has_state() {
             self.score_latest()?;
+            self.score_other_points()?;
         }
 
         let is_scheduled = self.schedule.is_sample(iteration);
@@ -216,13 +230,13 @@ impl<'a> Recorder<'a> {
         Ok(())
     }
 
-    fn store_claim(&mut self, claim: &Claim<'_>) -> Result<(), Ending> {
+    fn store_claim(&mut self, claim: &FullClaim<'_>) -> Result<(), Ending> {
         if let Some(checker) = &self.checker {
             checker.check_shape(claim).map_err(Ending::failed)?;
         }
         self.has_claimed |= claims_something(claim);
         self.latest.claim.store(claim);
-        self.latest.is_recorded = false;
+        (self.latest.other_scores, self.latest.is_recorded) = (None, false);
         Ok(())
     }
 
@@ -271,17 +285,36 @@ impl<'a> Recorder<'a> {
         observation: &Observation<'_>,
         is_jump: bool,
     ) -> Result<bool, Ending> {
-        let is_violated = |checker: &Option<TheoremChecker>, score| {
+        let is_violated = |checker: &Option<TheoremChecker>, score, other_scores| {
             let Observation { ref costs, point, claim, .. } = *observation;
-            let at = ClaimedIterate { iteration: costs.iteration, point, score, claim };
+            let at =
+                ClaimedIterate { iteration: costs.iteration, point, score, other_scores, claim };
             checker.as_ref().is_some_and(|checker| checker.would_be_violated(at))
         };
         let optimistic = self.latest.score.unwrap_or(self.last_score.halved());
-        if !is_jump && !is_violated(&self.checker, optimistic) {
+        let halved = self.last_other_scores.map(|score| score.map(Score::halved));
+        let optimistic_others = self.latest.other_scores.unwrap_or(halved);
+        if !is_jump && !is_violated(&self.checker, optimistic, optimistic_others) {
             return Ok(false);
         }
-        let score = self.score_latest()?;
-        Ok(is_violated(&self.checker, score))
+        let (score, other_scores) = (self.score_latest()?, self.score_other_points()?);
+        Ok(is_violated(&self.checker, score, other_scores))
+    }
+
+    /// Scores the points that the latest claim's bounds are about, other than the iterate.
+    fn score_other_points(&mut self) -> Result<OtherScores, Ending> {
+        if let Some(scores) = self.latest.other_scores {
+            return Ok(scores);
+        }
+        let mut scores = OtherScores::default();
+        let bounds = self.checker.as_ref().map(|_| self.latest.claim.claim().bounds());
+        for (score, bound) in scores.iter_mut().zip(bounds.unwrap_or_default()) {
+            if let Some(point) = bound.and_then(|bound| bound.point.into_option()) {
+                *score = Some(self.problem.score(&point).map_err(Ending::failed)?);
+            }
+        }
+        (self.latest.other_scores, self.last_other_scores) = (Some(scores), scores);
+        Ok(scores)
     }
 
     fn score_latest(&mut self) -> Result<Score, Ending> {
@@ -300,13 +333,13 @@ impl<'a> Recorder<'a> {
             return Ok(());
         }
 
-        let score = self.score_latest()?;
+        let (score, other_scores) = (self.score_latest()?, self.score_other_points()?);
         let LatestIterate { costs, point, claim, .. } = &self.latest;
         let (iteration, claim) = (costs.iteration, &claim.claim());
         let plane = <[f64; 2]>::try_from(&point[..]).ok();
         let lower_bound = self.problem.lower_bound(costs.gradient_calls).map_err(Ending::failed)?;
-        let is_first_order =
-            CALL_KINDS.iter().all(|kind| kind.order <= 1 || costs.calls(kind.call) == 0);
+        let is_first_order = costs.row_calls == 0
+            && CALL_KINDS.iter().all(|kind| kind.order <= 1 || costs.calls(kind.call) == 0);
 
         let mut sample = Sample {
             f: score.f,
@@ -321,7 +354,10 @@ impl<'a> Recorder<'a> {
         };
 
         if let Some(checker) = &mut self.checker {
-            checker.check_claim(ClaimedIterate { iteration, point, score, claim }, &mut sample);
+            checker.check_claim(
+                ClaimedIterate { iteration, point, score, other_scores, claim },
+                &mut sample,
+            );
         }
         (self.emit)(Progress::Sample(sample));
 

@@ -6,12 +6,17 @@ use crate::{Problem, distance, norm};
 const MAX_STEPS: usize = 200_000;
 const UNSTATED: &str = "the problem does not state its minimum, and the host can compute it only \
                         if the problem has an L and a positive mu";
+const NO_PROX: &str =
+    "the problem does not state its minimum, and the host cannot compute it without a prox";
 
 /// Runs the accelerated proximal gradient method until rounding error prevents further progress.
 ///
 /// After a step from y with gradient mapping G, strong convexity gives F - F* ≤ |G|²/(2 mu) and
 /// |x - x*| ≤ 2 |G| / mu. The errors therefore have bounds even if the method has not converged.
 pub fn minimum(problem: &mut Problem) -> Result<Result<Optimum, String>, String> {
+    if problem.facts.abilities.has_term() && !problem.has_prox() {
+        return Ok(Err(NO_PROX.to_owned()));
+    }
     let class = &problem.facts.class;
     let Some((l, mu)) =
         class.lipschitz(1).map(|l| (l, class.mu(2))).filter(|&(l, mu)| mu > 0.0 && l >= mu)

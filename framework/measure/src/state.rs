@@ -149,9 +149,10 @@ impl Problem {
     }
 
     pub(crate) fn answer(&mut self, call: Call, x: &[f64]) -> Result<Answer, String> {
-        let (_, direction_length, output_length) = call.lengths(x.len());
+        let (point_length, direction_length, output_length) = call.lengths(x.len());
         let (direction, mut output) = (vec![1.0; direction_length], vec![0.0; output_length]);
-        let value = self.ask(call, x, &direction, self.unit_step(), &mut output)?;
+        let value =
+            self.ask(call, &x[..point_length], &direction, self.unit_step(), &mut output)?;
         Ok((value, output))
     }
 

@@ -2,17 +2,19 @@
 
 use std::collections::BTreeSet;
 
-use bench_host_abi::{Anchor, Claim, StoredClaim, Theorem};
+use bench_host_abi::claims::FullClaim;
+use bench_host_abi::{Anchor, Class, StoredClaim, Theorem};
 use bench_host_results::{Certificate, Sample, Status};
+use bench_host_text::number;
 
 use crate::assess::{Assessment, Assessor, ClaimedIterate, FiniteBoundsSeen};
 use crate::ending::Verdict;
 use crate::energy::EnergyHistory;
-use crate::inequality::Inequality;
+use crate::inequality::{Inequality, Quantity};
 use crate::pattern::{ClaimPattern, claims_something};
-use crate::premises::{NotCovered, check_premises};
+use crate::premises::{NotCovered, check_premises, check_row_premises};
 use crate::problem::Score;
-use crate::{Ending, Problem, Progress};
+use crate::{Ending, Problem, Progress, Rows};
 
 /// The maximum number of coordinates stored for energies that need the last iterate.
 const MAX_DEFERRED: usize = 1 << 25;
@@ -21,6 +23,15 @@ const MAX_DEFERRED: usize = 1 << 25;
 const MAX_ACCURACY: f64 = 0.1;
 const UNTESTED_ENERGY: &str = "only the bounds were checked. The energy was too small to tell from \
                                rounding error, so its decrease is not confirmed";
+const HAS_DOMAIN: &str = "the theorem needs f to be smooth everywhere, but f is finite only on a \
+                          domain, which the method can leave";
+
+/// A theorem, with the class that it assumes of every row of a finite sum.
+#[derive(Clone, Copy)]
+pub(crate) struct StatedTheorem<'a> {
+    pub theorem: &'a Theorem,
+    pub row_premises: Option<&'a Class>,
+}
 
 pub(crate) struct TheoremChecker {
     theorem: Theorem,
@@ -39,6 +50,10 @@ pub(crate) struct TheoremChecker {
     last_checked: u64,
     tested: BTreeSet<Inequality>,
     violation: Option<(u64, String)>,
+    /// Whether the first violation is that a point, or f at that point, is not finite.
+    may_be_outside_domain: bool,
+    /// The largest ratio of a quantity to its bound in expectation, and its iteration.
+    excess_over_mean: Option<(f64, u64)>,
     /// Why some claim could not be compared with the run.
     unchecked_reason: Option<&'static str>,
     /// The first iteration with a failed step of the proof that rounding can explain.
@@ -55,7 +70,14 @@ struct DeferredEnergy {
 }
 
 impl TheoremChecker {
-    pub fn new(theorem: &Theorem, problem: &Problem, start_score: Score) -> Result<Self, String> {
+    /// `rows` are those that the algorithm was given, and `budget` is its number of iterations.
+    pub fn new(
+        StatedTheorem { theorem, row_premises }: StatedTheorem<'_>,
+        problem: &Problem,
+        rows: Option<&Rows>,
+        start_score: Score,
+        budget: Option<u64>,
+    ) -> Result<Self, String> {
         let (facts, prepared) = (&problem.facts, &problem.prepared);
         let mirror = &theorem.mirror;
         if mirror.order < 2 || ![0, prepared.dimension].contains(&mirror.centre.len()) {
@@ -67,15 +89,19 @@ impl TheoremChecker {
         }
 
         let mut coverage = check_premises(theorem, &facts.class);
+        if let Some(assumed) = row_premises {
+            let class = rows.map(|rows| &rows.sum.class);
+            coverage = coverage.and_then(|()| check_row_premises(assumed, class));
+        }
         if coverage.is_ok() && problem.is_noisy() {
             let noise = "the problem's oracle is noisy: it gives different answers at one point";
             coverage = Err(NotCovered::Unmet(vec![noise.to_owned()]));
         }
 
         let optimum = prepared.optimum.clone().ok().filter(|optimum| !optimum.is_contradictory);
-        let assessor = optimum.filter(|_| coverage != Err(NotCovered::NotConvex)).map(|optimum| {
-            Assessor::new(theorem, optimum, prepared.smoothness, &facts.start, start_score)
-        });
+        let assessor = optimum
+            .filter(|_| coverage != Err(NotCovered::NotConvex))
+            .map(|optimum| Assessor::new(theorem, optimum, problem, rows, start_score, budget));
         Ok(Self {
             theorem: theorem.clone(),
             coverage,
@@ -90,23 +116,29 @@ impl TheoremChecker {
             last_checked: 0,
             tested: BTreeSet::new(),
             violation: None,
+            may_be_outside_domain: false,
+            excess_over_mean: None,
             unchecked_reason: None,
             first_ignored_failure: None,
         })
     }
 
     /// Returns an error if a point of the claim does not have the problem's dimension.
-    pub fn check_shape(&self, claim: &Claim<'_>) -> Result<(), String> {
+    pub fn check_shape(&self, claim: &FullClaim<'_>) -> Result<(), String> {
         let mut terms = claim.energy.as_ref().into_option().into_iter().flat_map(|e| &e.terms);
         if terms.any(|term| term.point.len() != self.dimension) {
             return Err(format!("a point in the energy does not have {} entries", self.dimension));
+        }
+        let mut points = claim.bounds().into_iter().filter_map(|bound| bound?.point.into_option());
+        if points.any(|point| point.len() != self.dimension) {
+            return Err(format!("the point of a bound does not have {} entries", self.dimension));
         }
         Ok(())
     }
 
     /// Notes the claim about the next iterate. Returns whether it must be checked even if that
     /// iterate is not a sample.
-    pub fn is_occasional(&mut self, claim: &Claim<'_>) -> bool {
+    pub fn is_occasional(&mut self, claim: &FullClaim<'_>) -> bool {
         self.pattern.add(claim) && self.assessor.is_some()
     }
 
@@ -135,10 +167,10 @@ impl TheoremChecker {
         }
 
         let assessment = assessor.assess(at, &self.energies, self.finite_bounds_seen);
-        (sample.bound, sample.grad_norm_bound) = (assessment.gap_bound, assessment.grad_norm_bound);
-        if at.iteration > 0 {
-            self.finite_bounds_seen.gap |= at.claim.gap.is_some() && assessment.gap_bound.is_some();
-            self.finite_bounds_seen.gradient |= assessment.grad_norm_bound.is_some();
+        write_bounds(at, &assessment, sample);
+        for (index, stated) in at.claim.bounds().iter().enumerate() {
+            self.finite_bounds_seen[index] |=
+                at.iteration > 0 && stated.is_some() && assessment.bounds[index].is_some();
         }
 
         if self.was_compared(at.iteration, &assessment) && at.iteration > self.last_checked {
@@ -166,6 +198,7 @@ impl TheoremChecker {
                 iteration,
                 point: &[],
                 score: earlier_score,
+                other_scores: Default::default(),
                 claim: &claim.claim(),
             };
             let assessment = assessor.assess_deferred(at, (last, score), &self.energies);
@@ -175,6 +208,19 @@ impl TheoremChecker {
             if let Some(energy) = self.record_assessment(iteration, assessment) {
                 emit(Progress::Energy { iteration, energy });
             }
+        }
+    }
+
+    /// Withdraws a violation that a domain of f can explain. A method is free to leave that domain if
+    /// its theorem assumes a Lipschitz gradient, so the premises do not hold. `last` is the last iterate.
+    pub fn allow_for_domain(&mut self, problem: &mut Problem, last: &[f64]) {
+        let assumes_smoothness = self.theorem.premises.lipschitz(1).is_some();
+        if self.may_be_outside_domain
+            && self.coverage.is_ok()
+            && assumes_smoothness
+            && problem.has_domain(last)
+        {
+            self.coverage = Err(NotCovered::Unmet(vec![HAS_DOMAIN.to_owned()]));
         }
     }
 
@@ -205,18 +251,35 @@ impl TheoremChecker {
         } else if let Some(reason) = self.why_not_held(ending.status) {
             verdict.message = Some(reason.to_owned());
         } else {
-            verdict.certificate = Certificate::Held;
-            verdict.message = self.first_ignored_failure.map(|iteration| {
-                format!(
-                    "the algorithm reported a failed step of its proof at iteration {iteration}; \
-                     this does not count, because the gap was within 1000 times its rounding error"
-                )
-            });
-            if self.has_untested_energy() {
-                verdict.message.get_or_insert_with(|| UNTESTED_ENERGY.to_owned());
-            }
+            let is_about_mean = self.tested.iter().any(|tested| tested.is_in_expectation());
+            verdict.certificate =
+                if is_about_mean { Certificate::Consistent } else { Certificate::Held };
+            verdict.message = self.reservation(ending);
         }
         verdict
+    }
+
+    /// Returns what the reader should know about a theorem that the run agrees with.
+    fn reservation(&self, ending: &Ending) -> Option<String> {
+        if ending.is_cut_short {
+            Some(
+                "the run ended before its last iteration, so no claim about that was checked"
+                    .into(),
+            )
+        } else if let Some((ratio, iteration)) = self.excess_over_mean {
+            Some(format!(
+                "at iteration {iteration}, this run is {} times its bound in expectation, which \
+                 one run cannot refute; compare the mean over many seeds with the bound",
+                number(ratio, 3)
+            ))
+        } else if let Some(iteration) = self.first_ignored_failure {
+            Some(format!(
+                "the algorithm reported a failed step of its proof at iteration {iteration}; \
+                 this does not count, because the gap was within 1000 times its rounding error"
+            ))
+        } else {
+            self.has_untested_energy().then(|| UNTESTED_ENERGY.to_owned())
+        }
     }
 
     fn has_untested_energy(&self) -> bool {
@@ -241,6 +304,8 @@ impl TheoremChecker {
             Some(
                 "the energy is measured from the last iterate of the budget, which the run did not reach",
             )
+        } else if self.samples_checked == 0 && self.has_claimed_energy {
+            Some("the energy was too small to tell from the errors of x* and of rounding")
         } else if self.samples_checked == 0 {
             Some("the run ended before the first claim that can be checked")
         } else {
@@ -267,6 +332,12 @@ impl TheoremChecker {
             && self.violation.as_ref().is_none_or(|&(first, _)| iteration < first)
         {
             self.violation = Some((iteration, what));
+            self.may_be_outside_domain = assessment.may_be_outside_domain;
+        }
+        if let Some(ratio) = assessment.excess_over_mean
+            && self.excess_over_mean.is_none_or(|(largest, _)| ratio > largest)
+        {
+            self.excess_over_mean = Some((ratio, iteration));
         }
 
         let level = assessment.energy?;
@@ -293,5 +364,20 @@ impl TheoremChecker {
             claim,
             is_counted,
         });
+    }
+}
+
+/// Fills in the sample's bounds. A bound about another point says nothing about the iterate's columns.
+fn write_bounds(at: ClaimedIterate<'_>, assessment: &Assessment, sample: &mut Sample) {
+    let [gap, gradient, distance] = assessment.bounds;
+    let [gap_is_own, gradient_is_own, distance_is_own] =
+        at.claim.bounds().map(|bound| bound.is_none_or(|bound| bound.point.is_none()));
+    sample.grad_norm_bound = gradient.filter(|_| gradient_is_own);
+    sample.distance_bound = distance.filter(|_| distance_is_own);
+    if gap_is_own {
+        sample.bound = gap;
+    } else {
+        sample.other_gap = at.other_scores[Quantity::Gap as usize].and_then(|score| score.gap);
+        sample.other_gap_bound = gap;
     }
 }

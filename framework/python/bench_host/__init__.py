@@ -14,6 +14,7 @@ from ._errors import Diverged, InvalidSpec, Skip
 from ._kernel import Kernel
 from ._params import MU, STEP, Param, Setup, choice, file, flag, integer, real, text
 from ._problem import Optimum, Problem, problem
+from ._rows import FiniteSum, SeparableTerm
 from ._wire import Vector
 
 __all__ = [
@@ -24,12 +25,14 @@ __all__ = [
     "Claim",
     "Diverged",
     "Energy",
+    "FiniteSum",
     "InvalidSpec",
     "Kernel",
     "Optimum",
     "Oracle",
     "Param",
     "Problem",
+    "SeparableTerm",
     "Setup",
     "Skip",
     "Task",

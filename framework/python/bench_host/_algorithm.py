@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from . import _data_frames, _kernel, _wire
+from . import _data_frames, _kernel, _rows, _wire
 from ._calls import CallTable
-from ._certificate import Claim, Theorem, encode
+from ._certificate import Claim, Theorem, encode, encode_row_premises
 from ._errors import Skip
 from ._exchange import Exchange
 from ._params import Entry, Param, Setup
@@ -22,7 +22,8 @@ from .data import Data, Sampling
 
 ALGORITHMS: list[Entry] = []
 _UNLIMITED_ITERATIONS = 2**53
-_NO_DIRECTION = np.empty(0)
+_NEED_MINIMUM = 1 << 61
+_EMPTY = np.empty(0)
 
 
 class Ability(enum.IntEnum):
@@ -35,6 +36,8 @@ class Ability(enum.IntEnum):
     HESSIAN_VECTOR = 4
     THIRD = 5
     PROX = 6
+    LINEAR_ORACLE = 8
+    ROWS = 62
 
 
 def _broken(claim: Claim | None) -> str:
@@ -74,14 +77,36 @@ class Oracle:
 
     def prox(self, x: Vector, t: float) -> Vector:
         """Return the u that minimises t g(u) + |u - x|^2 / 2. On a smooth problem, this is x."""
-        return self._call("prox", x, _NO_DIRECTION, t)[1]
+        return self._call("prox", x, _EMPTY, t)[1]
 
     def penalty(self, x: Vector) -> float:
         """Return g(x), which is zero on a smooth problem."""
         return self._call("penalty", x)[0]
 
+    def linear_oracle(self, c: Vector) -> Vector:
+        """Return a point u of the feasible set that minimises c . u."""
+        return self._call("linear_oracle", c)[1]
+
+    def row_gradient(self, row: int, x: Vector) -> Vector:
+        """Return the gradient of f_i at x, where i is `row`. Rows are numbered from 0."""
+        return self.batch_gradient([row], x)
+
+    def batch_gradient(self, rows: npt.ArrayLike, x: Vector) -> Vector:
+        """Return the mean of the gradients of f_i over the rows. The host counts each row."""
+        return self._call_rows(_wire.BATCH_GRADIENT, rows, x)
+
+    def sparse_row_gradient(self, row: int, x: Vector) -> Vector:
+        """Return the gradient of f_i without its ridge term.
+
+        x and the result have only the coordinates `task.rows().support(row)`.
+        """
+        return self._call_rows(_wire.ROW_GRADIENT, [row], x)
+
+    def _call_rows(self, tag: int, rows: npt.ArrayLike, x: Vector) -> Vector:
+        return self._exchange.ask(tag, "", _rows.indices(rows, "the rows"), x).arrays[1]
+
     def _call(
-        self, name: str, x: Vector, d: npt.ArrayLike = _NO_DIRECTION, t: float = 0.0
+        self, name: str, x: Vector, d: npt.ArrayLike = _EMPTY, t: float = 0.0
     ) -> tuple[float, Vector]:
         tag = _wire.FIRST_CALL + self._calls.by_name[name].code
         value, output = self._exchange.ask(tag, "", x, d, t).arrays
@@ -91,10 +116,10 @@ class Oracle:
 class Task(Setup):
     """Gives an algorithm its start point, constants and budget, and receives its iterates."""
 
-    def __init__(self, entry: Entry, exchange: Exchange, frame: Frame) -> None:
+    def __init__(self, entry: Entry, oracle: Oracle, frame: Frame) -> None:
         request = json.loads(frame.text)
         super().__init__(entry, request)
-        self._exchange = exchange
+        self._oracle, self._exchange = oracle, oracle._exchange
         self._abilities: int = request["abilities"]
         self._start, self._smoothness, self._convexity = frame.arrays[:3]
         self.dimension = len(self._start)
@@ -102,7 +127,10 @@ class Task(Setup):
         """The iteration budget N, or 2**53 if only time limits the run. A run may end sooner."""
         self.convex: bool = request["convex"]
         form = request.get("data")
-        self._data = None if form is None else _data_frames.decode(form, frame.arrays[3:])
+        self._data = None if form is None else _data_frames.decode(form, frame.arrays[3:7])
+        self._rows = _rows.decode(frame.arrays[-3:]) if request.get("has_rows") else None
+        self._minimum: float | None = request.get("minimum")
+        self._must_note_fixed_iterations = frame.tag == _wire.RUN
 
     def start(self) -> Vector:
         """Return a copy of the start point."""
@@ -115,6 +143,9 @@ class Task(Setup):
         """
         if self.iterations == _UNLIMITED_ITERATIONS:
             raise Skip("it must know its number of iterations; add `--iterations`")
+        if self._must_note_fixed_iterations:
+            self._must_note_fixed_iterations = False
+            self._exchange.ask(_wire.FIXED_ITERATIONS, "")
         return self.iterations
 
     def offers(self, ability: Ability) -> bool:
@@ -128,6 +159,22 @@ class Task(Setup):
     def convexity(self, order: int = 2) -> float:
         """Return the problem's mu. At order 3 or 4, this is the mu relative to h_3 or h_4."""
         return float(self._convexity[order - 2])
+
+    def rows(self) -> _rows.FiniteSum:
+        """Return the description of the rows. The algorithm must need or handle `Ability.ROWS`."""
+        if self._rows is None:
+            raise Skip("it reads rows that it was not given; see `needs=[Ability.ROWS]`")
+        return self._rows
+
+    def minimum(self) -> float:
+        """Return f*. The algorithm must declare `needs_minimum=True`."""
+        if self._minimum is None:
+            raise Skip("it reads f*, which it was not given; see `needs_minimum=True`")
+        return self._minimum
+
+    def diameter(self) -> float:
+        """Return an upper bound on the diameter of a feasible set that has a linear oracle."""
+        return self._oracle._call("diameter", _EMPTY)[0]
 
     def step(self) -> float:
         """Return the step size that the spec asks for. `STEP` must be among the parameters."""
@@ -152,7 +199,8 @@ class Task(Setup):
         }
         numbers = (theorem.smoothness, theorem.mu, theorem.accuracy)
         centre = () if theorem.centre is None else theorem.centre
-        self._exchange.ask(_wire.CERTIFY, json.dumps(words), numbers, centre, *encode(start))
+        arrays = (numbers, encode_row_premises(theorem), centre, *encode(start))
+        self._exchange.ask(_wire.CERTIFY, json.dumps(words), *arrays)
 
     def report(self, x: Vector, claim: Claim | None = None) -> None:
         """Report x as the iterate of one iteration. If the run is over, this does not return."""
@@ -193,18 +241,22 @@ def algorithm(
     handles: Iterable[Ability] = (),
     kernel: Callable[[Task], _kernel.Kernel | None] | None = None,
     needs_data: bool = False,
+    needs_minimum: bool = False,
 ) -> Callable[[Run], Run]:
     """Register a function `run(task, f)` as a plugin. Its docstring becomes its help text.
 
     The host skips a problem that does not offer everything in `needs`. An algorithm that `handles`
     the prox also runs on non-smooth problems. `kernel` returns the differential kernel for a task.
-    With `needs_data`, the algorithm may read `task.data()`, and is ranked by seconds.
+    With `needs_data`, the algorithm may read `task.data()`, and is ranked by seconds. With
+    `needs_minimum`, it may read `task.minimum()`, and the report says so.
     """
 
     def register(run: Run) -> Run:
         needed, handled = (sum({1 << ability for ability in group}) for group in (needs, handles))
         if needs_data:
             needed |= _data_frames.NEED
+        if needs_minimum:
+            needed |= _NEED_MINIMUM
         extensions = {} if kernel is None else {_kernel.ID: kernel}
         ALGORITHMS.append(Entry(name, tuple(params), run, needed, handled, extensions))
         return run

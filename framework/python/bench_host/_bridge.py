@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import numpy.typing as npt
 
-from . import _data_frames, _environment, _kernel, _state, _wire
+from . import _data_frames, _environment, _kernel, _rows, _state, _wire
 from ._algorithm import ALGORITHMS, Oracle, Task
 from ._calls import CallTable
 from ._describe import registered_plugins
@@ -25,6 +25,7 @@ from ._wire import Frame, Wire, pack
 
 # For each extension, the function that builds the reply from the plugin's result.
 _EXTENSIONS = {_kernel.ID: _kernel.answer}
+_BOUNDED_SET = {"linear_oracle", "diameter"}
 
 
 def main(plugin: str, call_table: str, source: int, sink: int) -> None:
@@ -46,6 +47,10 @@ def _shaped(method: str, found: Any, shape: tuple[int, ...]) -> npt.ArrayLike:
             f"`{method}` returned {what}, but must return real numbers of shape {shape}"
         )
     return array
+
+
+def _overrides(problem: Problem, method: str) -> bool:
+    return getattr(type(problem), method, None) is not getattr(Problem, method, None)
 
 
 class Session:
@@ -87,6 +92,8 @@ class Session:
             return self._extension(frame, exchange)
         handlers = {
             _wire.BUILD: self._build,
+            _wire.ROW_GRADIENT: self._row_gradient,
+            _wire.BATCH_GRADIENT: self._batch_gradient,
             _wire.MINIMUM: self._minimum,
             _wire.LOWER_BOUND: self._lower_bound,
             _wire.INSPECT: self._inspect,
@@ -97,13 +104,14 @@ class Session:
         entry = _find(ALGORITHMS, frame)
         if inspect.isgeneratorfunction(entry.target) or inspect.isasyncgenfunction(entry.target):
             raise TypeError("an algorithm must call `task.report(x)` instead of using `yield`")
-        task = Task(entry, exchange, frame)
+        oracle = Oracle(exchange, self._calls)
+        task = Task(entry, oracle, frame)
         self._ignore_declared_files(task)
         if task._data is not None:
             task.reset_clock()
         self._has_unfinished_run = True
         try:
-            result = entry.target(task, Oracle(exchange, self._calls))
+            result = entry.target(task, oracle)
             if inspect.iscoroutine(result):
                 # Importing asyncio takes a while, and few plugins need it.
                 import asyncio
@@ -117,8 +125,11 @@ class Session:
         name = json.loads(frame.text)["extension"]
         if name == _data_frames.ID:
             return _data_frames.encode(self._built().offer_data())
+        if name == _rows.ID:
+            problem = self._built()
+            return _rows.encode(problem.finite_sum(), _overrides(problem, "batch_gradient"))
         entry = _find(ALGORITHMS, frame)
-        result = entry.extensions[name](Task(entry, exchange, frame))
+        result = entry.extensions[name](Task(entry, Oracle(exchange, self._calls), frame))
         text, arrays = _EXTENSIONS[name](result, frame.arrays[3:])
         return pack(_wire.OK, text, *arrays)
 
@@ -135,15 +146,15 @@ class Session:
         del setup
         is_seeded = seed_was_read or kept_setup() is not None
 
-        def is_overridden(method: str) -> bool:
-            return getattr(type(problem), method, None) is not getattr(Problem, method, None)
-
-        calls = [kind.code for kind in self._calls.by_code if is_overridden(kind.name)]
+        methods = {name for name in self._calls.by_name if _overrides(problem, name)}
+        # Either name alone may belong to a helper method that has another meaning.
+        if not methods >= _BOUNDED_SET:
+            methods -= _BOUNDED_SET
         facts = {
-            "abilities": sum(1 << call for call in calls),
+            "abilities": sum(1 << self._calls.by_name[name].code for name in methods),
             "convex": problem.mu is not None,
             "seeded": is_seeded,
-            "has_lower_bound": is_overridden("lower_bound"),
+            "has_lower_bound": _overrides(problem, "lower_bound"),
             "notes": [str(note) for note in problem.notes],
         }
         start = _shaped("start", problem.start, (np.size(problem.start),))
@@ -153,9 +164,14 @@ class Session:
 
     def _evaluate(self, frame: Frame) -> bytes:
         kind, (x, d, step) = self._calls.by_code[frame.tag - _wire.FIRST_CALL], frame.arrays
-        more = {"Point": (), "PointAndDirection": (d,), "PointAndStep": (float(step[0]),)}
+        arguments = {
+            "Nothing": (),
+            "Point": (x,),
+            "PointAndDirection": (x, d),
+            "PointAndStep": (x, float(step[0])),
+        }
         name, n = kind.name, len(x)
-        found = getattr(self._built(), name)(x, *more[kind.input])
+        found = getattr(self._built(), name)(*arguments[kind.input])
 
         shape: tuple[int, ...]
         if kind.output == "Number":
@@ -167,6 +183,16 @@ class Session:
         else:
             value, output, shape = 0.0, found, (n, n) if kind.output == "Matrix" else (n,)
         return pack(_wire.OK, "", _shaped(name, value, ()), _shaped(name, output, shape))
+
+    def _row_gradient(self, frame: Frame) -> bytes:
+        rows, x = frame.arrays
+        found = self._built().row_gradient(int(rows[0]), x)
+        return pack(_wire.OK, "", _shaped("row_gradient", found, (len(x),)))
+
+    def _batch_gradient(self, frame: Frame) -> bytes:
+        rows, x = frame.arrays
+        found = self._built().batch_gradient(rows.astype(np.intp), x)
+        return pack(_wire.OK, "", _shaped("batch_gradient", found, (len(x),)))
 
     def _minimum(self, _frame: Frame) -> bytes:
         found = self._built().minimum()

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import numpy.typing as npt
 
 from ._wire import Vector
@@ -32,15 +33,30 @@ class Theorem:
     """Whether the energy is measured from the last iterate of the budget instead of x*."""
     accuracy: float = 0.0
     """The relative error of the iterates, in addition to rounding error."""
+    row_smoothness: float | None = None
+    """An upper bound on the L_i of a finite sum that the theorem assumes, with convex rows."""
+    row_mu: float | None = None
+    """A strong convexity constant that the theorem assumes of every row of a finite sum."""
 
 
 @dataclass(frozen=True)
 class Bound:
-    """The bound start_distance |x0 - x*|^2 + start_gap (f(x0) - f*) + travel |x0 - x|^2."""
+    """The bound start_distance |x0 - x*|^2 + start_gap (f(x0) - f*) + travel |x0 - x|^2.
+
+    `constant` and `noise` add two more terms.
+    """
 
     start_distance: float = 0.0
     start_gap: float = 0.0
     travel: float = 0.0
+    constant: float = 0.0
+    """A term that the algorithm computes itself, for example from a diameter."""
+    noise: float = 0.0
+    """The weight of the variance of the rows' gradients at x*."""
+    at: Vector | None = None
+    """The point x that the bound is about, such as an average. By default it is the iterate."""
+    in_expectation: bool = False
+    """Whether it bounds the mean over the algorithm's random choices."""
 
 
 @dataclass(frozen=True)
@@ -69,14 +85,31 @@ class Claim:
     """The time in the continuous-time model that corresponds to the iterate."""
     broken: str = ""
     """Describes a step of the proof that the algorithm checked and found to be false."""
+    squared_distance: Bound | None = None
+    """A bound on |x - x*|^2."""
+
+
+def encode_row_premises(theorem: Theorem) -> tuple[float, ...]:
+    if theorem.row_smoothness is None and theorem.row_mu is None:
+        return ()
+    smoothness = math.inf if theorem.row_smoothness is None else theorem.row_smoothness
+    return smoothness, theorem.row_mu or 0.0
+
+
+def _encode_bound(bound: Bound | None) -> npt.ArrayLike:
+    if not bound:
+        return ()
+    weights = (bound.start_distance, bound.start_gap, bound.travel, bound.constant, bound.noise)
+    numbers = (*weights, bool(bound.in_expectation), bound.at is not None)
+    return numbers if bound.at is None else np.append(numbers, bound.at)
 
 
 def encode(claim: Claim | None) -> list[npt.ArrayLike]:
     if claim is None:
         return []
     arrays: list[npt.ArrayLike] = [() if claim.time is None else claim.time]
-    for bound in (claim.gap, claim.squared_gradient):
-        arrays.append((bound.start_distance, bound.start_gap, bound.travel) if bound else ())
+    for bound in (claim.gap, claim.squared_gradient, claim.squared_distance):
+        arrays.append(_encode_bound(bound))
     energy = claim.energy
     if energy is None:
         return [*arrays, ()]

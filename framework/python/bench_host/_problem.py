@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from ._params import Entry, Param, Setup
+from ._rows import FiniteSum, Indices
 from ._wire import Vector
 from .data import Data
 
@@ -79,8 +80,39 @@ class Problem:
         raise NotImplementedError
 
     def penalty(self, x: Vector) -> float:
-        """Return g(x)."""
-        raise NotImplementedError("a problem with a `prox` needs a `penalty` method")
+        """Return g(x). A constraint is 0 if x is feasible up to rounding, or else infinite."""
+        raise NotImplementedError(
+            "a problem with a `prox` or a `linear_oracle` needs a `penalty` method"
+        )
+
+    def linear_oracle(self, c: Vector) -> Vector:
+        """Return a feasible u that minimises c . u. The term g must be a bounded set.
+
+        It is offered to algorithms only if you define `diameter` too.
+        """
+        raise NotImplementedError
+
+    def diameter(self) -> float:
+        """Return an upper bound on the distance between two feasible points."""
+        raise NotImplementedError
+
+    def finite_sum(self) -> FiniteSum | None:
+        """Describe f as a mean over rows, if it is one. Then define `row_gradient` too."""
+        return None
+
+    def row_gradient(self, row: int, x: Vector) -> Vector:
+        """Return the gradient of one row, without the ridge term of the `FiniteSum`.
+
+        If the sum is sparse, x and the result have only the coordinates of the row's support.
+        """
+        raise NotImplementedError("a problem with a `finite_sum` needs a `row_gradient` method")
+
+    def batch_gradient(self, rows: Indices, x: Vector) -> Vector:
+        """Return the mean gradient of the rows, without the ridge term, in all the coordinates.
+
+        If you do not define it, the host adds up single rows.
+        """
+        raise NotImplementedError
 
     def minimum(self) -> Optimum | str | None:
         """Return the minimum, or the reason why there is none.

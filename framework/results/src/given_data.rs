@@ -9,6 +9,7 @@ impl Cell {
         self.record.given_data = Some(is_given);
         if is_given {
             (self.record.gradient_calls, self.record.oracle_calls) = (None, None);
+            self.record.row_calls = None;
         }
         for sample in &mut self.samples {
             sample.given_data = Some(is_given);

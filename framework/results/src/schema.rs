@@ -111,6 +111,14 @@ row! {
         pub ended_by: Option<EndedBy>,
         /// Whether the algorithm was given the problem's data. It then has no call counts.
         pub given_data: Option<bool>,
+        /// The total number of gradients of single rows.
+        pub row_calls: Option<u64>,
+        /// The number of rows, if the algorithm was given them.
+        pub rows: Option<u64>,
+        /// Whether the algorithm's steps depend on `budget`, and another budget stopped it earlier.
+        pub cut_short: Option<bool>,
+        /// Whether the algorithm was given f*.
+        pub given_f_star: Option<bool>,
     }
 }
 
@@ -147,7 +155,8 @@ macro_rules! define_sample {
                     pub $column: u64,
                 )?)*
                 /// The number of calls of f and its derivatives. A Hessian counts as `dimension`
-                /// calls, and any other such call counts as one. Prox calls are not counted.
+                /// calls, and any other such call counts as one. So do the gradients of m rows, rounded
+                /// up. Calls of the prox and of the linear oracle are not counted.
                 pub oracle_calls: u64,
                 /// The first coordinate, on a problem in two dimensions.
                 pub x1: Option<f64>,
@@ -156,11 +165,19 @@ macro_rules! define_sample {
                 /// Whether the algorithm was given the problem's data. Its call counts are then zero
                 /// here, and null in the stored tables and the exports.
                 pub given_data: Option<bool>,
+                /// The gradients of single rows so far, including those in batches.
+                pub row_calls: u64,
+                /// The theorem's bound on `distance`.
+                pub distance_bound: Option<f64>,
+                /// The gap at the point that the theorem is about, if that is not the iterate.
+                pub other_gap: Option<f64>,
+                /// The theorem's bound on `other_gap`.
+                pub other_gap_bound: Option<f64>,
             }
         }
 
         /// The columns that count oracle calls.
-        pub const CALL_COLUMNS: &[&str] = &[$($(stringify!($column),)?)* "oracle_calls"];
+        pub const CALL_COLUMNS: &[&str] = &[$($(stringify!($column),)?)* "oracle_calls", "row_calls"];
 
         impl Sample {
             /// Returns whether the call counts measure the algorithm's work.
@@ -170,7 +187,7 @@ macro_rules! define_sample {
 
             pub(crate) fn clear_call_counts(&mut self) {
                 $($(self.$column = 0;)?)*
-                self.oracle_calls = 0;
+                (self.oracle_calls, self.row_calls) = (0, 0);
             }
 
             /// Returns the count in this call's column, or 0 if the call has no column.
@@ -295,6 +312,8 @@ keyword! {
         None = "none",
         /// At least one comparison of finite numbers was made, and all agreed with the theorem.
         Held = "held",
+        /// The theorem is about a mean over random runs, and this run does not refute it.
+        Consistent = "consistent",
         /// The theorem does not cover this problem or these parameters.
         PremisesUnmet = "premises-unmet",
         /// A sample violated the theorem by more than rounding error can explain.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use bench_host_abi::StoredClaim;
 use bench_host_abi::data::{ClockRef, Sampling, TimedIterate};
 
+use crate::oracle::host_is_too_old;
 use crate::{Claim, Error, Info, Kernel, Oracle, Result, Task, Theorem, Vector};
 
 /// An algorithm that is written as a single step. The SDK runs the loop and reports the iterates.
@@ -117,7 +118,16 @@ impl<'a> Run<'a> {
     /// before reporting the first iterate.
     pub fn certify(&self, theorem: &Theorem, start: &Claim) -> Result<()> {
         self.unobserved_claim.replace(Some(StoredClaim::default()));
-        self.oracle.host.certify(&theorem.0, &start.0).into_result().map_err(Error)
+        let outcome = match &self.oracle.services {
+            Some(services) => {
+                services.certify(&theorem.basic, &theorem.rows.clone().into(), &start.0)
+            }
+            None => {
+                let start = start.0.to_basic().ok_or_else(host_is_too_old)?;
+                self.oracle.host.certify(&theorem.basic, &start)
+            }
+        };
+        outcome.into_result().map_err(Error)
     }
 
     /// Reports that one iteration has finished, with `x` as the new iterate.
@@ -187,6 +197,13 @@ impl<'a> Run<'a> {
     }
 
     fn observe(&self, x: &[f64], claim: &Claim) -> Result<()> {
-        self.oracle.host.observe(x.into(), &claim.0).into_result().map_err(Error)
+        let outcome = match &self.oracle.services {
+            Some(services) => services.observe(x.into(), &claim.0),
+            None => {
+                let claim = claim.0.to_basic().ok_or_else(host_is_too_old)?;
+                self.oracle.host.observe(x.into(), &claim)
+            }
+        };
+        outcome.into_result().map_err(Error)
     }
 }

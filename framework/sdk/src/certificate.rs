@@ -2,8 +2,10 @@
 //! has access to x*.
 
 use abi_stable::std_types::{RSome, RVec};
+use bench_host_abi::claims::FullClaim;
 use bench_host_abi::{self as abi, Anchor, Class, Mirror, Term};
 
+use crate::BoundAt;
 use crate::class::{set_lipschitz, set_mu};
 
 /// A convergence guarantee for convex functions, with its premises.
@@ -18,19 +20,24 @@ use crate::class::{set_lipschitz, set_mu};
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Theorem(pub(crate) abi::Theorem);
+pub struct Theorem {
+    pub(crate) basic: abi::Theorem,
+    /// The class that the theorem assumes of every row of a finite sum.
+    pub(crate) rows: Option<Class>,
+}
 
 impl Theorem {
     /// Creates a theorem whose only premise is that f is convex. The report shows `statement`.
     pub fn new(statement: &str) -> Self {
-        Self(abi::Theorem {
+        let basic = abi::Theorem {
             statement: statement.into(),
             premises: Class { convex: true, ..Class::default() },
             unmet: RVec::new(),
             mirror: Mirror { order: 2, centre: RVec::new() },
             anchor: Anchor::MINIMISER,
             accuracy: 0.0,
-        })
+        };
+        Self { basic, rows: None }
     }
 
     /// Adds the premise that the problem's L is at most `l`. For example, write the step size
@@ -45,7 +52,7 @@ impl Theorem {
     /// # Panics
     /// Panics if `order` is 0.
     pub fn smooth_of_order(mut self, order: u32, l: f64) -> Self {
-        set_lipschitz(&mut self.0.premises, order, l);
+        set_lipschitz(&mut self.basic.premises, order, l);
         self
     }
 
@@ -60,15 +67,31 @@ impl Theorem {
     /// # Panics
     /// Panics if `order` is less than 2.
     pub fn uniformly_convex(mut self, order: u32, mu: f64) -> Self {
-        set_mu(&mut self.0.premises, order, mu);
+        set_mu(&mut self.basic.premises, order, mu);
         self
+    }
+
+    /// Adds the premise that every row f_i of a finite sum is convex, with L_i at most `l`.
+    pub fn rows_smooth(mut self, l: f64) -> Self {
+        set_lipschitz(self.row_premises(), 1, l);
+        self
+    }
+
+    /// Adds the premise that every row f_i of a finite sum is `mu`-strongly convex.
+    pub fn rows_strongly_convex(mut self, mu: f64) -> Self {
+        set_mu(self.row_premises(), 2, mu);
+        self
+    }
+
+    fn row_premises(&mut self) -> &mut Class {
+        self.rows.get_or_insert_with(|| Class { convex: true, ..Class::default() })
     }
 
     /// Adds a premise that the algorithm evaluates itself. If `holds` is false, the theorem is not
     /// checked, and the report shows `otherwise` as the reason.
     pub fn provided(mut self, holds: bool, otherwise: &str) -> Self {
         if !holds {
-            self.0.unmet.push(otherwise.into());
+            self.basic.unmet.push(otherwise.into());
         }
         self
     }
@@ -76,21 +99,21 @@ impl Theorem {
     /// Sets the mirror map h that defines the Bregman divergences in the energy to
     /// h(x) = 2^(p-2)/p |x - centre|^p, where p is `order`. The default is h(x) = |x|²/2.
     pub fn mirror(mut self, order: u32, centre: &[f64]) -> Self {
-        self.0.mirror = Mirror { order, centre: centre.into() };
+        self.basic.mirror = Mirror { order, centre: centre.into() };
         self
     }
 
     /// Replaces x* in the energy with the iterate at the end of the iteration budget. The host then
     /// checks the energy at the end of the run.
     pub fn anchored_at_last_iterate(mut self) -> Self {
-        self.0.anchor = Anchor::LAST_ITERATE;
+        self.basic.anchor = Anchor::LAST_ITERATE;
         self
     }
 
     /// Declares that the iterates may have this relative error in addition to rounding error. Use
     /// it for the tolerance of an ODE integrator. It may be at most 0.1.
     pub fn accuracy(mut self, relative_error: f64) -> Self {
-        self.0.accuracy = relative_error;
+        self.basic.accuracy = relative_error;
         self
     }
 }
@@ -98,7 +121,7 @@ impl Theorem {
 /// The inequalities that a [`Theorem`] asserts for one iterate.
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Claim<'a>(pub(crate) abi::Claim<'a>);
+pub struct Claim<'a>(pub(crate) FullClaim<'a>);
 
 impl<'a> Claim<'a> {
     /// Creates an empty claim, which asserts nothing.
@@ -120,14 +143,20 @@ impl<'a> Claim<'a> {
     }
 
     /// Claims that the gap f(x) - f* is at most `bound`.
-    pub fn gap(mut self, bound: Bound) -> Self {
-        self.0.gap = RSome(bound.0);
+    pub fn gap(mut self, bound: impl Into<BoundAt<'a>>) -> Self {
+        self.0.gap = RSome(bound.into().0);
         self
     }
 
     /// Claims that the squared norm of the gradient is at most `bound`.
-    pub fn squared_gradient(mut self, bound: Bound) -> Self {
-        self.0.gradient = RSome(bound.0);
+    pub fn squared_gradient(mut self, bound: impl Into<BoundAt<'a>>) -> Self {
+        self.0.gradient = RSome(bound.into().0);
+        self
+    }
+
+    /// Claims that |x - x*|² is at most `bound`.
+    pub fn squared_distance(mut self, bound: impl Into<BoundAt<'a>>) -> Self {
+        self.0.distance = RSome(bound.into().0);
         self
     }
 
@@ -164,39 +193,5 @@ impl<'a> Energy<'a> {
     pub fn times_exp(mut self, exponent: f64) -> Self {
         self.0.log_scale += exponent;
         self
-    }
-}
-
-/// An upper bound that is expressed in terms of the start point x0. Use `+` to add bounds.
-#[derive(Clone, Copy, Debug)]
-#[must_use]
-pub struct Bound(abi::Bound);
-
-impl Bound {
-    /// Creates the bound `weight` · |x0 - x*|².
-    pub fn start_distance(weight: f64) -> Self {
-        Self(abi::Bound { distance: weight, ..Default::default() })
-    }
-
-    /// Creates the bound `weight` · (f(x0) - f*).
-    pub fn start_gap(weight: f64) -> Self {
-        Self(abi::Bound { gap: weight, ..Default::default() })
-    }
-
-    /// Creates the bound `weight` · |x0 - x|², where x is the current iterate.
-    pub fn travel(weight: f64) -> Self {
-        Self(abi::Bound { travel: weight, ..Default::default() })
-    }
-}
-
-impl std::ops::Add for Bound {
-    type Output = Self;
-
-    fn add(self, Self(other): Self) -> Self {
-        Self(abi::Bound {
-            distance: self.0.distance + other.distance,
-            gap: self.0.gap + other.gap,
-            travel: self.0.travel + other.travel,
-        })
     }
 }

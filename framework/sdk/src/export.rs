@@ -1,25 +1,19 @@
 //! Adapts the SDK's traits to the ABI. Only [`export!`](crate::export!) should use this module.
 
-use std::panic::{self, AssertUnwindSafe};
-
 pub use abi_stable::library::LibHeader;
 use abi_stable::library::{CheckTypeLayout, RootModuleResult};
 use abi_stable::prefix_type::PrefixTypeTrait;
-use abi_stable::sabi_trait::TD_CanDowncast;
-use abi_stable::std_types::{
-    RErr, RNone, ROk, ROption, RResult, RSlice, RSome, RStr, RString, RVec,
-};
-use bench_host_abi::data::{
-    self, ClockRef, SolverModule, SolverModuleRef, SourceModule, SourceModuleRef,
-};
+use abi_stable::std_types::{RNone, ROk, ROption, RSlice, RStr, RVec};
+use bench_host_abi::data::{self, ClockRef, SolverModule, SolverModuleRef};
 use bench_host_abi::kernel::{self, KernelModule, KernelModuleRef, KernelSamples, Times};
-use bench_host_abi::{self as abi, Call, HostRef, Library, LibraryRef, Outcome, Query};
+use bench_host_abi::services::{self, Context, Runner, ServicesModule, ServicesModuleRef};
+use bench_host_abi::{self as abi, HostRef, Library, LibraryRef, Outcome};
 use bench_host_abi::{AlgorithmEntry, ProblemEntry};
 
 use crate::data::Data;
-use crate::{
-    Algorithm, Error, Kernel, Minimum, Objective, Oracle, Problem, Result, Run, Setup, Task,
-};
+use crate::export_problem::build;
+use crate::guard::{guard, record_panic_locations};
+use crate::{Ability, Algorithm, Error, Kernel, Oracle, Problem, Result, Rows, Run, Task};
 
 /// Exports the listed algorithms and problems, which makes this `cdylib` a plugin library.
 ///
@@ -78,7 +72,7 @@ pub trait Contents {
 /// The id of an extension, and the header of its module.
 pub type Extension = (&'static str, LibHeader);
 /// Every extension that a library offers.
-pub type Extensions = [Extension; 2];
+pub type Extensions = [Extension; 3];
 
 type KernelFn = fn(&Task) -> Result<Option<Kernel>>;
 type RunFn = fn(&Task, &Run) -> Result<crate::Vector>;
@@ -92,6 +86,8 @@ pub struct List {
     kernels: Vec<KernelFn>,
     /// The function that runs each algorithm, in the same order.
     runs: Vec<RunFn>,
+    /// The same for a host that has the extension `services/1`.
+    runners: Vec<Runner>,
 }
 
 impl List {
@@ -113,6 +109,7 @@ impl List {
         self.algorithms.push(AlgorithmEntry { info, needs, handles, run: run::<A> });
         self.kernels.push(A::differential_kernel);
         self.runs.push(A::run);
+        self.runners.push(Runner { run: run_with_services::<A> });
     }
 
     /// Adds a problem.
@@ -169,6 +166,13 @@ pub const fn extensions<C: Contents>() -> Extensions {
                     CheckTypeLayout::Yes,
                 ),
             ),
+            (
+                services::ID,
+                LibHeader::from_constructor::<ServicesModuleRef>(
+                    services_module::<C>,
+                    CheckTypeLayout::Yes,
+                ),
+            ),
         ]
     }
 }
@@ -208,10 +212,8 @@ extern "C" fn solver_module<C: Contents>() -> RootModuleResult {
             let list = List::of::<C>().into_result().map_err(Error)?;
             let index = list.position(algorithm);
             let index = index.ok_or_else(|| Error::failed("the library has no such algorithm"))?;
-            let (data, run) = (Data::from_abi(data), Run::new(Oracle { host }, Some(clock)));
-            run.reset_clock()?;
-            let last = list.runs[index](&Task::new(task).with_data(&data), &run)?;
-            run.finish(&last)
+            let oracle = Oracle { host, services: None };
+            execute(list.runs[index], Task::new(task), oracle, Some((data, clock)))
         })
     }
     // SAFETY: this only erases the type, which the host restores after checking the layout.
@@ -219,108 +221,53 @@ extern "C" fn solver_module<C: Contents>() -> RootModuleResult {
 }
 
 #[expect(unsafe_code)]
-// SAFETY: `source_module` returns the type that the header declares.
-static SOURCE_HEADER: LibHeader =
-    unsafe { LibHeader::from_constructor::<SourceModuleRef>(source_module, CheckTypeLayout::Yes) };
-
-#[expect(unsafe_code)]
-extern "C" fn source_module() -> RootModuleResult {
-    extern "C" fn offer(objective: &abi::ObjectiveBox) -> Outcome<ROption<data::Data>> {
-        guard(|| {
-            let Ok(GuardedObjective(objective)) = objective.obj.downcast_as() else {
-                return Ok(RNone);
-            };
-            Ok(objective.offer_data()?.map(Data::into_abi).into())
-        })
+extern "C" fn services_module<C: Contents>() -> RootModuleResult {
+    extern "C" fn runner<C: Contents>(algorithm: RStr<'_>) -> Outcome<ROption<Runner>> {
+        List::of::<C>().map(|list| list.position(algorithm).map(|index| list.runners[index]).into())
     }
     // SAFETY: this only erases the type, which the host restores after checking the layout.
-    ROk(unsafe { SourceModule { offer }.leak_into_prefix().0.cast() })
+    ROk(unsafe { ServicesModule { runner: runner::<C> }.leak_into_prefix().0.cast() })
 }
 
 extern "C" fn run<A: Algorithm>(task: abi::Task<'_>, host: HostRef<'_>) -> Outcome<()> {
+    guard(|| execute(A::run, Task::new(task), Oracle { host, services: None }, None))
+}
+
+extern "C" fn run_with_services<A: Algorithm>(context: Context<'_>) -> Outcome<()> {
+    let Context { task, host, services, finite_sum, minimum, data, clock } = context;
     guard(|| {
-        let run = Run::new(Oracle { host }, None);
-        let last = A::run(&Task::new(task), &run)?;
-        run.finish(&last)
+        let mut task = Task::new(task);
+        (task.rows, task.minimum) = (finite_sum.into_option().map(Rows), minimum.into());
+        let oracle = Oracle { host, services: Some(services) };
+        execute(A::run, task, oracle, data.into_option().zip(clock.into_option()))
     })
 }
 
-extern "C" fn build<P: Problem>(setup: abi::Setup<'_>) -> Outcome<abi::Instance> {
-    guard(|| {
-        let setup = Setup::new(setup);
-        let crate::Instance { objective, facts, notes } = P::build(&setup)?;
-        Ok(abi::Instance {
-            objective: abi::Objective_TO::from_value(GuardedObjective(objective), TD_CanDowncast),
-            facts,
-            notes: notes.into(),
-            seeded: setup.seed_was_read(),
-        })
-    })
-}
-
-/// Adapts an objective to the ABI, and converts its panics into failures.
-struct GuardedObjective(Box<dyn Objective>);
-
-impl abi::Objective for GuardedObjective {
-    fn evaluate(&mut self, query: &mut Query<'_>) -> Outcome<f64> {
-        let (f, x, d, out) = (&mut self.0, &*query.point, &*query.direction, &mut *query.output);
-        let no_value = |()| 0.0;
-        guard(|| match query.call {
-            Call::VALUE => f.value(x),
-            Call::GRADIENT => f.gradient(x, out).map(no_value),
-            Call::VALUE_GRADIENT => f.value_gradient(x, out),
-            Call::HESSIAN => f.hessian(x, out).map(no_value),
-            Call::HESSIAN_VECTOR => f.hessian_vector(x, d, out).map(no_value),
-            Call::THIRD => f.third(x, d, out).map(no_value),
-            Call::PROX => f.prox(x, query.step, out).map(no_value),
-            Call::PENALTY => f.penalty(x),
-            Call(code) => Err(Error::failed(format!("the problem has no oracle of kind {code}"))),
-        })
+/// Runs an algorithm, and passes its last iterate to the host.
+fn execute<'a>(
+    algorithm: RunFn,
+    task: Task<'_>,
+    oracle: Oracle<'a>,
+    given: Option<(&data::Data, ClockRef<'a>)>,
+) -> Result<()> {
+    let (data, clock) = given.map(|(data, clock)| (Data::from_abi(data), clock)).unzip();
+    let mut task = task;
+    task.data = data.as_ref();
+    if task.offers(Ability::LinearOracle) {
+        task.diameter = Some(oracle.diameter()?);
     }
 
-    fn optimum(&mut self) -> Outcome<ROption<RResult<abi::Optimum, RString>>> {
-        guard(|| {
-            Ok(match self.0.minimum()? {
-                Minimum::Found(optimum) => RSome(ROk(optimum.0)),
-                Minimum::Unknown(reason) => RSome(RErr(reason.into())),
-                Minimum::NotSought => RNone,
-            })
-        })
+    let run = Run::new(oracle, clock);
+    if data.is_some() {
+        run.reset_clock()?;
     }
-
-    fn lower_bound(&self, gradient_calls: u64) -> Outcome<ROption<f64>> {
-        guard(|| Ok(self.0.lower_bound(gradient_calls).into()))
+    let last = algorithm(&task, &run);
+    if let Some(services) = &run.oracle().services
+        && task.is_fixed.get()
+    {
+        services.note_fixed_iterations();
     }
-
-    fn extension(&self, id: RStr<'_>) -> ROption<&'static LibHeader> {
-        (id == data::ID).then_some(&SOURCE_HEADER).into()
-    }
-}
-
-thread_local! {
-    static PANIC_LOCATION: std::cell::Cell<Option<String>> = const { std::cell::Cell::new(None) };
-}
-
-/// Installs a panic hook that records where each panic happened. Every library has its own copy of
-/// `std`, so the hook does not affect other libraries.
-fn record_panic_locations() {
-    let previous_hook = panic::take_hook();
-    panic::set_hook(Box::new(move |info| {
-        PANIC_LOCATION.set(info.location().map(ToString::to_string));
-        previous_hook(info);
-    }));
-}
-
-/// Runs `call` and converts a panic into a failure, because a panic must not unwind into the host.
-#[inline]
-fn guard<T>(call: impl FnOnce() -> Result<T>) -> Outcome<T> {
-    let result = panic::catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|payload| {
-        let owned = payload.downcast_ref::<String>().map(String::as_str);
-        let message = owned.or(payload.downcast_ref::<&str>().copied()).unwrap_or("no message");
-        let location = PANIC_LOCATION.take().map(|at| format!(" at {at}")).unwrap_or_default();
-        Err(Error::failed(format!("panicked{location}: {message}")))
-    });
-    result.map_err(|error| error.0).into()
+    run.finish(&last?)
 }
 
 #[cfg(test)]

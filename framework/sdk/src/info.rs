@@ -16,6 +16,11 @@ pub enum Ability {
     Third,
     /// A non-smooth term g, with its value and its prox.
     Prox,
+    /// A bounded feasible set, with its linear oracle and its diameter.
+    LinearOracle,
+    /// Gradients of the rows of a finite sum. A problem offers them by implementing
+    /// [`Objective::finite_sum`](crate::Objective::finite_sum).
+    Rows,
 }
 
 impl Ability {
@@ -25,6 +30,8 @@ impl Ability {
             Self::HessianVector => Call::HESSIAN_VECTOR,
             Self::Third => Call::THIRD,
             Self::Prox => Call::PROX,
+            Self::LinearOracle => Call::LINEAR_ORACLE,
+            Self::Rows => abi::rows::NEED,
         }
     }
 }
@@ -79,6 +86,13 @@ impl Info {
     /// then has no call counts, and is ranked by seconds.
     pub fn needs_data(mut self) -> Self {
         self.needs = self.needs.with(abi::data::NEED);
+        self
+    }
+
+    /// Declares that the algorithm reads f*, through [`Task::minimum`](crate::Task::minimum). The
+    /// host skips problems whose f* is unknown, and the report says that the algorithm was given it.
+    pub fn needs_minimum(mut self) -> Self {
+        self.needs = self.needs.with(abi::services::NEED_MINIMUM);
         self
     }
 

@@ -42,36 +42,42 @@
 //! ```
 
 mod algorithm;
+mod bound;
 mod certificate;
 mod class;
 pub mod data;
 mod error;
 #[doc(hidden)]
 pub mod export;
+mod export_problem;
+mod guard;
 mod info;
 mod kernel;
 mod oracle;
 mod param;
 mod problem;
+mod rows;
 mod task;
 mod vector;
 
 pub use algorithm::{Algorithm, Method, Run};
-pub use certificate::{Bound, Claim, Energy, Theorem};
+pub use bound::{Bound, BoundAt};
+pub use certificate::{Claim, Energy, Theorem};
 pub use error::{Error, Result};
 pub use info::{Ability, Info};
 pub use kernel::Kernel;
 pub use oracle::Oracle;
 pub use param::{Param, Setup};
 pub use problem::{Instance, Minimum, Objective, Optimum, Problem};
+pub use rows::{FiniteSum, Rows, SeparableTerm};
 pub use task::Task;
 pub use vector::{Vector, VectorOps};
 
 /// The types, traits and macro that most plugins need.
 pub mod prelude {
     pub use crate::{
-        Ability, Algorithm, Bound, Claim, Energy, Error, Info, Instance, Kernel, Method, Minimum,
-        Objective, Optimum, Oracle, Param, Problem, Result, Run, Setup, Task, Theorem, Vector,
-        VectorOps, export,
+        Ability, Algorithm, Bound, Claim, Energy, Error, FiniteSum, Info, Instance, Kernel, Method,
+        Minimum, Objective, Optimum, Oracle, Param, Problem, Result, Run, Setup, Task, Theorem,
+        Vector, VectorOps, export,
     };
 }

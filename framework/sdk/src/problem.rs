@@ -4,7 +4,7 @@ use bench_host_abi::{Abilities, Class, Facts, Note};
 
 use crate::class::{set_lipschitz, set_mu};
 use crate::data::Data;
-use crate::{Ability, Error, Info, Result, Setup, Vector};
+use crate::{Ability, Error, FiniteSum, Info, Result, Setup, Vector};
 
 /// A family of problems, with one [`Instance`] for each choice of parameter values.
 pub trait Problem {
@@ -19,7 +19,7 @@ pub trait Problem {
 /// The objective F = f + g, where f is smooth and g is an optional non-smooth term.
 ///
 /// A method that takes `out` must overwrite every entry of it. If you implement `hessian`,
-/// `hessian_vector`, `third` or `prox`, also declare the matching [`Ability`] with
+/// `hessian_vector`, `third`, `prox` or `linear_oracle`, also declare the matching [`Ability`] with
 /// [`Instance::offers`].
 #[expect(unused_variables, reason = "the defaults keep their names, for the documentation")]
 pub trait Objective: 'static {
@@ -57,9 +57,41 @@ pub trait Objective: 'static {
         Err(not_implemented("prox"))
     }
 
-    /// Returns the non-smooth term g(x). Implement this method if you implement `prox`.
+    /// Returns the non-smooth term g(x). Implement this method if you implement `prox` or
+    /// `linear_oracle`. For a constraint it is 0 where `x` is feasible up to rounding, and otherwise
+    /// infinite.
     fn penalty(&mut self, x: &[f64]) -> Result<f64> {
         Err(not_implemented("penalty"))
+    }
+
+    /// Writes a feasible point u that minimises `c` · u to `out`. The term g must be the constraint
+    /// to a bounded set, and nothing else.
+    fn linear_oracle(&mut self, c: &[f64], out: &mut [f64]) -> Result<()> {
+        Err(not_implemented("linear_oracle"))
+    }
+
+    /// Returns an upper bound on the distance between two feasible points. Implement this method if
+    /// you implement `linear_oracle`.
+    fn diameter(&mut self) -> Result<f64> {
+        Err(not_implemented("diameter"))
+    }
+
+    /// Describes f as a mean over rows, if it is one. This does not count towards any algorithm's
+    /// time.
+    fn finite_sum(&mut self) -> Result<Option<FiniteSum>> {
+        Ok(None)
+    }
+
+    /// Writes the gradient of one row of the [`FiniteSum`] to `out`, without its ridge term. If the
+    /// sum is sparse, `x` and `out` have an entry only for each coordinate of the row's support.
+    fn row_gradient(&mut self, row: usize, x: &[f64], out: &mut [f64]) -> Result<()> {
+        Err(not_implemented("row_gradient"))
+    }
+
+    /// Writes the mean of the gradients of `rows` to `out`, without the ridge term. `x` and `out`
+    /// have all the coordinates. Without [`FiniteSum::with_batches`], the host adds up single rows.
+    fn batch_gradient(&mut self, rows: &[usize], x: &[f64], out: &mut [f64]) -> Result<()> {
+        Err(not_implemented("batch_gradient"))
     }
 
     /// Returns the minimum of F, from a closed form or a reference solve. This does not count

@@ -1,11 +1,12 @@
 //! The inputs of an algorithm, and the parameters that most methods share.
 
+use std::cell::Cell;
 use std::ops::Deref;
 
 use bench_host_abi::{self as abi, Facts};
 
 use crate::data::Data;
-use crate::{Ability, Error, Info, Param, Result, Setup, Vector};
+use crate::{Ability, Error, Info, Param, Result, Rows, Setup, Vector};
 
 const STEP: Param<f64> =
     Param::real("step", "The step size s").above(0.0).excludes(&["step_scale"]);
@@ -42,17 +43,50 @@ pub struct Task<'a> {
     setup: Setup<'a>,
     facts: &'a Facts,
     iterations: u64,
-    data: Option<&'a Data>,
+    pub(crate) data: Option<&'a Data>,
+    pub(crate) rows: Option<Rows<'a>>,
+    pub(crate) minimum: Option<f64>,
+    pub(crate) diameter: Option<f64>,
+    /// Whether [`Task::fixed_iterations`] has been called.
+    pub(crate) is_fixed: Cell<bool>,
 }
 
 impl<'a> Task<'a> {
     pub(crate) fn new(task: abi::Task<'a>) -> Self {
         let abi::Task { setup, facts, iterations } = task;
-        Self { setup: Setup::new(setup), facts, iterations, data: None }
+        let (data, rows, minimum, diameter, is_fixed) = Default::default();
+        Self {
+            setup: Setup::new(setup),
+            facts,
+            iterations,
+            data,
+            rows,
+            minimum,
+            diameter,
+            is_fixed,
+        }
     }
 
-    pub(crate) fn with_data(self, data: &'a Data) -> Self {
-        Self { data: Some(data), ..self }
+    /// Returns the rows of a finite sum, for an algorithm that needs or handles [`Ability::Rows`].
+    /// If there are none, this returns an error that marks the cell as skipped.
+    pub fn rows(&self) -> Result<Rows<'a>> {
+        self.rows.ok_or_else(|| {
+            Error::skipped("it reads rows that it was not given; it must need `Ability::Rows`")
+        })
+    }
+
+    /// Returns f*, for an algorithm that declares [`Info::needs_minimum`]. Any other algorithm gets
+    /// an error that marks the cell as skipped.
+    pub fn minimum(&self) -> Result<f64> {
+        self.minimum.ok_or_else(|| {
+            Error::skipped("it reads f*, which it was not given; see `Info::needs_minimum`")
+        })
+    }
+
+    /// Returns an upper bound on the diameter of the feasible set. If the problem does not offer
+    /// [`Ability::LinearOracle`], this returns an error that marks the cell as skipped.
+    pub fn diameter(&self) -> Result<f64> {
+        self.diameter.ok_or_else(|| Error::skipped("the problem has no bounded feasible set"))
     }
 
     /// Returns the problem's data and form, for an algorithm that declares [`Info::needs_data`].
@@ -93,6 +127,7 @@ impl<'a> Task<'a> {
                 "it must know its number of iterations; add `--iterations`",
             ));
         }
+        self.is_fixed.set(true);
         Ok(self.iterations)
     }
 

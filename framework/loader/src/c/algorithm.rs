@@ -1,37 +1,41 @@
 //! Runs a C algorithm, and answers its calls to the host.
 
 use std::ffi::c_int;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::ptr::slice_from_raw_parts_mut;
+use std::sync::Mutex;
 
-use bench_host_abi::{Bound, Call, Claim, Energy, HostRef, Outcome, Query, Task, Term, c};
+use abi_stable::std_types::RNone;
+use bench_host_abi::services::Context;
+use bench_host_abi::{Call, Outcome, Query, Task, c};
 
-use super::convert::{outcome, slice, text, with_setup};
-use crate::flat::{self, FlatTheorem};
-
-/// The host counts calls without synchronisation, so the threads of a plugin must take turns.
-type SharedHost<'a> = Mutex<&'a HostRef<'a>>;
+use super::convert::{input, outcome, output, slice, with_setup};
+use super::running::{Running, context_of, status};
+use super::{claim, rows, services};
+use crate::flat;
 
 /// # Safety
 /// `function` is the `run` of a `bh_algorithm`.
 pub(super) unsafe fn run(
     function: unsafe extern "C" fn(*const c::Run) -> c::Status,
-    task: Task<'_>,
-    host: &HostRef<'_>,
+    context: &Context<'_>,
 ) -> Outcome<()> {
     // SAFETY: everything that `run` points to outlives the call.
-    with_run(task, Some(host), |run| outcome(unsafe { function(run) }))
+    with_run(context.task, Some(context), |run| outcome(unsafe { function(run) }))
 }
 
-/// Calls `call` with the task as a `bh_run`. If `host` is `None`, every call from the plugin to the
-/// host fails.
+/// Calls `call` with the task as a `bh_run`. If `context` is `None`, every call from the plugin to
+/// the host fails.
 pub(super) fn with_run<T>(
     task: Task<'_>,
-    host: Option<&HostRef<'_>>,
+    context: Option<&Context<'_>>,
     call: impl FnOnce(&c::Run) -> T,
 ) -> T {
     let (facts, (smoothness, convexity)) = (task.facts, flat::constants(&task.facts.class));
-    let host = host.map(Mutex::new);
-    with_setup(task.setup, |setup| {
+    let running = context.map(|context| Running {
+        context: Mutex::new(context),
+        finite_sum: context.finite_sum.into_option().map(rows::to_c),
+    });
+    with_setup(task.setup, services::host_extension, |setup| {
         let run = c::Run {
             setup,
             dimension: facts.start.len(),
@@ -43,28 +47,10 @@ pub(super) fn with_run<T>(
             certify,
             advance,
             observe,
-            host: host.as_ref().map_or(std::ptr::null(), |host| std::ptr::from_ref(host).cast()),
+            host: running.as_ref().map_or(std::ptr::null(), |host| std::ptr::from_ref(host).cast()),
         };
         call(&run)
     })
-}
-
-/// Waits until no other thread is calling the host, and returns the host and the dimension.
-///
-/// # Safety
-/// `run` is the pointer that [`with_run`] passed to the plugin, and that call has not returned.
-pub(super) unsafe fn host_of<'a>(
-    run: *const c::Run,
-) -> Option<(MutexGuard<'a, &'a HostRef<'a>>, usize)> {
-    // SAFETY: by this function's contract.
-    let (host, n) = unsafe { ((*run).host.cast::<SharedHost<'a>>().as_ref()?, (*run).dimension) };
-    Some((host.lock().unwrap_or_else(PoisonError::into_inner), n))
-}
-
-/// Converts the host's answer to a C status. The host fails a call only to stop the run, and has
-/// already recorded the reason.
-pub(super) fn status<T>(outcome: &Outcome<T>) -> c::Status {
-    if outcome.is_ok() { c::OK } else { c::STOPPED }
 }
 
 unsafe extern "C" fn evaluate(
@@ -77,30 +63,16 @@ unsafe extern "C" fn evaluate(
     out: *mut f64,
 ) -> c::Status {
     // SAFETY: the header specifies the array lengths for each kind of call. An input that overlaps
-    // the output, as in an in-place prox, is copied before the output is borrowed.
+    // the output is copied before the output is borrowed.
     unsafe {
-        let Some((host, n)) = host_of(run) else { return c::FAILED };
-        let (_, d_length, out_length) = Call(call).lengths(n);
+        let Some((context, n)) = context_of(run) else { return c::FAILED };
+        let (x_length, d_length, out_length) = Call(call).lengths(n);
+        let out = slice_from_raw_parts_mut(out, out_length);
+        let (x, d) = (input(x, x_length, out), input(d, d_length, out));
 
-        let written = out.addr()..out.addr() + out_length * size_of::<f64>();
-        let input = |pointer: *const f64, length: usize| {
-            let overlaps = pointer.addr() < written.end
-                && written.start < pointer.addr() + length * size_of::<f64>();
-            let borrowed = slice(pointer, length);
-            if overlaps { std::borrow::Cow::Owned(borrowed.to_vec()) } else { borrowed.into() }
-        };
-        let (x, d) = (input(x, n), input(d, d_length));
-        let output =
-            if out.is_null() { &mut [] } else { std::slice::from_raw_parts_mut(out, out_length) };
-
-        let (point, direction) = ((*x).into(), (*d).into());
-        let answer = host.evaluate(&mut Query {
-            call: Call(call),
-            point,
-            direction,
-            step,
-            output: output.into(),
-        });
+        let (point, direction, output) = ((*x).into(), (*d).into(), output(out).into());
+        let mut query = Query { call: Call(call), point, direction, step, output };
+        let answer = context.host.evaluate(&mut query);
 
         if let Some(value) = value.as_mut()
             && let Ok(found) = answer.as_ref().into_result()
@@ -118,26 +90,16 @@ unsafe extern "C" fn certify(
 ) -> c::Status {
     // SAFETY: each pointer is null or as the header describes it.
     unsafe {
-        let Some((host, n)) = host_of(run) else { return c::FAILED };
+        let Some((context, n)) = context_of(run) else { return c::FAILED };
         let Some(theorem) = theorem.as_ref() else { return c::FAILED };
-        let (statement, unmet) = (text(theorem.statement).unwrap_or_default(), text(theorem.unmet));
-        let theorem = FlatTheorem {
-            statement: &statement,
-            order: theorem.order,
-            smoothness: if theorem.smoothness == 0.0 { f64::INFINITY } else { theorem.smoothness },
-            mu: theorem.mu,
-            centre: slice(theorem.centre, n),
-            unmet: unmet.as_deref(),
-            anchored_at_last_iterate: theorem.anchored_at_last_iterate != 0,
-            accuracy: theorem.accuracy,
-        };
-        status(&host.certify(&theorem.into(), &claim(start, n)))
+        let (theorem, start) = (claim::theorem(theorem, n), claim::basic(start, n));
+        status(&context.services.certify(&theorem, &RNone, &start))
     }
 }
 
 unsafe extern "C" fn advance(run: *const c::Run) -> c_int {
     // SAFETY: the plugin passes back the pointer that it was given.
-    unsafe { host_of(run) }.is_none_or(|(host, _)| host.advance()).into()
+    unsafe { context_of(run) }.is_none_or(|(context, _)| context.host.advance()).into()
 }
 
 unsafe extern "C" fn observe(
@@ -147,32 +109,7 @@ unsafe extern "C" fn observe(
 ) -> c::Status {
     // SAFETY: each pointer is null or as the header describes it.
     unsafe {
-        let Some((host, n)) = host_of(run) else { return c::FAILED };
-        status(&host.observe(slice(x, n).into(), &claim(reported, n)))
-    }
-}
-
-/// # Safety
-/// `claim` is null or valid, and the points of its terms have `n` entries.
-unsafe fn claim<'a>(claim: *const c::Claim, n: usize) -> Claim<'a> {
-    // SAFETY: by this function's contract.
-    unsafe {
-        let Some(claim) = claim.as_ref() else { return Claim::default() };
-        let has = |bit: u32| claim.has & bit != 0;
-        let bound = |c::Bound { distance, gap, travel }| Bound { distance, gap, travel };
-        let term =
-            |term: &c::Term| Term { weight: term.weight, point: slice(term.point, n).into() };
-        let energy = || Energy {
-            log_scale: claim.log_scale,
-            gap: claim.gap_weight,
-            terms: slice(claim.terms, claim.term_count).iter().map(term).collect(),
-        };
-        Claim {
-            model_time: has(c::TIME).then_some(claim.model_time).into(),
-            energy: has(c::ENERGY).then(energy).into(),
-            gap: has(c::GAP).then(|| bound(claim.gap)).into(),
-            gradient: has(c::SQUARED_GRADIENT).then(|| bound(claim.squared_gradient)).into(),
-            broken: text(claim.broken).map(Into::into).into(),
-        }
+        let Some((context, n)) = context_of(run) else { return c::FAILED };
+        status(&context.services.observe(slice(x, n).into(), &claim::basic(reported, n)))
     }
 }

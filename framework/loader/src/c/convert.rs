@@ -1,5 +1,6 @@
 //! Converts between the structs of `bench_host.h` and the ABI's types.
 
+use std::borrow::Cow;
 use std::cell::Cell;
 use std::ffi::{CStr, CString, c_void};
 
@@ -51,7 +52,11 @@ pub(super) unsafe fn info(info: &c::Info) -> Info {
 }
 
 /// Calls `call` with the setup as the C struct that the header declares.
-pub(super) fn with_setup<T>(setup: Setup<'_>, call: impl FnOnce(c::Setup) -> T) -> T {
+pub(super) fn with_setup<T>(
+    setup: Setup<'_>,
+    host_extension: unsafe extern "C" fn(c::Text) -> *const c_void,
+    call: impl FnOnce(c::Setup) -> T,
+) -> T {
     let owned: Vec<_> = (setup.arguments.iter())
         .map(|argument| {
             (terminated(&argument.name), argument.value.as_ref().into_option().map(terminated))
@@ -76,7 +81,7 @@ pub(super) fn with_setup<T>(setup: Setup<'_>, call: impl FnOnce(c::Setup) -> T) 
         seed: setup.seed,
         threads: setup.threads,
         fail,
-        extension: Some(no_extension),
+        extension: Some(host_extension),
     })
 }
 
@@ -88,10 +93,6 @@ unsafe extern "C" fn fail(status: c::Status, message: c::Text) -> c::Status {
     // SAFETY: the header requires a C string.
     REASON.set(unsafe { text(message) });
     status
-}
-
-extern "C" fn no_extension(_id: c::Text) -> *const c_void {
-    std::ptr::null()
 }
 
 /// Converts a status from the plugin to an outcome, with the reason that it gave to `fail`.
@@ -135,4 +136,35 @@ pub(super) unsafe fn extension<T>(root: &c::Library, id: &str) -> Option<&'stati
     let id = std::ffi::CString::new(id).ok()?;
     // SAFETY: by this function's contract. The header requires that the struct is static.
     unsafe { root.extension?(id.as_ptr()).cast::<T>().as_ref() }
+}
+
+/// The `extension` function of a setup that offers none.
+pub(super) extern "C" fn no_extension(_id: c::Text) -> *const c_void {
+    std::ptr::null()
+}
+
+/// Returns an input of an oracle call. It is a copy if it overlaps the output, as in an in-place prox.
+///
+/// # Safety
+/// `pointer` is null or points to `length` numbers.
+pub(super) unsafe fn input<'a>(
+    pointer: *const f64,
+    length: usize,
+    output: *const [f64],
+) -> Cow<'a, [f64]> {
+    let end = |start: *const f64, length| start.wrapping_add(length);
+    let overlaps =
+        pointer < end(output.cast(), output.len()) && output.cast() < end(pointer, length);
+    // SAFETY: by this function's contract.
+    let borrowed = unsafe { slice(pointer, length) };
+    if overlaps { Cow::Owned(borrowed.to_vec()) } else { Cow::Borrowed(borrowed) }
+}
+
+/// Returns the output of an oracle call. A null pointer gives an empty slice.
+///
+/// # Safety
+/// `pointer` is null or valid, and nothing else refers to its numbers.
+pub(super) unsafe fn output<'a>(pointer: *mut [f64]) -> &'a mut [f64] {
+    // SAFETY: by this function's contract.
+    unsafe { pointer.as_mut() }.unwrap_or_default()
 }

@@ -5,10 +5,12 @@ use std::ptr::null;
 
 use abi_stable::std_types::RErr;
 use bench_host_abi::data::{self, ClockRef, Data, Sampling, Term, TimedIterate};
-use bench_host_abi::{Failure, FailureKind, HostRef, Outcome, Task, c};
+use bench_host_abi::services::Context;
+use bench_host_abi::{Failure, FailureKind, Outcome, c};
 
-use super::algorithm::{host_of, status, with_run};
+use super::algorithm::with_run;
 use super::convert::{extension, outcome, slice, terminated, text};
+use super::running::{context_of, status};
 
 /// What the field `host` of a `bh_clock` points to.
 struct RunningClock<'a, 'host> {
@@ -76,22 +78,21 @@ pub(super) unsafe fn offer(
 pub(super) unsafe fn solve(
     root: &c::Library,
     algorithm: &str,
-    task: Task<'_>,
-    host: &HostRef<'_>,
+    context: &Context<'_>,
     data: &Data,
-    clock: &ClockRef<'_>,
 ) -> Outcome<()> {
     // SAFETY: by this function's contract. The header requires static C strings.
     let solver = unsafe {
         lists(root).0.iter().find(|solver| text(solver.algorithm).as_deref() == Some(algorithm))
     };
-    let Some(solve) = solver.and_then(|solver| solver.solve) else {
+    let solve = solver.and_then(|solver| solver.solve);
+    let Some((solve, clock)) = solve.zip(context.clock.as_ref().into_option()) else {
         let message = "it needs the data, but its library has no `bh_solver` with its name";
         return RErr(Failure::new(FailureKind::FAILED, message));
     };
 
     with_data(data, |data| {
-        with_run(task, Some(host), |run| {
+        with_run(context.task, Some(context), |run| {
             let running = RunningClock { run, clock };
             let clock = c::Clock { reset, report, host: (&raw const running).cast() };
             // SAFETY: everything that the three structs point to outlives the call.
@@ -130,7 +131,7 @@ unsafe extern "C" fn reset(clock: *const c::Clock) -> c::Status {
     // SAFETY: the plugin passes back the pointer that it was given.
     unsafe {
         let RunningClock { run, clock } = *(*clock).host.cast::<RunningClock>();
-        let _turn = host_of(run);
+        let _turn = context_of(run);
         status(&clock.reset())
     }
 }
@@ -146,7 +147,7 @@ unsafe extern "C" fn report(
     // SAFETY: each pointer is as the header describes it.
     unsafe {
         let RunningClock { run, clock } = *(*clock).host.cast::<RunningClock>();
-        let _turn = host_of(run);
+        let _turn = context_of(run);
         let (sampling, point) = (Sampling(sampling), slice(x, run.dimension).into());
         let answer = clock.report(&TimedIterate { sampling, iteration, seconds, point });
         if let Some(next) = next.as_mut()

@@ -5,12 +5,16 @@
 #![expect(unsafe_code)]
 
 mod algorithm;
+mod claim;
 mod convert;
 mod data;
 mod kernel;
 mod problem;
+mod rows;
+mod running;
+mod services;
 
-use abi_stable::std_types::RErr;
+use abi_stable::std_types::{RErr, RNone, RSome};
 use bench_host_abi::data::{NEED, NOT_OFFERED};
 use bench_host_abi::{Abilities, Failure, FailureKind, c};
 
@@ -42,7 +46,8 @@ pub(super) unsafe fn library(root: *const c::Library) -> Result<Library, String>
         }
         for functions in slice(root.problems, root.problem_count) {
             let info = info(&functions.info);
-            problem::check(functions).map_err(|missing| format!("`{}` {missing}", info.name))?;
+            problem::check(root, functions)
+                .map_err(|missing| format!("`{}` {missing}", info.name))?;
             library.problems.push(Problem {
                 info,
                 build: Box::new(|setup| problem::build(root, functions, setup)),
@@ -71,12 +76,10 @@ unsafe fn algorithm(
             sample_kernel: Some(Box::new(move |task, times| {
                 kernel::sample(root, &kernel_name, task, times)
             })),
-            solve: Some(Box::new(move |task, host, given, clock| {
-                data::solve(root, &solver_name, task, &host, given, &clock)
-            })),
-            run: Box::new(move |task, host| match run {
-                Some(run) => algorithm::run(run, task, &host),
-                None => RErr(Failure::new(FailureKind::SKIPPED, NOT_OFFERED)),
+            run: Box::new(move |context| match (context.data, run) {
+                (RSome(given), _) => data::solve(root, &solver_name, &context, given),
+                (RNone, Some(run)) => algorithm::run(run, &context),
+                (RNone, None) => RErr(Failure::new(FailureKind::SKIPPED, NOT_OFFERED)),
             }),
             info,
             needs,

@@ -35,7 +35,10 @@ impl Tag {
     pub const INVALID_SPEC: Self = Self(13);
     pub const RESET_CLOCK: Self = Self(14);
     pub const REPORT_TIMED: Self = Self(15);
-    const FIRST_CALL: u64 = 16;
+    pub const ROW_GRADIENT: Self = Self(16);
+    pub const BATCH_GRADIENT: Self = Self(17);
+    pub const FIXED_ITERATIONS: Self = Self(18);
+    const FIRST_CALL: u64 = 32;
 
     pub fn of(call: Call) -> Self {
         Self(Self::FIRST_CALL + u64::from(call.0))

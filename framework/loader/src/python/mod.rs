@@ -4,6 +4,7 @@
 //! is in `framework/python`.
 
 mod algorithm;
+mod claim;
 mod data;
 mod executable;
 mod frame;
@@ -13,6 +14,7 @@ mod message;
 mod package;
 mod pipe;
 mod problem;
+mod rows;
 
 use std::cell::RefCell;
 use std::ffi::OsString;
@@ -133,20 +135,15 @@ pub(super) fn open(path: &Path) -> Result<Library, String> {
 
     let algorithm = |entry: Entry| {
         let (python, name) = (Rc::clone(&first), entry.name.clone());
-        let (solver, solver_name) = (Rc::clone(&first), entry.name.clone());
         let has_extension = |id: &str| entry.extensions.iter().any(|own| own == id);
         Algorithm {
             sample_kernel: has_extension(bench_host_abi::kernel::ID)
                 .then(|| kernel::sampler(Rc::clone(&first), name.clone())),
-            solve: Some(Box::new(move |task, host, data, clock| {
-                algorithm::solve(&mut solver.borrow_mut(), &solver_name, task, &host, data, &clock)
-                    .into()
-            })),
             needs: Abilities(entry.needs),
             handles: Abilities(entry.handles),
             info: entry.into(),
-            run: Box::new(move |task, host| {
-                algorithm::run(&mut python.borrow_mut(), &name, task, &host).into()
+            run: Box::new(move |context| {
+                algorithm::run(&mut python.borrow_mut(), &name, &context).into()
             }),
         }
     };

@@ -33,6 +33,7 @@ const PACKAGE: &[(&str, &str)] = sources![
     "bench_host/_plugin.py",
     "bench_host/_pools.py",
     "bench_host/_problem.py",
+    "bench_host/_rows.py",
     "bench_host/_server.py",
     "bench_host/_state.py",
     "bench_host/_wire.py",

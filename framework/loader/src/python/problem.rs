@@ -9,6 +9,7 @@ use abi_stable::rtry;
 use abi_stable::sabi_trait::TD_CanDowncast;
 use abi_stable::std_types::{RErr, RNone, ROk, ROption, RResult, RSome, RStr, RString};
 use bench_host_abi::data::Data;
+use bench_host_abi::rows::{self, FiniteSum};
 use bench_host_abi::{
     Abilities, Facts, Failure, Instance, Note, Objective, Objective_TO, Optimum, Outcome, Query,
     Setup,
@@ -19,6 +20,7 @@ use super::frame::{Frame, Tag};
 use super::interpreter::Interpreter;
 use super::message::{malformed, setup_json};
 use crate::flat;
+use crate::rows::AdaptedRows;
 
 #[derive(Deserialize)]
 struct Built {
@@ -70,6 +72,42 @@ impl Adapter {
 
     fn ask(&self, tag: Tag, arrays: &[&[f64]]) -> Outcome<Frame> {
         self.python.borrow_mut().ask(tag, "", arrays).into()
+    }
+
+    fn gradient(
+        &self,
+        tag: Tag,
+        rows: &[usize],
+        x: &[f64],
+        out: &mut [f64],
+    ) -> Result<(), Failure> {
+        let rows: Vec<_> = rows.iter().map(|&row| row as f64).collect();
+        match &self.ask(tag, &[&rows, x]).into_result()?.arrays[..] {
+            [gradient] if gradient.len() == out.len() => out.copy_from_slice(gradient),
+            _ => return Err(malformed(tag)),
+        }
+        Ok(())
+    }
+}
+
+impl AdaptedRows for Adapter {
+    fn describe(&mut self) -> Result<Option<FiniteSum>, Failure> {
+        let request = serde_json::json!({"extension": rows::ID}).to_string();
+        let frame = self.python.borrow_mut().ask(Tag::EXTENSION, &request, &[])?;
+        Ok(super::rows::decode(&frame.arrays))
+    }
+
+    fn row_gradient(&mut self, row: usize, x: &[f64], out: &mut [f64]) -> Result<(), Failure> {
+        self.gradient(Tag::ROW_GRADIENT, &[row], x, out)
+    }
+
+    fn batch_gradient(
+        &mut self,
+        rows: &[usize],
+        x: &[f64],
+        out: &mut [f64],
+    ) -> Result<(), Failure> {
+        self.gradient(Tag::BATCH_GRADIENT, rows, x, out)
     }
 }
 

@@ -1,14 +1,19 @@
 //! The host interface that an algorithm calls. It counts oracle calls and measures time. This is
 //! the hot path.
 
+mod clock;
+mod services;
+
 use std::cell::{Cell, OnceCell, RefCell};
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use abi_stable::library::LibHeader;
-use abi_stable::std_types::{RErr, ROk, ROption, RSlice, RStr};
-use bench_host_abi::data::{Clock, Sampling, TimedIterate};
+use abi_stable::rtry;
+use abi_stable::std_types::{RErr, RNone, ROk, ROption, RSlice, RStr};
+use bench_host_abi::claims::FullClaim;
+use bench_host_abi::services::Services;
 use bench_host_abi::{
     Abilities, CALL_KINDS, Call, CallKind, Claim, Failure, FailureKind, Host, Outcome, Query,
     Theorem,
@@ -18,7 +23,8 @@ use bench_host_suite::Budget;
 
 use crate::recorder::{Observation, Recorder};
 use crate::restarts::Restarts;
-use crate::{Ending, Problem, Progress, Usage};
+use crate::rows::RowBuffers;
+use crate::{Ending, Problem, Progress, Rows, Usage};
 
 /// How long an algorithm may keep calling the host after it was told to stop.
 const STOP_GRACE_PERIOD: Duration = Duration::from_secs(1);
@@ -53,6 +59,14 @@ pub(crate) struct Meter<'a> {
     /// When the algorithm first called the host after `ending` was set.
     stop_ignored_since: OnceCell<Instant>,
     restarts: RefCell<Restarts>,
+    /// Whether the problem has a non-smooth term.
+    has_term: bool,
+    rows: Option<Arc<Rows>>,
+    row_buffers: RefCell<RowBuffers>,
+    row_calls: Cell<u64>,
+    /// The rows are charged to the budget again when `row_calls` would exceed this.
+    next_row_test: Cell<u64>,
+    has_fixed_iterations: Cell<bool>,
 }
 
 /// Counts one kind of call, and holds what the hot path needs to know about it.
@@ -65,9 +79,10 @@ struct Counter {
 }
 
 impl<'a> Meter<'a> {
-    /// Records the start point and starts the clock.
+    /// Records the start point and starts the clock. `rows` are those that the algorithm is given.
     pub fn start(
         problem: &'a mut Problem,
+        rows: Option<Arc<Rows>>,
         budget: Budget,
         stop: &'a AtomicBool,
         emit: &'a mut dyn FnMut(Progress),
@@ -96,6 +111,12 @@ impl<'a> Meter<'a> {
             elapsed: Cell::default(),
             ending: OnceCell::new(),
             stop_ignored_since: OnceCell::new(),
+            has_term: abilities.has_term(),
+            rows,
+            row_buffers: RefCell::default(),
+            row_calls: Cell::new(0),
+            next_row_test: Cell::new(0),
+            has_fixed_iterations: Cell::new(false),
             running_since: Cell::new(Some(Instant::now())),
         })
     }
@@ -108,7 +129,7 @@ impl<'a> Meter<'a> {
 
         let recorder = self.recorder.into_inner();
         let by_itself = Ending::completed(EndedBy::Algorithm);
-        let ending = self.ending.into_inner().unwrap_or_else(|| match returned {
+        let mut ending = self.ending.into_inner().unwrap_or_else(|| match returned {
             Ok(()) if self.iteration.get() > 0 => {
                 by_itself.with_message("the algorithm ended before its budget")
             }
@@ -125,8 +146,42 @@ impl<'a> Meter<'a> {
             Err(failure) => Ending::failed(failure.message),
         });
 
-        let (ending, last) = recorder.finish(ending);
+        let (done, planned) = (self.iteration.get(), self.budget.iteration_limit());
+        let is_out_of_budget = matches!(ending.ended_by, Some(EndedBy::Calls | EndedBy::Seconds));
+        if self.has_fixed_iterations.get() && is_out_of_budget && done < planned {
+            ending.is_cut_short = true;
+            ending.message = Some(format!(
+                "its steps are planned for {planned} iterations, but the budget ended after {done}"
+            ));
+        }
+
+        let (mut ending, last) = recorder.finish(ending);
+        ending.rows = self.rows.map(|rows| rows.sum.rows as u64);
         (ending, Usage { calls, last })
+    }
+
+    /// Adds `weight` to the oracle calls, or ends the run if the budget does not allow that.
+    #[inline]
+    fn charge(&self, weight: u64) -> Outcome<()> {
+        let oracle_calls = self.oracle_calls.get() + weight;
+        if oracle_calls > self.next_test.get()
+            && let Some(ending) = self.test_budget(oracle_calls)
+        {
+            return self.end(ending);
+        }
+        self.oracle_calls.set(oracle_calls);
+        ROk(())
+    }
+
+    /// Returns the problem's answer, or ends the run if the problem has failed.
+    #[inline]
+    fn pass_on<T>(&self, answer: Result<T, Failure>) -> Outcome<T> {
+        match answer {
+            Ok(value) => ROk(value),
+            Err(failure) => {
+                self.end(Ending::failed(format!("the problem failed: {}", failure.message)))
+            }
+        }
     }
 
     /// Returns an ending if the budget does not allow the call that raises the count to
@@ -191,8 +246,8 @@ impl<'a> Meter<'a> {
                 "the algorithm asked for {what} with a point, a direction and an output of \
                  lengths {given:?}; they must be {expected:?}"
             ))),
-            Call::PENALTY => ROk(0.0),
-            Call::PROX => {
+            Call::PENALTY if !self.has_term => ROk(0.0),
+            Call::PROX if !self.has_term => {
                 query.output.copy_from_slice(&query.point);
                 ROk(0.0)
             }
@@ -231,7 +286,7 @@ impl<'a> Meter<'a> {
         &self,
         recorder: &mut Recorder,
         point: &[f64],
-        claim: &Claim<'_>,
+        claim: &FullClaim<'_>,
         is_last: bool,
     ) -> Result<(), Ending> {
         let is_past_timeout = self.stop.load(Ordering::Relaxed);
@@ -247,6 +302,7 @@ impl<'a> Meter<'a> {
             iteration: self.iteration.get(),
             seconds: self.elapsed.get().as_secs_f64(),
             oracle_calls: self.oracle_calls.get(),
+            row_calls: self.row_calls.get(),
             ..Sample::default()
         };
         for (kind, count) in self.counts() {
@@ -268,29 +324,14 @@ impl Host for Meter<'_> {
         let Some(counter) = counter.filter(can_answer) else {
             return self.evaluate_without_problem(query);
         };
-        let oracle_calls = self.oracle_calls.get() + counter.weight;
-        if oracle_calls > self.next_test.get()
-            && let Some(ending) = self.test_budget(oracle_calls)
-        {
-            return self.end(ending);
-        }
-        self.oracle_calls.set(oracle_calls);
+        rtry!(self.charge(counter.weight));
         counter.count.set(counter.count.get() + 1);
-        match self.recorder.borrow_mut().problem.oracle.evaluate(query) {
-            ROk(value) => ROk(value),
-            RErr(failure) => {
-                self.end(Ending::failed(format!("the problem failed: {}", failure.message)))
-            }
-        }
+        let answer = self.recorder.borrow_mut().problem.oracle.evaluate(query);
+        self.pass_on(answer.into_result())
     }
 
     fn certify(&self, theorem: &Theorem, start: &Claim<'_>) -> Outcome<()> {
-        self.off_the_clock(|recorder| match self.iteration.get() {
-            0 => recorder.certify(theorem, start),
-            _ => {
-                Err(Ending::failed("the algorithm must state its theorem before its first iterate"))
-            }
-        })
+        Services::certify(self, theorem, &RNone, &start.clone().into())
     }
 
     #[inline]
@@ -305,52 +346,11 @@ impl Host for Meter<'_> {
     }
 
     fn observe(&self, point: RSlice<'_, f64>, claim: &Claim<'_>) -> Outcome<()> {
-        // If the clock is still running, `advance` did not request this iterate. The algorithm is
-        // then reporting its last iterate.
-        let is_last = self.running_since.get().is_some();
-        self.off_the_clock(|recorder| self.record(recorder, &point, claim, is_last))
+        Services::observe(self, point, &claim.clone().into())
     }
 
     fn extension(&self, id: RStr<'_>) -> ROption<&'static LibHeader> {
         bench_host_abi::no_extension(id)
-    }
-}
-
-impl Clock for Meter<'_> {
-    fn reset(&self) -> Outcome<()> {
-        self.off_the_clock(|_| {
-            if self.iteration.get() > 0 {
-                return Err(Ending::failed("the clock may be reset only before the first iterate"));
-            }
-            self.elapsed.set(Duration::ZERO);
-            Ok(())
-        })
-    }
-
-    fn report(&self, iterate: &TimedIterate<'_>) -> Outcome<u64> {
-        let TimedIterate { sampling, iteration, seconds, point } = *iterate;
-        self.off_the_clock(|recorder| {
-            let allowed = self.iteration.get() + 1..=self.budget.iteration_limit();
-            let time = Duration::try_from_secs_f64(seconds).ok();
-            let Some(time) = time.filter(|_| allowed.contains(&iteration)) else {
-                return Err(Ending::failed(format!(
-                    "it reported iteration {iteration} after {seconds} seconds, but the iteration \
-                     must be from {} to {}, and the time must be finite and at least 0",
-                    allowed.start(),
-                    allowed.end()
-                )));
-            };
-            self.iteration.set(iteration);
-            self.elapsed.set(time);
-
-            let is_restart = sampling != Sampling::CALLBACK;
-            self.record(recorder, &point, &Claim::default(), is_restart)?;
-            if is_restart {
-                self.restarts.borrow_mut().next(iterate, recorder.is_at_optimum())
-            } else {
-                Ok(recorder.next_sample(iteration))
-            }
-        })
     }
 }
 
