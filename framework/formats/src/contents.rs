@@ -5,6 +5,7 @@ use bench_host_text::counted;
 use crate::csr::Csr;
 use crate::fault::{Origin, Read};
 use crate::labels::Labels;
+use crate::order::RowNames;
 use crate::remarks::Remarks;
 
 /// The contents of a data file.
@@ -27,10 +28,12 @@ pub struct Contents {
 /// What a table shows about whether its rows line up with those of another file.
 #[derive(Debug, Default)]
 pub(crate) struct Alignment {
-    /// The index, and each named column that is neither a feature nor the target.
+    /// The index, and each other column that may identify the samples.
     pub row_names: Vec<RowNames>,
-    /// The value of `drop` that leaves out each column of the matrix. This is empty if unknown.
-    pub selectors: Vec<String>,
+    /// The name of each column of the file. Without a header, the names are empty.
+    pub column_names: Vec<String>,
+    /// The column of the file that each feature is from. This is empty if unknown.
+    pub feature_columns: Vec<usize>,
     /// Whether the first row was read as a sample without the option `header` saying so.
     pub may_have_header: bool,
     /// The number of empty rows that count as samples.
@@ -38,17 +41,6 @@ pub(crate) struct Alignment {
     /// The number of rows such as `,,` below the last sample, which may be samples or padding.
     pub empty_rows_below: usize,
     pub column_numbers: ColumnNumbers,
-}
-
-/// A column that may identify the samples.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct RowNames {
-    /// The name of the column. It is empty for an index.
-    pub header: String,
-    /// The name of each sample, including the incomplete ones.
-    pub names: Vec<String>,
-    /// Whether the column is a feature, and only may be an id.
-    pub is_feature: bool,
 }
 
 /// How a first row of 0, 1, … was read. These are the default column names of pandas.

@@ -7,6 +7,7 @@
 //! To add a format, write a module with a function `read`, recognise the format in `detect.rs`, and
 //! call the function from `read.rs`.
 
+mod advice;
 mod archive;
 mod cell;
 mod columns;
@@ -22,6 +23,7 @@ mod market;
 mod matrix;
 mod numpy;
 mod options;
+mod order;
 mod read;
 mod remarks;
 mod source;

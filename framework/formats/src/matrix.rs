@@ -9,6 +9,7 @@ use crate::csr::Csr;
 use crate::fault::{Read, refuse};
 use crate::limits::{MAX_COLUMNS, MAX_ROWS, is_plausible};
 use crate::options::{ReadOptions, Role, Target};
+use crate::order::RowNames;
 use crate::remarks::Remarks;
 use crate::targets::refuse_several_columns;
 
@@ -116,6 +117,11 @@ impl Matrix {
         let is_complete = |row: usize| incomplete.binary_search(&row).is_err();
 
         let mut contents = Contents::default();
+        if role.is_paired() && self.columns > 1 && !is_used(0) {
+            let names = (0..self.rows.rows()).map(|row| self.rows.value(row, 0).to_string());
+            let first_column = RowNames { names: names.collect(), ..RowNames::default() };
+            contents.alignment.row_names.push(first_column);
+        }
         contents.labels.target_advice = ", or name another column with `target`";
         contents.labels.origin.has_rows = true;
         if let Some(target) = target {

@@ -13,7 +13,7 @@ use crate::fault::{Read, refuse};
 use crate::limits::{MAX_NESTING, MAX_TEXT_BYTES, max_expanded_bytes};
 use crate::options::{Format, ReadOptions, Role, Target};
 use crate::source::{Source, Text};
-use crate::{libsvm, market, numpy, table, targets};
+use crate::{advice, libsvm, market, numpy, table, targets};
 
 /// Reads a file that holds a matrix without labels.
 pub fn read_matrix(path: &Path) -> bench_host_sdk::Result<Contents> {
@@ -31,7 +31,7 @@ pub fn read_file(path: &Path, options: &ReadOptions) -> Read<Contents> {
 /// expand.
 pub fn read(bytes: impl io::Read, size: u64, options: &ReadOptions) -> Read<Contents> {
     let role = Role::of(options);
-    let (format, mut contents) = Reader::new(size, options, role)?.read(Source::new(bytes)?)?;
+    let (format, mut contents) = read_in_role(bytes, size, options, role)?;
     if let (Role::Features, Some(path)) = (role, &options.targets) {
         let targets = read_targets(path, options, &mut contents);
         let targets = locate(targets, |origin| origin.file = Some(path.clone()))?;
@@ -73,9 +73,18 @@ fn read_targets(path: &Path, options: &ReadOptions, data: &mut Contents) -> Read
     let (file, size) = open(path)?;
     let options = targets::options(options);
     let role = Role::Targets(data.samples());
-    let (_, mut contents) = Reader::new(size, &options, role)?.read(Source::new(file)?)?;
+    let (_, mut contents) = read_in_role(file, size, &options, role)?;
     targets::align(data, &mut contents, &options)?;
     Ok(contents)
+}
+
+fn read_in_role(
+    bytes: impl io::Read,
+    size: u64,
+    options: &ReadOptions,
+    role: Role,
+) -> Read<(Format, Contents)> {
+    advice::correct(Reader::new(size, options, role)?.read(Source::new(bytes)?), role)
 }
 
 #[derive(Clone, Copy)]
@@ -188,10 +197,10 @@ impl<'a> Reader<'a> {
         }
 
         let mut contents = read()?;
-        let table_options =
-            [("header", options.header.is_some()), ("decimal", options.decimal_mark.is_some())];
-        for (option, is_set) in table_options {
-            if is_set && !format.is_table() && !matches!(self.role, Role::Targets(_)) {
+        // With two files, `decimal` may be meant for the other one.
+        let has_decimal = options.decimal_mark.is_some() && !self.role.is_paired();
+        for (option, is_set) in [("header", options.header.is_some()), ("decimal", has_decimal)] {
+            if is_set && !format.is_table() {
                 contents.remarks.warn(format!("`{option}` has no effect on {found}."));
             }
         }

@@ -54,6 +54,13 @@ impl Remarks {
         })
     }
 
+    pub(crate) fn warnings_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        self.0.iter_mut().filter_map(|remark| match remark {
+            Remark::Note(_) => None,
+            Remark::Warning(text) => Some(text),
+        })
+    }
+
     /// Adds the remarks to a problem instance.
     pub fn attach(self, instance: Instance) -> Instance {
         self.0.into_iter().fold(instance, |instance, remark| match remark {

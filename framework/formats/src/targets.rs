@@ -1,12 +1,12 @@
 //! Pairs the rows of a data file with the labels in a file of their own.
 
-use std::collections::HashSet;
+use bench_host_text::counted;
 
-use bench_host_text::{counted, excerpt};
-
-use crate::contents::{Alignment, ColumnNumbers, Contents, RowNames};
+use crate::columns::Columns;
+use crate::contents::{Alignment, ColumnNumbers, Contents};
 use crate::fault::{Read, refuse};
 use crate::options::ReadOptions;
+use crate::order;
 use crate::remarks::Remarks;
 
 /// Returns the options for the file of targets. The others describe only the data file.
@@ -56,14 +56,7 @@ pub(crate) fn align(
             counted(data.samples(), "row")
         );
     }
-    for ours in &data.alignment.row_names {
-        let header = ours.header.to_lowercase();
-        let mut sets = targets.alignment.row_names.iter();
-        if let Some(theirs) = sets.find(|theirs| theirs.header.to_lowercase() == header) {
-            compare_row_names(ours, theirs, &mut data.remarks)?;
-        }
-    }
-    Ok(())
+    order::check(&data.alignment.row_names, &targets.alignment.row_names, &mut data.remarks)
 }
 
 /// Objects if a header that pandas writes may make the numbers of rows agree by accident.
@@ -108,58 +101,6 @@ fn count_empty_rows_below(
     Ok(())
 }
 
-/// Fails if the row names show that the files are in different orders, and warns if they only differ.
-fn compare_row_names(data: &RowNames, targets: &RowNames, remarks: &mut Remarks) -> Read<()> {
-    let (ours, theirs) = (&data.names, &targets.names);
-    let differ = |(a, b): (&String, &String)| a != b && !a.is_empty() && !b.is_empty();
-    let Some(row) = ours.iter().zip(theirs).position(differ) else { return Ok(()) };
-    if is_count(ours) && is_count(theirs) {
-        return Ok(());
-    }
-
-    let column = match data.header.as_str() {
-        "" => String::new(),
-        header => format!("in the column `{}`, ", excerpt(header)),
-    };
-    let example = format!(
-        "{column}sample {} is `{}` in `data` and `{}` in `targets`",
-        row + 1,
-        excerpt(&ours[row]),
-        excerpt(&theirs[row])
-    );
-    let known: HashSet<&String> = ours.iter().collect();
-    let shared = theirs.iter().filter(|name| known.contains(name)).count();
-    if data.is_feature || targets.is_feature {
-        if shared == theirs.len() {
-            remarks.warn(format!(
-                "Both files have a column with the same numbers in different orders: {example}. The \
-                 rows are paired by position, so if it is an id, sort both files by it and leave it \
-                 out with `drop`."
-            ));
-        }
-        return Ok(());
-    }
-    // A plain count may have replaced the names, as `reset_index` does in pandas.
-    let may_be_renamed = shared == 0 || is_count(ours) || is_count(theirs);
-    if shared < theirs.len() && may_be_renamed {
-        remarks.warn(format!(
-            "The row names of the two files differ: {example}. The rows are paired by position, so \
-             check that they are in the same order."
-        ));
-        return Ok(());
-    }
-    let cause = if shared == theirs.len() { "are in another order than" } else { "differ from" };
-    refuse!(
-        "the row names {cause} those of `data`: {example}; save the same rows in the same order in \
-         both files, or save one without row names to pair the rows by position"
-    )
-}
-
-/// Returns whether the names count the rows from 0 or from 1.
-fn is_count(names: &[String]) -> bool {
-    (0..=1_usize).any(|first| names.iter().zip(first..).all(|(name, n)| name.parse() == Ok(n)))
-}
-
 /// Gives the data these labels, which are from `source`. A sample that is incomplete on either side
 /// is left out.
 pub(crate) fn join(data: &mut Contents, mut targets: Contents, source: &str) {
@@ -188,8 +129,9 @@ pub(crate) fn warn_about_copy(data: &mut Contents) {
         targets.iter().enumerate().all(|(row, &target)| data.rows.value(row, column) == target)
     };
     let Some(column) = data.rows.row(first).map(|(column, _)| column).find(is_copy) else { return };
-    let option = match data.alignment.selectors.get(column as usize) {
-        Some(selector) => format!("drop={selector}"),
+    let Alignment { column_names: names, feature_columns, .. } = &data.alignment;
+    let option = match feature_columns.get(column as usize) {
+        Some(&at) => format!("drop={}", Columns { names, count: names.len() }.selector(at)),
         None => "drop".to_owned(),
     };
     data.remarks.warn(format!(

@@ -58,8 +58,10 @@ fn text_labels(array: &Array, options: &ReadOptions) -> Read<Contents> {
             continue;
         }
         if is_missing_word(&word, options) {
+            let advice =
+                if word.is_empty() { "fill it in" } else { "set `missing=keep` if it is a class" };
             refuse!(
-                "the label in row {} is `{word}`, a missing value; fill it in, or leave out such \
+                "the label in row {} is `{word}`, a missing value; {advice}, or leave out such \
                  rows with `missing=drop`",
                 at + 1
             );
@@ -77,9 +79,9 @@ fn text_labels(array: &Array, options: &ReadOptions) -> Read<Contents> {
     Ok(contents)
 }
 
-/// Reads the arrays `X` and `y`, a sparse matrix, or the only array.
+/// Reads the arrays `X` and `y` or `A` and `b`, a sparse matrix, or the only array.
 pub(crate) fn read_npz(members: &[Member], options: &ReadOptions, role: Role) -> Read<Contents> {
-    let y = find(members.iter(), "y")?;
+    let y = choose_targets(members, options, role)?;
     if let (Role::Targets(_), Some(y)) = (role, y) {
         let mut contents = read_member(y, options, role)?;
         if members.len() > 1 {
@@ -89,8 +91,8 @@ pub(crate) fn read_npz(members: &[Member], options: &ReadOptions, role: Role) ->
     }
 
     let own_labels = y.filter(|_| role == Role::Samples && members.len() > 1);
-    if let (Some(_), Target::Column(_)) = (own_labels, &options.target) {
-        refuse!(spec, "the targets are the archive's array `y`; remove `target`");
+    if let Some(y) = own_labels {
+        check_own_labels(y, options)?;
     }
     let matrix_role = if own_labels.is_some() { Role::Features } else { role };
     let needs_labels = matrix_role == Role::Samples && options.target == Target::Auto;
@@ -103,25 +105,21 @@ pub(crate) fn read_npz(members: &[Member], options: &ReadOptions, role: Role) ->
         (Some(x), _) if !needs_labels && !matches!(role, Role::Targets(_)) => {
             read_member(x, options, matrix_role)?
         }
-        _ => refuse!(
-            "the archive holds the arrays {}, but `X` and `y` are needed; save them with \
-             `numpy.savez(file, X=X, y=y)`",
-            list(&members.iter().map(Member::stem).collect::<Vec<_>>())
-        ),
+        _ => return refuse_arrays(members, x.filter(|_| needs_labels)),
     };
 
     if let Some(y) = own_labels {
         let samples = contents.samples();
         let labels = read_member(y, &targets::options(options), Role::Targets(samples))?;
         if labels.samples() != samples {
-            let name = excerpt(x.map_or("X", Member::stem));
+            let (name, y) = (excerpt(x.map_or("X", Member::stem)), y.stem());
             refuse!(
-                "`{name}` has {samples} rows, but `y` has {} values; save the features as `X`, with \
-                 one row for each value",
+                "`{name}` has {samples} rows, but `{y}` has {} values; save the features as `X`, \
+                 with one row for each value",
                 labels.samples()
             );
         }
-        targets::join(&mut contents, labels, "the array `y`");
+        targets::join(&mut contents, labels, &format!("the array `{}`", y.stem()));
     }
 
     if members.len() > 1 {
@@ -132,6 +130,60 @@ pub(crate) fn read_npz(members: &[Member], options: &ReadOptions, role: Role) ->
         report_arrays(x, &unused, &mut contents.remarks);
     }
     Ok(contents)
+}
+
+/// Chooses the array of targets. This is `y`, or else the vector `b` of `A x = b`, unless `target`
+/// asks for a column of `A`.
+fn choose_targets<'a>(
+    members: &'a [Member],
+    options: &ReadOptions,
+    role: Role,
+) -> Read<Option<&'a Member>> {
+    let named = |name: &str| members.iter().find(|member| member.stem() == name);
+    let is_system = named("A").is_some_and(is_matrix)
+        && members.iter().filter(|member| is_matrix(member)).count() == 1
+        && named("X").is_none();
+    let is_wanted = options.target == Target::Auto || matches!(role, Role::Targets(_));
+    Ok(find(members.iter(), "y")?.or(named("b").filter(|_| is_system && is_wanted)))
+}
+
+/// Fails unless the array `y` beside the features can be their targets as it is.
+fn check_own_labels(y: &Member, options: &ReadOptions) -> Read<()> {
+    if let Ok(array) = Array::parse(&y.bytes)
+        && let [(2..), columns @ (2..)] = array.shape[..]
+    {
+        refuse!(
+            "the array `y` has {columns} columns; to choose one with `target`, give this file as \
+             `targets` too"
+        );
+    }
+    if let Target::Column(_) = options.target {
+        refuse!(spec, "the targets are the archive's array `y`; remove `target`");
+    }
+    Ok(())
+}
+
+/// Returns the error for an archive whose arrays are not recognised. `matrix` is given if only the
+/// targets are lacking.
+fn refuse_arrays<T>(members: &[Member], matrix: Option<&Member>) -> Read<T> {
+    let names = list(&members.iter().map(Member::stem).collect::<Vec<_>>());
+    let save = "save `X` and `y` with `numpy.savez(file, X=X, y=y)`";
+    match matrix.map(|matrix| excerpt(matrix.stem())) {
+        Some(matrix) => refuse!(
+            "the archive holds the arrays {names}, of which `{matrix}` is the matrix, but no array \
+             `y` of targets; {save}, or give a file of `targets`, or choose a column of `{matrix}` \
+             with `target`"
+        ),
+        None => refuse!(
+            "the archive holds the arrays {names}, and it is not clear which to read; {save}"
+        ),
+    }
+}
+
+/// Returns whether the array has more than one row and more than one column.
+fn is_matrix(member: &Member) -> bool {
+    let is_wide = |array: Array| array.shape.iter().filter(|&&count| count > 1).count() > 1;
+    Array::parse(&member.bytes).is_ok_and(is_wide)
 }
 
 /// Finds the array with this name, in either letter case.
@@ -149,11 +201,8 @@ fn find<'a>(members: impl Iterator<Item = &'a Member>, name: &str) -> Read<Optio
 /// Chooses the array of features. A vector `x` beside a matrix is not chosen, because it is usually
 /// the solution of `A x = y`.
 fn choose_matrix<'a>(members: &'a [Member], y: Option<&Member>) -> Read<Option<&'a Member>> {
-    let is_matrix = |member: &&Member| {
-        let is_wide = |array: Array| array.shape.iter().filter(|&&count| count > 1).count() > 1;
-        y.is_none_or(|y| y.name != member.name) && Array::parse(&member.bytes).is_ok_and(is_wide)
-    };
-    let matrices: Vec<&Member> = members.iter().filter(is_matrix).collect();
+    let others = members.iter().filter(|member| y.is_none_or(|y| y.name != member.name));
+    let matrices: Vec<&Member> = others.filter(|member| is_matrix(member)).collect();
     if let Some(x) = find(matrices.iter().copied(), "x")? {
         return Ok(Some(x));
     }

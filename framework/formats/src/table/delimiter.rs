@@ -1,7 +1,7 @@
 //! Finds the delimiter of a table.
 
 use super::records::{Delimiter, Record, SAMPLE_ROWS, is_nearly_all, usual_width};
-use crate::cell::is_numeral;
+use crate::cell::{is_numeral, is_word};
 use crate::fault::{Read, refuse, shown};
 use crate::options::{Format, ReadOptions, Role, TextFeatures};
 
@@ -38,7 +38,10 @@ pub(super) fn find(
     if fits.iter().any(|fit| named.contains(&fit.delimiter.0)) {
         fits.retain(|fit| named.contains(&fit.delimiter.0));
     }
-    fits.retain(|fit| fit.is_possible(text, options, role));
+    if role.is_paired() && options.decimal_mark == Some(',') && !commas_separate(text, &fits) {
+        fits.retain(|fit| fit.delimiter != Delimiter::COMMA);
+    }
+    fits.retain(|fit| fit.is_possible(options, role));
 
     let best = fits.iter().reduce(|best, next| if next.score > best.score { next } else { best });
     if let Some(best) = best {
@@ -54,7 +57,11 @@ pub(super) fn find(
         Role::Features | Role::Targets(_) => return Ok(Delimiter::NONE),
         Role::Matrix if has_numbers => return Ok(Delimiter::NONE),
         _ if has_numbers => "if this column is the only feature, give the targets with `targets`",
-        _ if second.is_none() => "it has no data below this line",
+        _ if second.is_none() => refuse!(
+            line first.line,
+            "the file has no data below `{}`; check how it was saved",
+            shown(first.cell(0).replace('\t', " "))
+        ),
         _ => "check the file",
     };
     refuse!(
@@ -63,6 +70,28 @@ pub(super) fn find(
          numbers with at least two columns; {advice}",
         shown(first.cell(0).replace('\t', " "))
     )
+}
+
+/// Returns whether commas separate the cells of a file in spite of `decimal=comma`, which may be
+/// meant for the other file of a pair.
+fn commas_separate(text: &str, fits: &[Fit]) -> bool {
+    let Some(comma) = fits.iter().find(|fit| fit.delimiter == Delimiter::COMMA) else {
+        return false;
+    };
+    let lines = Delimiter::NONE.records(text, 0).filter(Record::is_row);
+    let lines: Vec<Record> = lines.take(SAMPLE_ROWS).collect();
+    if 2 * lines.iter().filter(|line| is_numeral(line.cell(0))).count() >= lines.len() {
+        // Only a header such as `,y` or `a,b` tells two whole numbers from one fraction.
+        return lines.first().is_some_and(|first| {
+            let header = first.cell(0);
+            let has_names = is_word(header) && header.contains(',') && !header.contains(", ");
+            let is_one_quoted_cell = first.starts_with_quote && !header.contains('"');
+            !is_one_quoted_cell && (header.starts_with(',') || has_names)
+        });
+    }
+    // To cut cells at their decimal commas gives no more numbers than the right delimiter does.
+    let others = fits.iter().filter(|fit| fit.delimiter != Delimiter::COMMA);
+    text.contains('"') || comma.numbers > others.map(|fit| fit.numbers).max().unwrap_or(0)
 }
 
 /// Returns whether the cell is a piece of quoted text with another delimiter beside its quote, such
@@ -102,13 +131,10 @@ impl Fit {
     }
 
     /// Returns false if the delimiter is more likely to be inside the cells of a single column.
-    fn is_possible(&self, text: &str, options: &ReadOptions, role: Role) -> bool {
+    fn is_possible(&self, options: &ReadOptions, role: Role) -> bool {
         match (self.delimiter, role) {
             (Delimiter::SPACE, Role::Targets(_)) => self.numbers > self.words,
             (Delimiter::SPACE, _) => self.numbers > 0 || options.text != TextFeatures::Error,
-            (Delimiter(b','), Role::Features | Role::Targets(_)) => {
-                options.decimal_mark != Some(',') || text.contains('"')
-            }
             _ => true,
         }
     }

@@ -8,7 +8,9 @@ mod body;
 mod delimiter;
 mod features;
 mod header;
+mod ids;
 mod layout;
+mod naming;
 mod paired;
 mod records;
 mod rows;
@@ -65,24 +67,33 @@ fn read_decoded(
     skipped: usize,
     options: &ReadOptions,
     role: Role,
-    remarks: Remarks,
+    mut remarks: Remarks,
 ) -> Read<Contents> {
     let delimiter = delimiter::find(text, skipped, options, role)?;
+    let records = &|| delimiter.records(text, skipped);
+
+    let mut options = options.clone();
+    if role.is_paired()
+        && options.decimal_mark == Some(',')
+        && !paired::takes_decimal_comma(records(), delimiter, role, &mut remarks)
+    {
+        options.decimal_mark = None;
+    }
+
     // Semicolons are used in locales where `1.200` means 1200.
     let expects_comma = delimiter == Delimiter(b';');
-    let may_have_commas = text.contains(if delimiter == Delimiter(b',') { '"' } else { ',' });
+    let may_have_commas = text.contains(if delimiter == Delimiter::COMMA { '"' } else { ',' });
     let notation = match options.decimal_mark {
         Some(mark) => Some(Notation::with_mark(mark)),
         None if expects_comma || may_have_commas => None,
         None => Some(NotationEvidence::default().conclude(false)),
     };
 
-    let records = &|| delimiter.records(text, skipped);
     let may_group_with_points =
-        options.decimal_mark.is_none() && delimiter != Delimiter(b',') && text.contains('.');
+        options.decimal_mark.is_none() && delimiter != Delimiter::COMMA && text.contains('.');
     let table =
         Table { records, skipped, noun: "line", notation, expects_comma, may_group_with_points };
-    table.read(options, role, remarks)
+    table.read(&options, role, remarks)
 }
 
 pub(crate) fn read_workbook(bytes: &[u8], options: &ReadOptions, role: Role) -> Read<Contents> {
@@ -124,9 +135,13 @@ struct Table<'a, 'b> {
 impl<'a> Table<'a, '_> {
     fn read(&self, options: &ReadOptions, role: Role, mut remarks: Remarks) -> Read<Contents> {
         let TargetColumn { header, ignores_blank_lines } = match role {
-            Role::Targets(samples) => {
-                TargetColumn::of((self.records)(), samples, self.noun, &mut remarks)?
-            }
+            Role::Targets(samples) => TargetColumn::of(
+                (self.records)(),
+                samples,
+                &options.target,
+                self.noun,
+                &mut remarks,
+            )?,
             _ => TargetColumn { header: options.header, ignores_blank_lines: false },
         };
         let layout = Layout::of((self.records)(), header, role, self.noun, &mut remarks)?;
@@ -135,7 +150,15 @@ impl<'a> Table<'a, '_> {
         }
 
         let columns = &Columns { names: &layout.names, count: layout.shape.width };
+        let first_row = self.rows(&layout).next().filter(|_| layout.names.is_empty());
+        if let Some(row) = &first_row {
+            naming::refuse_name_in_data(row, columns, options, role, self.noun)?;
+        }
         let mut selection = Selection::new(&layout, columns, options, role, &mut remarks)?;
+        naming::warn_about_numbers(&layout, columns, options, role, &mut remarks);
+        if let Some(row) = first_row.filter(|_| header.is_none()) {
+            naming::warn_about_unused_name(&row, &layout, &selection, self.noun, &mut remarks);
+        }
         if options.text != TextFeatures::Error {
             let rows = self.rows(&layout).filter(|row| !layout.shape.is_footer(row));
             selection.set_text_apart(rows, options.text, columns, &mut remarks);
@@ -153,20 +176,22 @@ impl<'a> Table<'a, '_> {
         let pairing = role.is_paired().then(|| Pairing::new(&layout, selection, may_omit_cells));
         let Samples { mut rows, categorical, mut labels, incomplete, mut alignment } =
             body::read((self.records)(), reader, pairing, self.skipped, self.noun, &mut remarks)?;
+        if rows.rows() == 0 && !incomplete.is_empty() {
+            reader.refuse_empty_column()?;
+        }
         if role.is_paired() && options.header.is_none() {
             alignment.column_numbers = paired::column_numbers((self.records)(), &layout);
         }
         alignment.may_have_header = options.header.is_none() && layout.header_line.is_none();
         if role == Role::Features && categorical.is_empty() {
-            alignment.selectors = selection
-                .numeric
-                .iter()
-                .map(|&column| columns.selector(column).to_string())
-                .collect();
+            alignment.column_names = layout.names.clone();
+            alignment.column_names.resize(columns.count, String::new());
+            alignment.feature_columns = selection.numeric.clone();
         }
         labels.target_advice = ", or name another column with `target`";
         if role != Role::Matrix {
-            features::warn_about_ids(&rows, &selection.numeric, columns, &mut remarks);
+            let samples = rows.rows() + incomplete.len();
+            ids::warn(&rows, samples, &selection.numeric, columns, &mut remarks);
         }
 
         let mut count = selection.numeric.len();

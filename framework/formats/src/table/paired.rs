@@ -3,11 +3,17 @@
 
 use super::features::Selection;
 use super::layout::Layout;
-use super::records::{Record, Records};
+use super::records::{Delimiter, Record, Records};
 use crate::cell::{is_numeral, is_word};
-use crate::contents::{ColumnNumbers, RowNames};
-use crate::fault::{Read, refuse};
+use crate::contents::ColumnNumbers;
+use crate::fault::{Read, finite, refuse, shown};
+use crate::options::{Role, Target};
+use crate::order::RowNames;
 use crate::remarks::Remarks;
+use crate::words::fold;
+
+/// The number of labels from which it is unusual that the first one does not occur again.
+const MANY_LABELS: usize = 10;
 
 /// How the rows of such a table are told from its other lines.
 pub(super) struct Pairing {
@@ -22,34 +28,30 @@ pub(super) struct Pairing {
 impl Pairing {
     /// `may_omit_cells` says whether a row of missing values may have been saved as a blank line.
     pub fn new(layout: &Layout, selection: &Selection, may_omit_cells: bool) -> Self {
-        let is_unused = |column: &usize| {
-            selection.target != Some(*column)
-                && selection.numeric.binary_search(column).is_err()
-                && selection.categorical.binary_search(column).is_err()
-                && !layout.row_names.contains(column)
-        };
-        let is_key_feature = |column: &usize| {
-            layout.keys.binary_search(column).is_ok()
-                && selection.numeric.binary_search(column).is_ok()
-        };
-        let mut name_columns: Vec<_> = (layout.names.iter().enumerate())
-            .filter(|(column, name)| {
-                !name.is_empty() && (is_unused(column) || is_key_feature(column))
-            })
-            .map(|(column, name)| {
-                (
-                    RowNames {
-                        header: name.clone(),
-                        names: Vec::new(),
-                        is_feature: is_key_feature(&column),
-                    },
-                    vec![column],
-                )
-            })
-            .collect();
+        let mut name_columns = Vec::new();
+        for column in 0..layout.shape.width {
+            let header = layout.names.get(column).cloned().unwrap_or_default();
+            let is_feature = selection.numeric.binary_search(&column).is_ok();
+            let is_key = layout.keys.binary_search(&column).is_ok();
+            let may_be_id = match (is_feature, header.is_empty()) {
+                (true, true) => is_key && column == 0,
+                (true, false) => is_key,
+                (false, true) => is_key || column == 0,
+                (false, false) => true,
+            };
+            if may_be_id
+                && selection.target != Some(column)
+                && selection.categorical.binary_search(&column).is_err()
+                && !layout.row_names.contains(&column)
+            {
+                let set = RowNames { column, header, is_feature, ..RowNames::default() };
+                name_columns.push((set, vec![column]));
+            }
+        }
         let has_index = !layout.row_names.is_empty();
         if has_index {
-            name_columns.push((RowNames::default(), layout.row_names.clone()));
+            let index = RowNames { is_index: true, ..RowNames::default() };
+            name_columns.push((index, layout.row_names.clone()));
         }
         // A sample in a table with an index has at least its name.
         Self {
@@ -73,26 +75,28 @@ impl Pairing {
             sets.extend(self.name_columns.iter().map(|(set, _)| set.clone()));
         }
         for (set, (_, columns)) in sets.iter_mut().zip(&self.name_columns) {
-            let cells: Vec<&str> = columns.iter().map(|&at| plain_name(record.cell(at))).collect();
+            let cells: Vec<_> = columns.iter().map(|&at| plain_name(record.cell(at))).collect();
             set.names.push(cells.join(" "));
         }
     }
 }
 
-/// Removes the zeros at the end of a fraction, since one file may have `7.0` where the other has `7`.
-fn plain_name(cell: &str) -> &str {
-    if cell.contains('.') && !cell.contains(['e', 'E']) && is_numeral(cell) {
-        cell.trim_end_matches('0').trim_end_matches('.')
+/// Writes a number in one way, since one file may have `7.0` or `7.0e+00` where the other has `7`.
+fn plain_name(cell: &str) -> String {
+    if !cell.contains('.') || !is_numeral(cell) {
+        cell.to_owned()
+    } else if cell.contains(['e', 'E']) {
+        finite(cell).map_or_else(|| cell.to_owned(), |value| value.to_string())
     } else {
-        cell
+        cell.trim_end_matches('0').trim_end_matches('.').to_owned()
     }
 }
 
-/// What the number of samples shows about a single column of targets.
+/// What the number of samples shows about a table of targets.
 #[derive(Default)]
 pub(super) struct TargetColumn {
-    /// Whether it has a header, in the two cases where its cells do not show it: labels that are
-    /// words, and the name `0` from pandas.
+    /// Whether it has a header, in the cases where its cells do not show it: labels that are words,
+    /// the name `0` from pandas, and a row of numbers that has the name in `target`.
     pub header: Option<bool>,
     /// Whether there are enough targets without the blank lines between them.
     pub ignores_blank_lines: bool,
@@ -100,11 +104,20 @@ pub(super) struct TargetColumn {
 
 impl TargetColumn {
     /// `noun` is "line", or "row" for a sheet.
-    pub fn of(records: Records, samples: usize, noun: &str, remarks: &mut Remarks) -> Read<Self> {
+    pub fn of(
+        records: Records,
+        samples: usize,
+        target: &Target,
+        noun: &str,
+        remarks: &mut Remarks,
+    ) -> Read<Self> {
         let mut records = records.filter(|it| !it.is_comment).skip_while(|it| !it.is_row());
-        let Some(first) = records.next().filter(|first| first.filled_width() == 1) else {
-            return Ok(Self::default());
-        };
+        let Some(first) = records.next() else { return Ok(Self::default()) };
+        if first.filled_width() > 1 {
+            let has_names = first.cells == ["", "0"] || names_target(&first, target);
+            let is_header = has_names && records.filter(Record::is_row).count() == samples;
+            return Ok(Self { header: is_header.then_some(true), ..Self::default() });
+        }
         let (name, line) = (first.cell(0), first.line);
         let (mut rows, mut numerals, mut fractions, mut empty) = (0, 0, 0, 0);
         let (mut blank, mut blank_below, mut recurs) = (0, 0, false);
@@ -148,6 +161,12 @@ impl TargetColumn {
                  writes, a target is missing and the others are in the wrong rows. Put a name such \
                  as `y` above the targets, in the place of any header."
             ));
+        } else if header == Some(false) && !recurs && is_word(name) && rows >= MANY_LABELS {
+            remarks.warn(format!(
+                "`{}` in {noun} {line} is read as a label, but does not occur again. If it is a \
+                 header, a target is missing and the others are in the wrong rows.",
+                shown(name)
+            ));
         }
 
         let is_first_a_target = !header.unwrap_or_else(|| is_word(name));
@@ -160,6 +179,40 @@ impl TargetColumn {
         }
         Ok(Self { header, ignores_blank_lines })
     }
+}
+
+/// Returns whether a cell of the row is the value of `target`, which cannot be a column's number.
+fn names_target(row: &Record, target: &Target) -> bool {
+    let Target::Column(word) = target else { return false };
+    let is_position = word.parse().is_ok_and(|number| (1..=row.cells.len()).contains(&number));
+    !is_position && row.filled().any(|cell| fold(cell) == fold(word))
+}
+
+/// Returns whether `decimal=comma` applies to this file, since it may be meant for the other one.
+pub(super) fn takes_decimal_comma(
+    mut records: Records,
+    delimiter: Delimiter,
+    role: Role,
+    remarks: &mut Remarks,
+) -> bool {
+    let has_comma = |row: Record| row.filled().any(|cell| cell.contains(',') && is_numeral(cell));
+    if delimiter == Delimiter::COMMA && !records.any(has_comma) {
+        remarks.note(
+            "`decimal=comma` does not apply to this file, whose commas separate the cells.".into(),
+        );
+        return false;
+    }
+    if delimiter == Delimiter::NONE
+        && role == Role::Features
+        && records.find(Record::is_row).is_some_and(has_comma)
+    {
+        remarks.warn(
+            "`data` is read as one column with decimal commas. Put a header above it, such as `x` \
+             to confirm this, or `a,b` if it has two columns."
+                .to_owned(),
+        );
+    }
+    true
 }
 
 /// Returns how the first row was read, if it is 0, 1, … in every column.

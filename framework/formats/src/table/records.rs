@@ -75,6 +75,7 @@ impl Record<'_> {
 pub(super) struct Delimiter(pub u8);
 
 impl Delimiter {
+    pub const COMMA: Self = Self(b',');
     /// Any sequence of spaces and tabs.
     pub const SPACE: Self = Self(b' ');
     /// The delimiter of a table with one column.

@@ -14,7 +14,7 @@ use crate::contents::Alignment;
 use crate::csr::Csr;
 use crate::fault::{Read, refuse, shown};
 use crate::labels::Labels;
-use crate::options::{ReadOptions, Role};
+use crate::options::{ReadOptions, Role, Target, TextFeatures};
 
 /// Interprets the cells of a row.
 #[derive(Clone, Copy)]
@@ -189,17 +189,29 @@ impl RowReader<'_> {
         }
 
         match self.layout.shape.kinds[column] {
+            Kind::Empty if self.is_default_target(column) => refuse!(
+                line line,
+                "{name} is the target because it is the last column, but has no values in the \
+                 first rows; leave it out with `drop={}`",
+                self.columns.selector(column)
+            ),
+            Kind::Text if self.is_default_target(column) => refuse!(
+                line line,
+                "{name} {what}, and is the target because it is the last column; leave it out with \
+                 `drop={}` if it is not the target, or else leave out such rows with `missing=drop`",
+                self.columns.selector(column)
+            ),
             Kind::Empty if self.selection.target == Some(column) => refuse!(
                 line line,
                 "{name} is the target, but has no values in the first rows; name another column \
-                 with `target`, or leave out such rows with `missing=drop`"
+                 with `target`, or set `missing=drop` if later rows have values"
             ),
             Kind::Empty => refuse!(
                 line line,
                 "{name} has no values in the first rows; leave it out with `drop={}`",
                 self.columns.selector(column)
             ),
-            Kind::Text if self.selection.numeric.contains(&column) => {
+            Kind::Text if self.needs_text_option(column) => {
                 refuse!(line line, "{name} {}", self.advise_on_text(column))
             }
             _ => refuse!(
@@ -207,6 +219,57 @@ impl RowReader<'_> {
                 "{name} {what}; fill it in, or leave out such rows with `missing=drop`"
             ),
         }
+    }
+
+    /// Fails if a column that is used has no values, which explains why no row is complete.
+    pub fn refuse_empty_column(&self) -> Read<()> {
+        let is_empty = |&column: &usize| {
+            self.layout.shape.kinds[column] == Kind::Empty
+                && (self.selection.target != Some(column) || self.is_default_target(column))
+        };
+        if let Some(column) = self.selection.numeric_and_target().find(is_empty) {
+            refuse!(
+                "every row has a missing value, and {} has no values in the first rows; leave it \
+                 out with `drop={}`",
+                self.columns.describe(column),
+                self.columns.selector(column)
+            );
+        }
+        Ok(())
+    }
+
+    /// Returns whether the column is the target only because it is the last one.
+    fn is_default_target(&self, column: usize) -> bool {
+        self.selection.target == Some(column)
+            && self.role == Role::Samples
+            && self.options.target == Target::Auto
+    }
+
+    /// Returns whether the column is a feature of text, and the option `text` is not set.
+    fn needs_text_option(&self, column: usize) -> bool {
+        self.layout.shape.kinds[column] == Kind::Text
+            && self.selection.target != Some(column)
+            && self.options.text == TextFeatures::Error
+    }
+
+    /// Explains why a number in another notation was not read.
+    fn advise_on_decimal(&self) -> String {
+        let mark = match self.options.decimal_mark {
+            Some(',') => "comma",
+            Some(_) => "point",
+            None => {
+                return "is ambiguous, or is written differently from the other numbers; set \
+                        `decimal=comma` or `decimal=point`"
+                    .to_owned();
+            }
+        };
+        let advice = if self.role.is_paired() {
+            ", which applies to both `data` and `targets`; use the same decimal mark throughout \
+             both files"
+        } else {
+            "; correct it, or change `decimal` if the file has the other mark"
+        };
+        format!("is not a number with `decimal={mark}`{advice}")
     }
 
     fn advise_on_text(&self, column: usize) -> String {
@@ -227,11 +290,9 @@ impl RowReader<'_> {
     fn refuse_cell<T>(&self, record: &Record, column: usize) -> Read<T> {
         let (cell, layout) = (record.cell(column), self.layout);
         let (numbers, words) = layout.shape.count_numbers_and_words(record);
-        let is_text = layout.shape.kinds[column] == Kind::Text;
+        let is_text = self.needs_text_option(column);
         let fault = if Notation::is_number(cell) {
-            "is ambiguous, or is written differently from the other numbers; set `decimal=comma` \
-             or `decimal=point`"
-                .into()
+            self.advise_on_decimal()
         } else if let Some(reason) = explain_near_number(cell) {
             let may_be_category = is_text && unit(cell).is_some();
             reason

@@ -45,7 +45,7 @@ impl Sheet {
             ))
         })?;
         let name = match &options.sheet {
-            Some(word) => named_sheet(&workbook.sheet_names(), word)?,
+            Some(word) => named_sheet(&workbook.sheet_names(), word, remarks)?,
             None => first_table(&mut workbook, role, remarks)?,
         };
         remarks.note(format!("The table is the sheet `{}`.", excerpt(&name)));
@@ -144,10 +144,19 @@ impl Sheet {
     }
 }
 
-fn named_sheet(names: &[String], word: &str) -> Read<String> {
+fn named_sheet(names: &[String], word: &str, remarks: &mut Remarks) -> Read<String> {
     let by_name = names.iter().find(|name| name.trim().to_lowercase() == word.to_lowercase());
-    let by_number = || names.get(word.parse::<usize>().ok()?.checked_sub(1)?);
-    match by_name.or_else(by_number) {
+    let by_number = word.parse::<usize>().ok().and_then(|number| names.get(number.checked_sub(1)?));
+    if let (Some(named), Some(numbered)) = (by_name, by_number)
+        && named != numbered
+    {
+        remarks.warn(format!(
+            "`sheet={word}` selects the sheet with that name, because a name comes before a \
+             number. To select sheet number {word}, give its name, `{}`.",
+            excerpt(numbered)
+        ));
+    }
+    match by_name.or(by_number) {
         Some(name) => Ok(name.clone()),
         None => refuse!(
             spec,

@@ -33,6 +33,34 @@ fn the_arrays_that_are_used_and_left_out_are_named() {
 }
 
 #[test]
+fn a_linear_system_has_its_targets_in_b() {
+    let a = ("A.npy", doubles(&[2, 2], &[1.0, 2.0, 3.0, 4.0]));
+    let (x, b) = (("x.npy", doubles(&[2], &[1.0, 1.0])), ("b.npy", doubles(&[2], &[3.0, 7.0])));
+    let system = zip(&[a.clone(), b, x.clone()]);
+    assert_eq!(read(&system, Goal::Regress).unwrap(), [[1.0, 2.0, 3.0], [3.0, 4.0, 7.0]]);
+    let (notes, warnings) = remarks(&system, &Options::default(), Goal::Regress);
+    assert_mentions(&(notes + &warnings), &["from the array `b`", "left out: `x`."]);
+
+    let no_targets = zip(&[a, x]);
+    assert_refused(&no_targets, &Options::default(), &["`A` is the matrix", "`target`"]);
+    for archive in [system, no_targets] {
+        let rows = read_with(&archive, &target("1"), Goal::Regress);
+        assert_eq!(rows.unwrap(), [[2.0, 1.0], [4.0, 3.0]]);
+        let (rows, _) = pair(archive, "5\n6\n", Options::default()).unwrap();
+        assert_eq!(rows, [[1.0, 2.0, 5.0], [3.0, 4.0, 6.0]]);
+    }
+}
+
+#[test]
+fn a_column_of_a_matrix_y_can_be_chosen_as_the_error_says() {
+    let (x, y) = (doubles(&[2, 2], &[1.0, 2.0, 3.0, 4.0]), doubles(&[2, 2], &[5.0, 6.0, 7.0, 8.0]));
+    let archive = zip(&[("X.npy", x), ("y.npy", y)]);
+    assert_refused(&archive, &target("2"), &["give this file as `targets`"]);
+    let (rows, _) = pair(&archive, &archive, target("2")).unwrap();
+    assert_eq!(rows, [[1.0, 2.0, 6.0], [3.0, 4.0, 8.0]]);
+}
+
+#[test]
 fn the_last_column_of_a_lone_array_is_the_target_with_a_warning() {
     let array = doubles(&[2, 2], &[1.0, 2.0, 3.0, 4.0]);
     assert_mentions(&remarks(&array, &Options::default(), Goal::Regress).1, &["`targets`"]);

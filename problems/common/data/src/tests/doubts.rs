@@ -24,6 +24,21 @@ fn shuffled_row_names_from_r_look_like_an_id() {
 }
 
 #[test]
+fn shuffled_row_numbers_look_like_an_id() {
+    let text = |id: fn(usize) -> usize| -> String {
+        let rows = fractions();
+        rows.lines().enumerate().map(|(at, row)| format!("{},{row}\n", id(at))).collect()
+    };
+    assert_mentions(&warnings(&text(|at| at * 7 % 20)), &["looks like an id", "`drop=1`"]);
+    assert_mentions(&warnings(&text(|at| at * 7 % 20 + 1)), &["looks like an id"]);
+    assert_eq!(warnings(&text(|at| at * 7 % 23)) + &warnings(&text(|at| at * 7 % 19)), "");
+
+    let incomplete = text(|at| (at * 8 + 1) % 21) + "14,?,1,1,1\n";
+    let (_, warnings) = remarks(incomplete, &with(|it| it.drop_missing = true), Goal::Regress);
+    assert_mentions(&warnings, &["looks like an id"]);
+}
+
+#[test]
 fn a_last_row_of_rounded_means_gets_a_warning() {
     let text = "a,y\n0.126,-0.287\n1.105,1.574\n-1.304,-0.433\n";
     assert_mentions(&warnings(&format!("{text}-0.024,0.285\n")), &["a row of means"]);

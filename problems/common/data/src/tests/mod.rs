@@ -2,10 +2,12 @@
 
 mod archives;
 mod arrays;
+mod columns;
 mod doubts;
 mod file_variants;
 mod lines;
 mod options;
+mod pairs;
 mod pandas;
 mod properties;
 mod python;
@@ -44,6 +46,19 @@ fn remarks(bytes: impl AsRef<[u8]>, options: &Options, goal: Goal) -> (String, S
         remarks.notes().collect::<Vec<_>>().join("\n"),
         remarks.warnings().collect::<Vec<_>>().join("\n"),
     )
+}
+
+/// Returns the rows of two files, and the warnings about them.
+fn pair(
+    data: impl AsRef<[u8]>,
+    targets: impl AsRef<[u8]>,
+    mut options: Options,
+) -> Result<(Rows, String), String> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, targets).unwrap();
+    options.reading.targets = Some(file.path().to_owned());
+    let rows = read_with(&data, &options, Goal::Regress)?;
+    Ok((rows, remarks(&data, &options, Goal::Regress).1))
 }
 
 #[track_caller]

@@ -5,19 +5,6 @@ use bench_formats::TextFeatures;
 use super::write::workbook;
 use super::*;
 
-/// Returns the rows of two files, and the warnings about them.
-fn pair(
-    data: impl AsRef<[u8]>,
-    targets: impl AsRef<[u8]>,
-    mut options: Options,
-) -> Result<(Rows, String), String> {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, targets).unwrap();
-    options.reading.targets = Some(file.path().to_owned());
-    let rows = read_with(&data, &options, Goal::Regress)?;
-    Ok((rows, remarks(&data, &options, Goal::Regress).1))
-}
-
 fn dropping() -> Options {
     with(|it| it.drop_missing = true)
 }

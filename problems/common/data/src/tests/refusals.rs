@@ -58,7 +58,8 @@ fn invalid_content_is_refused() {
         (&banner("9000000 9000000 1\n1 1 1\n"), &["implausibly large"]),
         (&banner("9000000000000 9000000000000 1\n"), &["line 2", "limit"]),
         ("", &["no data"]),
-        ("a,b\n", &["line 1", "a table of numbers with at least two columns"]),
+        ("a,b\n", &["line 1: the file has no data below `a,b`"]),
+        ("a\n1\n2\n", &["line 1", "a table of numbers with at least two columns"]),
         ("PK\x03\x04", &["truncated"]),
         ("\x7fELF\0\0\0", &["not text"]),
     ] {
