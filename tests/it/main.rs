@@ -48,4 +48,5 @@ mod scaffold;
 mod slurm;
 mod standings;
 mod step_search;
+mod terms;
 mod tuning;

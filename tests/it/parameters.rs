@@ -46,6 +46,14 @@ const PROBLEM_CASES: &[Case] = &[
     ("*", "lambda", &["0.5", "1"], ""),
     ("*", "power", &["2", "3", "4"], "sigma=1"),
     ("*", "sigma", &["0.5", "1"], "power=3"),
+    ("*", "l1", &["0", "0.5", "1"], ""),
+    (
+        "*",
+        "constraint",
+        &["none", "nonnegative", "box", "l1-ball", "l2-ball", "simplex"],
+        "data=short.csv,lambda=0.01",
+    ),
+    ("*", "radius", &["0.01", "0.02"], "constraint=box"),
     ("*", "samples", &["30", "40"], ""),
     ("*", "features", &["3", "4"], ""),
     ("*", "density", &["0.5", "1"], ""),
@@ -90,7 +98,8 @@ const FAILS_AT_FIRST: [(&str, &str); 6] = [
     ("format", "data=table.csv"),
 ];
 
-const FILES: [(&str, &str); 12] = [
+const FILES: [(&str, &str); 13] = [
+    ("short.csv", "0.1,-0.2,1\n0.2,-0.1,1\n-0.1,0.1,0\n0.1,0.3,0\n"),
     ("lower.csv", "1,0\n0.5,1.5\n"),
     ("diagonal.csv", "1,0\n0,2\n"),
     ("symmetric.csv", "2,1\n1,2\n"),

@@ -4,7 +4,7 @@ mod loss;
 
 use bench_data::{Dataset, Goal};
 use bench_host_sdk::prelude::*;
-use bench_linear_model::{LinearModel, Penalty};
+use bench_linear_model::{LinearModel, Penalty, Term};
 
 struct Logistic;
 
@@ -16,13 +16,15 @@ impl Problem for Logistic {
              last. Generated rows are standard normal, and their labels are drawn from a logistic \
              model whose weights have variance 1/100.",
         );
-        Dataset::declare(Penalty::declare(info), Goal::Classify)
+        Dataset::declare(Term::declare(Penalty::declare(info)), Goal::Classify)
     }
 
     fn build(setup: &Setup) -> Result<Instance> {
         let Dataset { matrix, targets, remarks } = Dataset::new(setup, Goal::Classify)?;
         let penalty = Penalty::new(setup, matrix.rows())?;
-        Ok(remarks.attach(LinearModel::new(matrix, targets, loss::Logit, penalty).into_instance()?))
+        let term = Term::new(setup, matrix.rows())?;
+        let model = LinearModel::new(matrix, targets, loss::Logit, penalty).with_term(term);
+        Ok(remarks.attach(model.into_instance()?))
     }
 }
 

@@ -43,6 +43,9 @@ impl Loss for Logit {
     }
 
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
+        if model.term.is_some() {
+            return Ok(Minimum::NotSought);
+        }
         if model.penalty.is_zero() && has_one_sided_column(model) {
             return Ok(Minimum::Unknown(SEPARABLE.to_owned()));
         }

@@ -3,7 +3,7 @@
 use bench_data::{Dataset, Goal};
 use bench_host_sdk::data;
 use bench_host_sdk::prelude::*;
-use bench_linear_model::{LinearModel, Loss, Penalty, Reference};
+use bench_linear_model::{LinearModel, Loss, Penalty, Reference, Term};
 
 const DELTA: Param<f64> =
     Param::real("delta", "The absolute residual above which the loss is linear").above(0.0).or("1");
@@ -17,17 +17,17 @@ impl Problem for HuberRegression {
              H(r) = r^2 / 2 for |r| <= delta, and delta (|r| - delta/2) otherwise. The Hessian is \
              discontinuous, so the problem has no L_2 and no third derivative.",
         );
-        Dataset::declare(
-            Penalty::declare(info.details(crate::square::GENERATED).param(&DELTA)),
-            Goal::Regress,
-        )
+        let info = Penalty::declare(info.details(crate::square::GENERATED).param(&DELTA));
+        Dataset::declare(Term::declare(info), Goal::Regress)
     }
 
     fn build(setup: &Setup) -> Result<Instance> {
         let Dataset { matrix, targets, remarks } = Dataset::new(setup, Goal::Regress)?;
         let (loss, penalty) =
             (Huber { delta: setup.get(&DELTA)?, blend: 0.0 }, Penalty::new(setup, matrix.rows())?);
-        Ok(remarks.attach(LinearModel::new(matrix, targets, loss, penalty).into_instance()?))
+        let term = Term::new(setup, matrix.rows())?;
+        let model = LinearModel::new(matrix, targets, loss, penalty).with_term(term);
+        Ok(remarks.attach(model.into_instance()?))
     }
 }
 
@@ -70,6 +70,9 @@ impl Loss for Huber {
     /// Computes the minimum in stages. Decreasing `blend` changes the method gradually from
     /// iteratively reweighted least squares to Newton's method.
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
+        if model.term.is_some() {
+            return Ok(Minimum::NotSought);
+        }
         let mut reference = Reference::new(model);
         let mut x = reference.origin();
         for blend in [1.0, 0.1, 1e-2, 1e-4] {

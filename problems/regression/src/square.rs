@@ -4,7 +4,7 @@ use bench_data::{Dataset, Goal};
 use bench_host_sdk::data;
 use bench_host_sdk::prelude::*;
 use bench_host_text::number;
-use bench_linear_model::{LAMBDA, LinearModel, Loss, Penalty};
+use bench_linear_model::{LAMBDA, LinearModel, Loss, Penalty, Term};
 
 use crate::factor::Factor;
 use crate::lasso;
@@ -18,13 +18,14 @@ impl Problem for LeastSquares {
     fn info() -> Info {
         let info = Info::new("least-squares", "Least squares with a ridge penalty")
             .details("f(x) = (|Ax - y|^2 / 2 + lambda |x|^2) / m, starting from 0.");
-        Dataset::declare(Penalty::declare(info.details(GENERATED)), Goal::Regress)
+        Dataset::declare(Term::declare(Penalty::declare(info.details(GENERATED))), Goal::Regress)
     }
 
     fn build(setup: &Setup) -> Result<Instance> {
         let dataset = Dataset::new(setup, Goal::Regress)?;
         let penalty = Penalty::new(setup, dataset.matrix.rows())?;
-        instance(dataset, penalty, None)
+        let term = Term::new(setup, dataset.matrix.rows())?;
+        instance(dataset, penalty, term)
     }
 }
 
@@ -45,8 +46,8 @@ impl Problem for Lasso {
     fn build(setup: &Setup) -> Result<Instance> {
         let dataset = Dataset::new(setup, Goal::Regress)?;
         let (lambda, largest) = (setup.get(&LAMBDA)?, lambda_max(&dataset));
-        let weight = lambda / dataset.matrix.rows() as f64;
-        let instance = instance(dataset, Penalty::default(), Some(weight))?;
+        let term = Term { l1: lambda / dataset.matrix.rows() as f64, set: None };
+        let instance = instance(dataset, Penalty::default(), Some(term))?;
         if lambda < largest {
             return Ok(instance);
         }
@@ -69,15 +70,14 @@ fn lambda_max(dataset: &Dataset) -> f64 {
     correlations.iter().fold(0.0, |largest, entry| largest.max(entry.abs()))
 }
 
-fn instance(dataset: Dataset, penalty: Penalty, sparsity: Option<f64>) -> Result<Instance> {
+fn instance(dataset: Dataset, penalty: Penalty, term: Option<Term>) -> Result<Instance> {
     let Dataset { matrix, targets, remarks } = dataset;
     let factor = Factor::new(&matrix);
     let is_wide = matrix.rows() < matrix.columns();
     let mu = penalty.mu + factor.as_ref().map_or(0.0, Factor::convexity);
     let has_loose_mu = factor.is_none() && !is_wide;
 
-    let mut model = LinearModel::new(matrix, targets, Square { factor, mu }, penalty);
-    model.sparsity = sparsity;
+    let model = LinearModel::new(matrix, targets, Square { factor, mu }, penalty).with_term(term);
     let instance = remarks.attach(model.into_instance()?.strongly_convex(mu));
     let remark = "The matrix is too large to factorise, so mu comes from the penalty only.";
     Ok(if has_loose_mu { instance.note(remark) } else { instance })
@@ -117,8 +117,11 @@ impl Loss for Square {
 
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
         let factor = model.loss.factor.take();
-        if let Some(weight) = model.sparsity.filter(|&weight| weight > 0.0) {
-            return lasso::minimum(model, weight, model.loss.mu, factor);
+        if let Some(term) = model.term.filter(|term| !term.is_zero()) {
+            if term.set.is_some() || !model.penalty.is_zero() {
+                return Ok(Minimum::NotSought);
+            }
+            return lasso::minimum(model, term.l1, model.loss.mu, factor);
         }
         match factor {
             Some(factor) if model.penalty.power.is_none() => factor.minimum(model),

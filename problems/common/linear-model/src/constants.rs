@@ -1,16 +1,24 @@
 //! The smoothness and convexity constants of a linear model. Each is a valid bound.
 
 use bench_host_sdk::prelude::*;
+use bench_term::max_norm;
 
 use crate::{LinearModel, Loss};
 
 impl<L: Loss> LinearModel<L> {
-    /// Converts the model to a problem instance that starts at zero, with its constants and
-    /// abilities.
-    pub fn into_instance(self) -> Result<Instance> {
-        let (penalty, has_prox) = (self.penalty, self.sparsity.is_some());
+    /// Converts the model to a problem instance that starts at the projection of zero, with its
+    /// constants and abilities.
+    pub fn into_instance(mut self) -> Result<Instance> {
+        let (penalty, has_prox) = (self.penalty, self.term.is_some());
+        let has_linear_oracle = self.bounded_set().is_ok();
         let constants = self.smoothness()?;
-        let start = vec![0.0; self.matrix.columns()];
+        let start = self.term.unwrap_or_default().start(self.matrix.columns());
+        if has_prox && constants[0] > 0.0 {
+            let mut gradient = start.clone();
+            self.gradient(&start, &mut gradient)?;
+            self.typical_step = max_norm(&gradient) / constants[0];
+        }
+
         let mut instance = penalty.declare_convexity(Instance::new(self, start));
         for (order, constant) in (1..).zip(constants) {
             instance = instance.smooth_of_order(order, constant);
@@ -21,7 +29,32 @@ impl<L: Loss> LinearModel<L> {
         if has_prox {
             instance = instance.offers(Ability::Prox);
         }
+        if has_linear_oracle {
+            instance = instance.offers(Ability::LinearOracle);
+        }
         Ok(instance.offers(Ability::Hessian).offers(Ability::HessianVector))
+    }
+
+    /// Describes the model as a finite sum. A penalty of higher order is not a ridge term, and would
+    /// make every row depend on all the coordinates, so such a model offers no rows.
+    pub(crate) fn rows(&self) -> Option<FiniteSum> {
+        if self.penalty.power.is_some() {
+            return None;
+        }
+        let (matrix, mu) = (&self.matrix, self.penalty.mu);
+        let longest = matrix.row_norms().fold(0.0, f64::max);
+        let rounding = (matrix.columns() + 4) as f64 * f64::EPSILON;
+        let smoothness = (L::BOUNDS[0] * longest * longest + mu) * (1.0 + rounding);
+
+        let mut sum =
+            FiniteSum::new(matrix.rows()).smooth(smoothness).strongly_convex(mu).ridge(mu);
+        if let Some((row_starts, columns)) = matrix.supports() {
+            sum = sum.sparse(row_starts, columns);
+        }
+        if let Some(term) = self.term.and_then(|term| term.separable()) {
+            sum = sum.separable(term);
+        }
+        Some(sum)
     }
 
     /// Returns upper bounds on the Lipschitz constants of the first three derivatives.

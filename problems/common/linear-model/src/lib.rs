@@ -9,6 +9,7 @@ mod offer;
 mod penalty;
 mod reference;
 
-pub use model::{LinearModel, Loss, shrink};
+pub use bench_term::{Set, Term, shrink};
+pub use model::{LinearModel, Loss};
 pub use penalty::{LAMBDA, Penalty};
 pub use reference::Reference;

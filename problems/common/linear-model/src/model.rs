@@ -2,7 +2,8 @@
 
 use bench_host_sdk::data::{self, Data};
 use bench_host_sdk::prelude::*;
-use bench_matrix::{Matrix, Sum, lane_sum};
+use bench_matrix::{Matrix, lane_sum};
+use bench_term::{Set, Term};
 
 use crate::Penalty;
 
@@ -44,7 +45,7 @@ pub trait Loss: Sync + 'static {
     }
 }
 
-/// The mean loss over the rows of a matrix, plus a penalty.
+/// The mean loss over the rows of a matrix, plus a smooth penalty and a non-smooth term.
 pub struct LinearModel<L> {
     /// The data matrix A.
     pub matrix: Matrix,
@@ -54,8 +55,10 @@ pub struct LinearModel<L> {
     pub loss: L,
     /// The penalty.
     pub penalty: Penalty,
-    /// The weight of a non-smooth term |x|₁, for a model that has one.
-    pub sparsity: Option<f64>,
+    /// The non-smooth term. A model that has one offers a prox, even if the term is zero.
+    pub term: Option<Term>,
+    /// The size of a gradient step from the start. Rounding errors near 0 are relative to it.
+    pub(crate) typical_step: f64,
     curvatures: RowWeights,
     thirds: RowWeights,
 }
@@ -94,7 +97,19 @@ impl<L: Loss> LinearModel<L> {
     /// Creates a model. `targets` has one entry for each row of the matrix.
     pub fn new(matrix: Matrix, targets: Vec<f64>, loss: L, penalty: Penalty) -> Self {
         let (curvatures, thirds) = Default::default();
-        Self { matrix, targets, loss, penalty, sparsity: None, curvatures, thirds }
+        Self { matrix, targets, loss, penalty, term: None, typical_step: 0.0, curvatures, thirds }
+    }
+
+    /// Returns the model with this non-smooth term.
+    #[must_use]
+    pub fn with_term(self, term: Option<Term>) -> Self {
+        Self { term, ..self }
+    }
+
+    /// Returns the set that the linear oracle and the diameter refer to.
+    pub(crate) fn bounded_set(&self) -> Result<Set> {
+        let set = self.term.and_then(|term| term.bounded_set());
+        set.ok_or_else(|| Error::failed("the problem has no linear oracle"))
     }
 
     /// Returns the loss for modification, and clears the cached derivatives.
@@ -166,12 +181,6 @@ fn evaluate_block<L: Loss, const VALUE: bool, const SLOPE: bool>(
     sum
 }
 
-/// Applies soft thresholding: moves x towards zero by `threshold`, and stops at zero.
-#[inline]
-pub fn shrink(x: f64, threshold: f64) -> f64 {
-    x - x.min(threshold).max(-threshold)
-}
-
 /// Computes out = Aᵀ (weights ∘ (A d)^`POWER`).
 fn weighted_product<const POWER: i32>(
     matrix: &Matrix,
@@ -224,15 +233,31 @@ impl<L: Loss> Objective for LinearModel<L> {
     }
 
     fn prox(&mut self, x: &[f64], t: f64, out: &mut [f64]) -> Result<()> {
-        let threshold = t * self.sparsity.unwrap_or(0.0);
-        for (out, &x) in out.iter_mut().zip(x) {
-            *out = shrink(x, threshold);
-        }
+        self.term.unwrap_or_default().prox(x, t, out);
         Ok(())
     }
 
     fn penalty(&mut self, x: &[f64]) -> Result<f64> {
-        Ok(self.sparsity.unwrap_or(0.0) * x.iter().map(|x| x.abs()).collect::<Sum>().total())
+        Ok(self.term.map_or(0.0, |term| term.value(x, self.typical_step)))
+    }
+
+    fn linear_oracle(&mut self, c: &[f64], out: &mut [f64]) -> Result<()> {
+        self.bounded_set()?.linear_oracle(c, out);
+        Ok(())
+    }
+
+    fn diameter(&mut self) -> Result<f64> {
+        Ok(self.bounded_set()?.diameter(self.matrix.columns()))
+    }
+
+    fn finite_sum(&mut self) -> Result<Option<FiniteSum>> {
+        Ok(self.rows())
+    }
+
+    fn row_gradient(&mut self, row: usize, x: &[f64], out: &mut [f64]) -> Result<()> {
+        let y = self.targets[row];
+        self.matrix.sweep_row(row, x, |t| self.loss.slope(t, y), out);
+        Ok(())
     }
 
     fn minimum(&mut self) -> Result<Minimum> {

@@ -19,8 +19,13 @@ impl<L: Loss> LinearModel<L> {
         if self.penalty.mu > 0.0 {
             data.terms.push(Term::L2(self.penalty.mu));
         }
-        if let Some(weight) = self.sparsity.filter(|&weight| weight > 0.0) {
-            data.terms.push(Term::L1(weight));
+        let term = self.term.unwrap_or_default();
+        if term.l1 > 0.0 {
+            data.terms.push(Term::L1(term.l1));
+        }
+        if let Some(set) = term.set {
+            let (name, parameter) = (set.name().to_owned(), set.radius().unwrap_or(0.0));
+            data.terms.push(Term::Other { name, weight: 1.0, parameter });
         }
         if let Some((p, weight)) = self.penalty.power {
             data.terms.push(Term::Other { name: "power".to_owned(), weight, parameter: p.into() });

@@ -10,6 +10,7 @@ mod lanes;
 mod matrix;
 mod pages;
 pub mod random;
+mod row;
 mod sparse;
 mod spectrum;
 mod sum;
