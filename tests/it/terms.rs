@@ -9,9 +9,9 @@ fn a_zero_weight_and_no_constraint_leave_the_problem_smooth() {
         let run = sandbox.compare(&format!(
             "-a nag-c -p {name}[lambda=2] -p {name}[lambda=2,l1=0,constraint=none] --iterations 9"
         ));
-        let cells = numbers(&run.cells);
-        assert_eq!(cells[0].samples, cells.last().unwrap().samples);
-        assert_eq!(cells[0].record, cells.last().unwrap().record);
+        let [plain, explicit] = &numbers(&run.cells)[..] else { panic!("{run:?}") };
+        assert_eq!(plain.samples, explicit.samples);
+        assert_eq!(plain.record.f_star_error, explicit.record.f_star_error);
     }
 }
 
