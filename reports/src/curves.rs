@@ -5,8 +5,8 @@ use bench_host_suite::plot::Band;
 
 use crate::figure::{Axis, Figure, Point, Role, Series, slug};
 use crate::measure::{
-    ENERGY, GAP, GRAD_NORM, GRADIENTS, ITERATIONS, LOWER_BOUND, MODEL_TIME, Measure, ORACLE,
-    SECONDS, VALUE, X1, X2,
+    DISTANCE, ENERGY, GAP, GRAD_NORM, GRADIENTS, ITERATIONS, LOWER_BOUND, MODEL_TIME, Measure,
+    ORACLE, OTHER_GAP, SECONDS, VALUE, X1, X2,
 };
 use crate::palette::{Palette, Style};
 use crate::text::Text;
@@ -53,7 +53,11 @@ pub(crate) fn of_report(index: usize, problem: &ProblemResults, palette: &Palett
     {
         views.push((main, MODEL_TIME));
     }
-    views.extend([(GRAD_NORM, ITERATIONS), (ENERGY, ITERATIONS), (X2, X1)]);
+    if last_samples().any(|last| last.distance_bound.is_some()) {
+        views.push((DISTANCE, ITERATIONS));
+    }
+    views.extend([GRAD_NORM, ENERGY, OTHER_GAP].map(|y| (y, ITERATIONS)));
+    views.push((X2, X1));
 
     let stem = format!("{:02}-{}", index + 1, slug(problem.problem));
     let named = |figure: Figure| Figure { name: format!("{stem}-{}", figure.name), ..figure };
@@ -68,6 +72,7 @@ impl Curves<'_> {
 
     /// Returns the figure of `y` against `x`, or `None` if no algorithm has both.
     pub fn figure(&self, x: Measure, y: Measure) -> Option<Figure> {
+        let x = x.on(self.problem)?;
         let all = self.all_series(x, y);
         let curves = || all.iter().filter(|series| series.role == Role::Curve);
         let ends =

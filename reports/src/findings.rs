@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use bench_host_results::{CostUnit, Standing, Standings, Status};
-use bench_host_text::counted;
+use bench_host_results::{AlgorithmResults, CostUnit, Standing, Standings, Status};
+use bench_host_text::{counted, number};
 use serde::Serialize;
 
 use crate::standings::{result, why_no_calls};
@@ -120,6 +120,67 @@ pub fn warnings(standings: &[Standings]) -> Vec<String> {
     warnings.extend(ranking_by_seconds(standings));
     warnings.extend(seeds_left_out(standings));
     warnings.extend(ends_of_lists(standings));
+    warnings.extend(cut_short(standings));
+    warnings.extend(refuted_by_seeds(standings));
+    warnings.extend(single_seed(standings));
+    warnings.extend(given_f_star(standings));
+    warnings
+}
+
+/// Returns a list of the ranked algorithms that have this property on some problem, if there are any.
+fn ranked_with(standings: &[Standings], has: impl Fn(&AlgorithmResults) -> bool) -> Option<String> {
+    let mut names = Vec::new();
+    for row in standings.iter().flat_map(|standings| &standings.rows) {
+        if row.rank.is_some() && has(row.results) {
+            let name = format!("`{}`", row.results.algorithm);
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+    }
+    (!names.is_empty()).then(|| shortlist(names, "algorithm"))
+}
+
+fn cut_short(standings: &[Standings]) -> Option<String> {
+    let names = ranked_with(standings, |results| results.any_record(|record| record.cut_short))?;
+    Some(format!(
+        "The budget stopped {names} before the end of a schedule that depends on the number of \
+         iterations. For a fair rank, lower `--iterations` to a number that fits in the budget."
+    ))
+}
+
+fn single_seed(standings: &[Standings]) -> Option<String> {
+    let is_alone = |results: &AlgorithmResults| match results.cells[..] {
+        [only] => only.record.rows.is_some(),
+        _ => false,
+    };
+    let names = ranked_with(standings, is_alone)?;
+    Some(format!(
+        "The results of {names} come from one random run. Use `--seeds 5` or more to see how much \
+         they vary."
+    ))
+}
+
+fn given_f_star(standings: &[Standings]) -> Option<String> {
+    let names = ranked_with(standings, |results| results.any_record(|record| record.given_f_star))?;
+    Some(format!("The host gave f* to {names}. In practice a method rarely knows it."))
+}
+
+fn refuted_by_seeds(standings: &[Standings]) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for problem_results in standings.iter().map(|standings| standings.problem_results) {
+        for results in &problem_results.algorithms {
+            let Some((iteration, ratio)) = results.refutation_by_seeds() else { continue };
+            warnings.push(format!(
+                "Together, the {} seeds of `{}` on {} refute its bound in expectation: at iteration \
+                 {iteration}, their geometric mean is {} times the bound.",
+                results.cells.len(),
+                results.algorithm,
+                quoted(&problem_results.label),
+                number(ratio, 3)
+            ));
+        }
+    }
     warnings
 }
 

@@ -67,7 +67,7 @@ impl Panel {
         let present = |all: &[Measure]| {
             all.iter()
                 .filter(|m| lines.iter().any(|l| l.columns.contains_key(m.name)))
-                .copied()
+                .filter_map(|measure| measure.on(problem_results))
                 .collect()
         };
         Self {

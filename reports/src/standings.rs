@@ -247,6 +247,9 @@ fn caveats(index: usize, standings: &Standings) -> Vec<String> {
     } else if row.rank.is_some() && row.results.was_given_data() {
         caveats.push("it was given the problem's data, so it has no call counts".to_owned());
     }
+    if row.results.any_record(|record| record.given_f_star) {
+        caveats.push("it was given f*".to_owned());
+    }
     if let Some((some, all)) = partial_success(row, standings) {
         caveats.push(format!("it reached the target on only {some} of {all} seeds"));
     }

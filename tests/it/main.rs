@@ -45,6 +45,7 @@ mod report;
 mod runs;
 mod sandbox;
 mod scaffold;
+mod services;
 mod slurm;
 mod standings;
 mod step_search;

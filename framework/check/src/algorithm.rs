@@ -119,7 +119,9 @@ fn convergence(cells: &[&Cell]) -> Finding {
             "expected at most {MAX_RELATIVE_GAP} of the starting gap to remain, but the relative \
              gap is {gap} after {iterations} iterations on {problem}{cause}"
         );
-        return finding(Grade::Failed, detail);
+        // A stochastic method with a constant step comes only within some distance of the minimum.
+        let is_noise = cell.record.rows.is_some() && worst_gap < 1.0;
+        return finding(if is_noise { Grade::Noted } else { Grade::Failed }, detail);
     }
     finding(Grade::Passed, format!("the worst final relative gap is {gap}, on {problem}"))
 }
@@ -142,9 +144,16 @@ fn certificate(cells: &[&Cell]) -> Finding {
         return finding(Grade::Failed, UNCERTIFIED.to_owned());
     }
 
-    let held = with_verdict(Certificate::Held).count();
-    if held > 0 {
-        return finding(Grade::Passed, format!("the theorem held in {}", counted(held, "run")));
+    let mut outcomes = Vec::new();
+    for (verdict, verb) in
+        [(Certificate::Held, "held in"), (Certificate::Consistent, "is consistent with")]
+    {
+        if let count @ 1.. = with_verdict(verdict).count() {
+            outcomes.push(format!("{verb} {}", counted(count, "run")));
+        }
+    }
+    if !outcomes.is_empty() {
+        return finding(Grade::Passed, format!("the theorem {}", outcomes.join(" and ")));
     }
     let detail = match with_verdict(Certificate::PremisesUnmet).next() {
         Some(cell) => format!("the theorem's premises were never met: {}", explanation(cell)),

@@ -10,6 +10,8 @@ mod finding;
 mod minimum;
 mod probe;
 mod problem;
+mod rows;
+mod term;
 
 pub use algorithm::{CONVEX, EASY, STRONGLY_CONVEX, check_algorithm};
 pub use finding::{Finding, Grade};

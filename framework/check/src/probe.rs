@@ -122,8 +122,9 @@ impl<'a> Probe<'a> {
     /// infinite on the boundary of the domain.
     pub fn is_inside(&mut self, x: &[f64]) -> OracleResult<bool> {
         // The value may be NaN only if f has a restricted domain. A problem that states L and has
-        // no prox must be defined everywhere.
-        let may_have_domain = self.class.lipschitz(1).is_none() || self.offers(Call::PROX);
+        // no non-smooth term must be defined everywhere.
+        let may_have_domain =
+            self.class.lipschitz(1).is_none() || self.problem.facts.abilities.has_term();
         let value = if may_have_domain {
             self.problem.ask(Call::VALUE, x, &[], 0.0, &mut [])?
         } else {

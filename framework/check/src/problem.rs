@@ -1,11 +1,11 @@
-//! Checks a problem's derivatives, constants, optimum and prox, and that it is deterministic.
+//! Checks a problem's derivatives, constants, optimum, term and rows, and that it is deterministic.
 
 use bench_host_measure::Problem;
 use serde::{Deserialize, Serialize};
 
 use crate::finding::{Finding, Grade};
 use crate::probe::{self, Probe};
-use crate::{constants, derivatives, minimum};
+use crate::{constants, derivatives, minimum, rows, term};
 
 const UNDECLARED_SEED_USE: &str = "expected the same instance for every seed, because the problem \
     sets `seeded` to 0, but seeds 0 and 1 give different instances; leave `seeded` at 1";
@@ -69,7 +69,9 @@ pub fn examine(problem: &mut Problem) -> Result<Examined, String> {
 
     let mut findings = derivatives::check(&mut probe)?;
     findings.extend(constants::check(&mut probe)?);
-    findings.extend(minimum::check(&mut probe)?);
+    findings.push(minimum::check(&mut probe)?);
+    findings.extend(term::check(&mut probe)?);
+    findings.extend(rows::check(&mut probe)?);
 
     if let Some(outside) = &probe.outside {
         let point = probe::format_vector(outside);

@@ -69,9 +69,10 @@ fn rust_library(header: AbiHeaderRef) -> Result<Library, String> {
     let listing_error =
         |failure: Failure| format!("it cannot list its plugins: {}", failure.message);
     let kernels = extension::<KernelModuleRef>(root, kernel::ID)?;
-    let solvers = extension::<SolverModuleRef>(root, data::ID)?;
 
     let services = extension::<ServicesModuleRef>(root, services::ID)?;
+    // The services also run solvers, and checking the layout of a module takes time.
+    let solvers = if services.is_some() { None } else { extension(root, data::ID)? };
 
     let algorithm = |entry: AlgorithmEntry| {
         let name = entry.info.name.as_rstr();

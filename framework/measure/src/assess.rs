@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use bench_host_abi::claims::{FullBound, FullClaim};
 use bench_host_abi::{Anchor, Energy, Theorem};
+use bench_host_results::expectation;
 use bench_host_text::number;
 
 use crate::bound::{BoundTerms, Inexact, NEEDS_MINIMISER};
@@ -12,7 +13,7 @@ use crate::energy::{EnergyHistory, Reference, ScaledEnergy, Trend, WEIGHT_ERROR}
 use crate::inequality::{Inequality, Quantity};
 use crate::prepared::Optimum;
 use crate::problem::Score;
-use crate::{Problem, Rows, distance, expectation, norm};
+use crate::{Problem, Rows, distance, norm};
 
 /// A bound is violated only if it fails by this many times the estimated rounding error.
 const MARGIN: f64 = 10.0;

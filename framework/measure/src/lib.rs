@@ -12,7 +12,6 @@ mod divergence;
 mod domain;
 mod ending;
 mod energy;
-mod expectation;
 mod inequality;
 mod jump;
 mod load;

@@ -141,7 +141,7 @@ impl Problem {
 
     /// Returns the mean of the gradients of f_i over `batch`, which must hold rows that exist. The
     /// call is not counted.
-    pub fn batch_gradient(
+    fn batch_gradient(
         &mut self,
         rows: &Rows,
         batch: &[usize],
@@ -151,6 +151,15 @@ impl Problem {
         rows.batch_gradient(self.for_scoring(), batch, x, &mut out, &mut buffers)
             .map_err(failed)?;
         Ok(out)
+    }
+
+    /// Returns the gradient of f_i in the coordinates of the row's support, which are all that `x` has.
+    /// The call is not counted.
+    pub fn row_gradient(&mut self, rows: &Rows, row: usize, x: &[f64]) -> Result<Vec<f64>, String> {
+        assert_eq!(rows.support_size(row, self.prepared.dimension), Some(x.len()));
+        let mut out = vec![f64::NAN; x.len()];
+        rows.sparse_gradient(self.for_scoring(), row, x, &mut out).map_err(failed)?;
+        Ok(out.iter().zip(x).map(|(entry, x)| entry + rows.sum.ridge * x).collect())
     }
 
     /// Verifies at `x` that the rows average to the gradient, that a batch averages its rows, and that

@@ -170,6 +170,11 @@ impl<'a> AlgorithmResults<'a> {
         self.cells.iter().map(|cell| cell.record.status).max().unwrap_or_default()
     }
 
+    /// Returns whether a flag is true on any seed.
+    pub fn any_record(&self, flag: impl Fn(&Record) -> Option<bool>) -> bool {
+        self.cells.iter().any(|cell| flag(&cell.record) == Some(true))
+    }
+
     /// Returns the most serious verdict of any seed.
     pub fn certificate(&self) -> Certificate {
         self.cells.iter().map(|cell| cell.record.certificate).max().unwrap_or_default()

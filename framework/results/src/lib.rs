@@ -7,6 +7,7 @@ mod deprecated;
 mod diff;
 mod entries;
 mod error;
+pub mod expectation;
 mod file;
 mod folder;
 mod given_data;

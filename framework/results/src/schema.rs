@@ -320,3 +320,10 @@ keyword! {
         Violated = "violated",
     }
 }
+
+impl Certificate {
+    /// Returns whether the theorem was checked, and the run agreed with it.
+    pub fn agrees(self) -> bool {
+        matches!(self, Self::Held | Self::Consistent)
+    }
+}

@@ -71,6 +71,13 @@ impl<'a> Summary<'a> {
 
         let mut caption = Text::label(&measures(standings, &targets, &common_costs));
         caption.append(tunings(&algorithms));
+        for results in &algorithms {
+            if results.any_record(|record| record.given_f_star) {
+                caption = caption.and(" ");
+                caption.append(Text::label(&results.label));
+                caption.append(Text::label(" was given $f^*$."));
+            }
+        }
         if unfinished > 0 {
             caption = caption.and(&format!(
                 " The run was interrupted, and is missing {}.",
@@ -187,6 +194,9 @@ fn measures(standings: &[Standings], targets: &[f64], common_costs: &[f64]) -> S
     if rows().any(|row| row.results.certificate() == Certificate::Violated) {
         sentences
             .push(format!("A {VIOLATION_MARK} marks a run that violated the method's theorem."));
+    }
+    if rows().any(|row| row.results.cells.iter().any(|cell| cell.record.rows.is_some())) {
+        sentences.push("The gradients of all rows together count as one oracle call.".to_owned());
     }
     if rows().any(|row| row.results.status() == Status::Timeout) {
         sentences.push("Some runs were stopped early by a limit on their wall time.".to_owned());

@@ -101,7 +101,7 @@ impl<'a> Problem<'a> {
 impl<'a> CheckedTheorem<'a> {
     fn of(results: &'a AlgorithmResults<'a>) -> Option<Self> {
         let is_checked = |record: &&Record| {
-            matches!(record.certificate, Certificate::Held | Certificate::Violated)
+            record.certificate.agrees() || record.certificate == Certificate::Violated
         };
         let records = || results.cells.iter().map(|&cell| &cell.record).filter(is_checked);
         let mut inequalities = Vec::new();

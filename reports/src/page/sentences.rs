@@ -122,9 +122,14 @@ fn tolerance_warning(run: &Run) -> Option<String> {
 fn certificates(run: &Run) -> Option<String> {
     let count =
         |verdict| run.cells.iter().filter(|cell| cell.record.certificate == verdict).count();
-    let [held, unmet, violated] =
-        [Certificate::Held, Certificate::PremisesUnmet, Certificate::Violated].map(count);
-    let checked = held + violated;
+    let [held, consistent, unmet, violated] = [
+        Certificate::Held,
+        Certificate::Consistent,
+        Certificate::PremisesUnmet,
+        Certificate::Violated,
+    ]
+    .map(count);
+    let checked = held + consistent + violated;
 
     let mut sentences = Vec::new();
     if checked > 0 {
@@ -135,6 +140,13 @@ fn certificates(run: &Run) -> Option<String> {
         sentences.push(format!(
             "The algorithm's convergence theorem was checked in {}. {outcome}.",
             counted(checked, "cell")
+        ));
+    }
+    if consistent > 0 {
+        sentences.push(format!(
+            "In {} the theorem is about a mean over random runs. One run can be consistent with such \
+             a theorem, but cannot confirm it.",
+            counted(consistent, "cell")
         ));
     }
     if unmet > 0 {

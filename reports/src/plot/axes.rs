@@ -23,6 +23,7 @@ pub(super) fn measures(plot: &Plot, curves: &Curves) -> (Measure, Measure) {
         Some(XAxis::Seconds) => SECONDS,
         Some(XAxis::ModelTime) => MODEL_TIME,
     };
+    let x = x.on(curves.problem).unwrap_or(x);
     match plot.y {
         None => (x, curves.main_measure()),
         Some(YAxis::Gap) => (x, GAP),
@@ -95,7 +96,7 @@ fn apply(
 
 fn label(measure: Measure) -> Text {
     let labels = [
-        (ORACLE, "Oracle calls"),
+        (ORACLE, if measure.is_passes() { "Passes over the data" } else { "Oracle calls" }),
         (ITERATIONS, "Iterations"),
         (SECONDS, "Time (seconds)"),
         (MODEL_TIME, "Model time $t$"),

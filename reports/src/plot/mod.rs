@@ -6,7 +6,7 @@ mod select;
 use std::collections::HashSet;
 use std::path::Path;
 
-use bench_host_results::{AlgorithmResults, Certificate, ProblemResults, Run, write_atomically};
+use bench_host_results::{AlgorithmResults, ProblemResults, Run, write_atomically};
 use bench_host_suite::plot::{Band, FontFamily, ImageFormat, Plot};
 use bench_host_text::{Result, bail, counted, list};
 
@@ -147,7 +147,7 @@ fn panel(mut curves: Curves, plot: &Plot, warnings: &mut Vec<String>) -> Result<
         if !is_drawn(Role::Curve) {
             let reason = reason_to_omit(results, x).unwrap_or("it has no such values".to_owned());
             warnings.push(format!("{algorithm} has no curve on `{problem}`, because {reason}"));
-        } else if is_drawn(Role::Bound) && results.certificate() != Certificate::Held {
+        } else if is_drawn(Role::Bound) && !results.certificate().agrees() {
             let verdict = results.certificate();
             warnings.push(format!(
                 "the bound of {algorithm} on `{problem}` is drawn, but its certificate is `{verdict}`"
