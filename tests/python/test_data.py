@@ -35,8 +35,10 @@ def test_every_container_gives_the_same_bits_and_the_closed_form(matrix: Any) ->
         {"data": (pl.DataFrame(matrix), pl.Series(Y))},
         {"data": pd.DataFrame(columns(matrix), index=range(5, 35)), "target": "y"},
         {"data": pl.DataFrame(columns(matrix)), "target": "y"},
-        {"data": pd.DataFrame(np.column_stack([matrix[:, :1], Y, matrix[:, 1:]])), "target": 1},
     )
+    numbered = pd.DataFrame(np.column_stack([matrix[:, :1], Y, matrix[:, 1:]]))
+    with pytest.warns(bh.BenchHostWarning, match="`target=1` selects column 2"):
+        runs = runs.vstack(solve("least-squares", {"data": numbered, "target": 1}))
     assert len(runs) == 9 and runs["f"].n_unique() == 1
 
     a = matrix.astype(float)

@@ -31,16 +31,18 @@ pub(crate) struct Local {
 }
 
 type LoadResult = Result<Arc<Prepared>, Ending>;
+/// A result for each problem instance, which the first worker that needs it computes.
+type PerInstance<T> = Mutex<HashMap<Invocation, Arc<OnceLock<T>>>>;
 
 /// The state shared by the threads that control the workers.
 struct Shared<'a> {
     cache: Option<&'a Cache>,
     /// The prepared data of each problem instance, kept so that its reference solve runs only once.
-    problems: Mutex<HashMap<Invocation, Arc<OnceLock<LoadResult>>>>,
+    problems: PerInstance<LoadResult>,
     /// The problem instances that were found to have state, and how much their answers vary.
     variations: Mutex<HashMap<Invocation, Variation>>,
     /// The first mistake that `check` finds in each problem instance on which a theorem was violated.
-    mistakes: Mutex<HashMap<Invocation, Option<Finding>>>,
+    failed_checks: PerInstance<Option<Finding>>,
     isolates_cells: bool,
     warnings: Warnings<'a>,
     machine: String,
@@ -57,7 +59,7 @@ impl Local {
             cache: self.cache.as_ref(),
             problems: Mutex::default(),
             variations: Mutex::default(),
-            mistakes: Mutex::default(),
+            failed_checks: Mutex::default(),
             isolates_cells: self.isolates_cells,
             warnings: Warnings::new(observer),
             machine: machine_name(),
@@ -148,8 +150,8 @@ impl Shared<'_> {
         if record.certificate != Certificate::Violated || !runnable.to_review.problem {
             return;
         }
-        let mut mistakes = self.mistakes.lock().unwrap_or_else(PoisonError::into_inner);
-        let mistake = mistakes.entry(runnable.problem.clone()).or_insert_with(|| {
+        let shared = slot(&self.failed_checks, runnable.problem.clone());
+        let mistake = shared.get_or_init(|| {
             let examined = worker.check(&runnable.problem);
             worker.end_process();
             examined.ok()?.first_mistake()
@@ -262,10 +264,10 @@ impl Shared<'_> {
     /// instance loads it.
     fn prepared(&self, runnable: &RunnableCell, worker: &mut Worker) -> LoadResult {
         let RunnableCell { problem, address, .. } = runnable;
-        let first_seed = self.slot(Invocation { seed: 0, ..problem.clone() });
-        let slot = match first_seed.get() {
+        let first_seed = slot(&self.problems, Invocation { seed: 0, ..problem.clone() });
+        let shared = match first_seed.get() {
             Some(Ok(prepared)) if !prepared.seeded => Arc::clone(&first_seed),
-            _ => self.slot(problem.clone()),
+            _ => slot(&self.problems, problem.clone()),
         };
         let load = || {
             let cached = self.cache.and_then(|cache| cache.optimum(address, problem.seed));
@@ -275,17 +277,7 @@ impl Shared<'_> {
             }
             Ok(prepared)
         };
-        slot.get_or_init(load).clone()
-    }
-
-    fn slot(&self, problem: Invocation) -> Arc<OnceLock<LoadResult>> {
-        Arc::clone(
-            self.problems
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .entry(problem)
-                .or_default(),
-        )
+        shared.get_or_init(load).clone()
     }
 
     /// Writes to the cache, unless a file that was hashed for the cell's address has changed since.
@@ -303,6 +295,11 @@ impl Shared<'_> {
             ));
         }
     }
+}
+
+/// Returns the place of a result that all workers share. The map is not locked while it is computed.
+fn slot<T>(map: &PerInstance<T>, problem: Invocation) -> Arc<OnceLock<T>> {
+    Arc::clone(map.lock().unwrap_or_else(PoisonError::into_inner).entry(problem).or_default())
 }
 
 impl RunnableCell {
