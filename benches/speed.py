@@ -7,9 +7,11 @@ import tempfile
 import harness
 import reader
 import steps
+import stochastic
 
 PARTS = {
     "steps": steps.rows,
+    "stochastic": stochastic.rows,
     "harness": harness.rows,
     "reader": reader.rows,
     "analyze": harness.analysis_rows,

@@ -49,5 +49,6 @@ mod services;
 mod slurm;
 mod standings;
 mod step_search;
+mod stochastic;
 mod terms;
 mod tuning;

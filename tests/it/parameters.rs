@@ -23,6 +23,7 @@ const ALGORITHM_CASES: &[Case] = &[
     ("*", "order", &["2", "3", "4"], "step=1"),
     ("*", "c", &["0.01", "0.1"], ""),
     ("*", "gamma0", &["0.5", "2"], ""),
+    ("*", "batch", &["1", "3"], ""),
     ("barzilai-borwein", "variant", &["long", "short"], ""),
     ("barzilai-borwein", "memory", &["0", "1", "10"], "step=1000"),
     ("bregman-flow", "lagrangian", &["unified", "first", "second"], "rate=0.2"),
@@ -39,6 +40,7 @@ const ALGORITHM_CASES: &[Case] = &[
     ("nag-backtracking", "grow", &["1.1", "2"], ""),
     ("nag-original-flow", "rescaled", &["true", "false"], ""),
     ("nag-restart", "rule", &["gradient", "function"], "step=12"),
+    ("sgd", "schedule", &["decreasing", "constant"], ""),
     ("unified-nag-adaptive", "t0", &["1", "2"], ""),
 ];
 

@@ -29,19 +29,25 @@ fn every_algorithm_makes_progress_on_every_problem_that_it_accepts() {
         .map(|name| format!(" -p {name}{}", size(name)))
         .collect();
     let run = sandbox.compare(&format!("--iterations 400{algorithms}{problems}"));
-    assert_eq!(run.cells.len(), 29 * 11);
+    assert_eq!(run.cells.len(), 39 * 11);
     for Cell { key, record, samples } in &run.cells {
         let (algorithm, problem) = (key.algorithm_name.as_str(), key.problem_name.as_str());
+        let is_stochastic = ["sgd", "saga", "svrg", "katyusha"].contains(&algorithm);
         let is_skipped = match problem {
+            _ if algorithm == "frank-wolfe" => true,
+            _ if is_stochastic => {
+                !["logistic", "least-squares", "huber", "lasso"].contains(&problem)
+            }
             "lasso" | "ramp" => {
                 !["ista", "fista", "nag-restart", "nag-backtracking"].contains(&algorithm)
             }
+            "rosenbrock" if ["adaptive-gd", "polyak"].contains(&algorithm) => false,
             "rosenbrock" => {
                 !["nag-backtracking", "barzilai-borwein", "lbfgs", "newton", "cubic-newton"]
                     .contains(&algorithm)
             }
             "huber" => algorithm.contains("tensor"),
-            "nesterov-chain" => algorithm.starts_with("nag-sc"),
+            "nesterov-chain" => algorithm.starts_with("nag-sc") || algorithm == "triple-momentum",
             _ => false,
         };
         if is_skipped {
@@ -53,7 +59,8 @@ fn every_algorithm_makes_progress_on_every_problem_that_it_accepts() {
         }
         assert_eq!(record.status, Status::Completed, "{key:?}: {record:?}");
         let has_theorem = record.theorem.is_some() && problem != "rosenbrock";
-        let expected = if has_theorem { Certificate::Held } else { Certificate::None };
+        let verdict = if is_stochastic { Certificate::Consistent } else { Certificate::Held };
+        let expected = if has_theorem { verdict } else { Certificate::None };
         assert_eq!(record.certificate, expected, "{key:?}: {record:?}");
         assert!(record.gap.unwrap() < 0.02 * samples[0].gap.unwrap(), "{key:?}: {record:?}");
         assert!(

@@ -60,6 +60,68 @@ def tuned_heavy_ball(f, mu, scale=1):
     return heavy_ball(f, scale * 4 / (high + low) ** 2, ((high - low) / (high + low)) ** 2)
 
 
+def item(f, s, mu):
+    """Taylor and Drori (2023)."""
+    x = z = f.start
+    q, a = mu * s, mp.mpf(0)
+    while True:
+        new = ((1 + q) * a + 2 * (1 + mp.sqrt((1 + a) * (1 + q * a)))) / (1 - q) ** 2
+        beta = a / ((1 - q) * new)
+        delta = ((1 - q) ** 2 * new - (1 + q) * a) / (2 * (1 + q + q * a))
+        y = z * (1 - beta) + x * beta
+        g = f.gradient(y)
+        x, z, a = y - g * s, z * (1 - q * delta) + y * (q * delta) - g * (delta * s), new
+        yield z
+
+
+def triple_momentum(f, s, mu):
+    """Van Scoy, Freeman and Lynch (2018), from the two points that give y = z = x0."""
+    rho = 1 - mp.sqrt(mp.mpf(mu) * s)
+    beta, gamma = rho**2 / (2 - rho), rho**2 / ((1 + rho) * (2 - rho))
+    delta = rho**2 / (1 - rho**2)
+    xi = before = f.start
+    while True:
+        g = f.gradient(xi + (xi - before) * gamma)
+        xi, before = xi + (xi - before) * beta - g * ((1 + rho) * s), xi
+        yield xi + (xi - before) * delta
+
+
+def silver(f, s):
+    """Altschuler and Parrilo (2024), by their recursion: a schedule, a long step, the schedule."""
+    steps = [mp.sqrt(2)]
+    for k in range(6):
+        steps = [*steps, 1 + (1 + mp.sqrt(2)) ** k, *steps]
+    x = f.start
+    for h in steps:
+        x = x - f.gradient(x) * (h * s)
+        yield x
+
+
+def adaptive_gd(f, step):
+    """Malitsky and Mishchenko (2020), algorithm 1."""
+    before, x, theta = f.start, f.start - f.gradient(f.start) * step, mp.inf
+    while True:
+        yield x
+        limit = norm(x - before) / (2 * norm(f.gradient(x) - f.gradient(before)))
+        new = min(mp.sqrt(1 + theta) * step, limit)
+        before, x, theta, step = x, x - f.gradient(x) * new, new / step, new
+
+
+def polyak(f, minimum):
+    x = f.start
+    while True:
+        g = f.gradient(x)
+        x = x - g * ((f.value(x) - minimum) / (g @ g))
+        yield x
+
+
+def frank_wolfe(f):
+    x = f.start
+    for k in count():
+        x = (k * x + 2 * f.linear_oracle(f.gradient(x))) / (k + 2)
+        yield x
+
+
 def armijo(f, x, d, ceiling):
     """The first of x + d, x + d/2, ... whose value is far enough below the ceiling."""
     while f.value(x + d) > ceiling + 1e-4 * (f.gradient(x) @ d):

@@ -11,7 +11,9 @@ import continuous as flow
 import discrete as method
 import mpmath as mp
 import numpy as np
-from objectives import Lasso, Logistic, Rosenbrock, Toy, norm
+import stochastic
+from finite_sums import LinearModel
+from objectives import Lasso, Logistic, Rosenbrock, Smooth, Toy, norm
 
 HERE = Path(__file__).parent
 TOY, LOGISTIC, LASSO, VALLEY = Toy(1e-4), Logistic(0.05), Lasso(2), Rosenbrock()
@@ -72,6 +74,57 @@ def nesterov_cases():
         # The paper shows that this is the original scheme, with gamma0 from t0 = sqrt(s).
         gamma0 = mu * mp.coth(mp.sqrt(mu * step) / 2) ** 2
         yield f, f"unified-nag-adaptive{arguments}", 20, method.nag_original(f, step, mu, gamma0)
+
+
+def optimal_cases():
+    f, s = TOY, 1 / TOY.smoothness
+    for name, rule in [("item", method.item), ("triple-momentum", method.triple_momentum)]:
+        yield f, name, 25, rule(f, s, f.mu)
+        yield f, f"{name}[step_scale=0.5,mu_scale=0.25]", 25, rule(f, s / 2, f.mu / 4)
+        yield LOGISTIC, f"{name}[step=2]", 25, rule(LOGISTIC, 2, LOGISTIC.mu)
+    yield LOGISTIC, "item[step=2,mu=0]", 25, method.item(LOGISTIC, 2, 0)
+    yield f, "silver[step_scale=0.5]", 25, method.silver(f, s / 2)
+    yield LOGISTIC, "silver[step=2]", 33, method.silver(LOGISTIC, 2)
+
+
+def parameter_free_cases():
+    yield TOY, "adaptive-gd", 25, method.adaptive_gd(TOY, 1 / TOY.smoothness)
+    for s in [0.01, 20]:
+        yield LOGISTIC, f"adaptive-gd[step={s}]", 15, method.adaptive_gd(LOGISTIC, s)
+    yield VALLEY, "adaptive-gd", 15, method.adaptive_gd(VALLEY, 1e-6)
+
+    minimum = LOGISTIC.value(next(islice(method.newton(LOGISTIC), 8, None)))
+    for f, value in [(TOY, 0), (VALLEY, 0), (LOGISTIC, minimum)]:
+        yield f, "polyak", 8, method.polyak(f, value)
+
+    for constraint in ["box", "l1-ball", "l2-ball", "simplex"]:
+        f = LinearModel("logistic", "small.svm", 0.05, constraint=constraint, radius=2)
+        yield f, "frank-wolfe", 25, method.frank_wolfe(f)
+
+
+def stochastic_cases():
+    """sparse.svm has 23 rows, so a batch of 5 leaves a short one. A row and a column are empty."""
+    for term in [
+        {},
+        {"l1": 0.4},
+        {"constraint": "box", "radius": 0.2},
+        {"constraint": "simplex", "radius": 1},
+    ]:
+        f = LinearModel("logistic", "sparse.svm", 0.1, **term)
+        largest, mu = f.row_smoothness, f.ridge
+        for b in [1, 5]:
+            yield f, f"sgd[batch={b}]", 4, stochastic.sgd(f, b, 1 / (2 * largest), mu)
+            s = 1 / (2 * (mu * f.m / b + largest))
+            yield f, f"saga[batch={b}]", 4, stochastic.saga(f, b, s)
+            yield f, f"svrg[batch={b}]", 4, stochastic.svrg(f, b, 1 / (6 * largest))
+            yield f, f"katyusha[batch={b}]", 4, stochastic.katyusha(f, b, 1 / largest, mu)
+
+    f = LinearModel("least-squares", "sparse.svm", 2, constraint="nonnegative")
+    yield f, "sgd[step=0.05,batch=2,schedule=constant]", 4, stochastic.sgd(f, 2, 0.05)
+    yield f, "sgd[step=0.1,mu=0.5]", 4, stochastic.sgd(f, 1, 0.1, 0.5)
+    yield f, "saga[step=0.1,batch=2]", 4, stochastic.saga(f, 2, 0.1)
+    yield f, "svrg[step=0.1,batch=2]", 4, stochastic.svrg(f, 2, 0.1)
+    yield f, "katyusha[step=0.2,mu=0.17]", 4, stochastic.katyusha(f, 1, 0.2, 0.17)
 
 
 def second_order_cases():
@@ -157,6 +210,7 @@ def default_horizon_cases():
 
 def main():
     cases = [*first_order_cases(), *nesterov_cases(), *second_order_cases()]
+    cases += [*optimal_cases(), *parameter_free_cases(), *stochastic_cases()]
     for f, spec, iterates in [*bregman_cases(), *original_flow_cases(), *default_horizon_cases()]:
         cases.append((f, spec, flow.SAMPLES, iterates))
 
@@ -169,7 +223,7 @@ def main():
             for k in sorted({1, 2, 3, iterations // 2, iterations - 1, iterations}):
                 x = points[k - 1]
                 value = f"{float(f.value(x) + f.penalty(x)):.15e}"
-                slope = "" if isinstance(f, Lasso) else f"{float(norm(f.gradient(x))):.15e}"
+                slope = f"{float(norm(f.gradient(x))):.15e}" if isinstance(f, Smooth) else ""
                 table.writerow([f.spec, spec, iterations, k, value, slope])
 
 
