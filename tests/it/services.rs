@@ -262,3 +262,22 @@ fn the_example_of_the_docs_is_consistent_with_its_theorem() {
     let record = &run.cells[0].record;
     assert_eq!((record.certificate, record.row_calls), (Certificate::Consistent, Some(1000)));
 }
+
+#[test]
+#[ignore = "needs Python"]
+fn a_problem_with_state_still_offers_its_rows() {
+    let run = sandbox(true).compare("-a claimant-c -p restless --iterations 4");
+    assert_close(run.cells[0].samples[4].distance.unwrap(), SQUARED_RADIUS.sqrt() / 16.0, 1e-12);
+}
+
+#[test]
+fn a_users_plugin_keeps_a_name_that_a_later_release_gave_to_a_stock_one() {
+    let sandbox = sandbox(false);
+    let source = std::fs::read_to_string(fault_plugin("services.c")).unwrap();
+    sandbox.compile_c("bench-plugins/own.so", &source.replace("claimant-c", "sgd"));
+    let (run, output) =
+        sandbox.compare_with_status("-a sgd -a sgd@stock -p centres-c --iterations 4", 0);
+    assert_eq!(cell(&run, "sgd").record.theorem.as_deref(), Some("exact"));
+    assert_eq!(cell(&run, "sgd@stock").record.given_f_star, Some(false));
+    assert_mentions(&output.stderr, &["write `sgd@stock`"]);
+}

@@ -80,15 +80,12 @@ impl Problem {
         step: f64,
         output: &mut [f64],
     ) -> Result<f64, String> {
+        let objective =
+            self.scorer.as_mut().map_or(&mut self.oracle, |scorer| &mut scorer.objective);
         let mut query =
             Query { call, point: x.into(), direction: d.into(), step, output: output.into() };
-        into_result(self.for_scoring().evaluate(&mut query))
+        into_result(objective.evaluate(&mut query))
             .map_err(|message| format!("the problem failed: {message}"))
-    }
-
-    /// Returns the instance that answers the host's own calls.
-    pub(crate) fn for_scoring(&mut self) -> &mut ObjectiveBox {
-        self.scorer.as_mut().map_or(&mut self.oracle, |scorer| &mut scorer.objective)
     }
 
     /// Returns x*, if it is known.

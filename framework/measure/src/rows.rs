@@ -112,6 +112,9 @@ impl Rows {
 
 impl Problem {
     /// Returns the verified rows, or `None` if the problem is not a finite sum.
+    ///
+    /// The rows are always those of the algorithm's instance. If that has state, it is new for each
+    /// cell, so these calls affect every cell in the same way.
     pub fn rows(&mut self) -> Result<Option<Arc<Rows>>, String> {
         if self.rows.is_some() {
             return Ok(self.rows.clone());
@@ -148,8 +151,7 @@ impl Problem {
         x: &[f64],
     ) -> Result<Vec<f64>, String> {
         let (mut out, mut buffers) = (vec![0.0; x.len()], RowBuffers::default());
-        rows.batch_gradient(self.for_scoring(), batch, x, &mut out, &mut buffers)
-            .map_err(failed)?;
+        rows.batch_gradient(&mut self.oracle, batch, x, &mut out, &mut buffers).map_err(failed)?;
         Ok(out)
     }
 
@@ -158,7 +160,7 @@ impl Problem {
     pub fn row_gradient(&mut self, rows: &Rows, row: usize, x: &[f64]) -> Result<Vec<f64>, String> {
         assert_eq!(rows.support_size(row, self.prepared.dimension), Some(x.len()));
         let mut out = vec![f64::NAN; x.len()];
-        rows.sparse_gradient(self.for_scoring(), row, x, &mut out).map_err(failed)?;
+        rows.sparse_gradient(&mut self.oracle, row, x, &mut out).map_err(failed)?;
         Ok(out.iter().zip(x).map(|(entry, x)| entry + rows.sum.ridge * x).collect())
     }
 
@@ -170,7 +172,7 @@ impl Problem {
         for row in 0..rows.sum.rows {
             // An entry that the problem does not write must not keep an earlier row's value.
             buffers.gradient.fill(f64::NAN);
-            rows.add_row(self.for_scoring(), row, x, share, &mut mean, &mut buffers)
+            rows.add_row(&mut self.oracle, row, x, share, &mut mean, &mut buffers)
                 .map_err(failed)?;
             mean_square += share * norm(&buffers.gradient).powi(2);
         }

@@ -165,3 +165,14 @@ class RoughMinimum(Centres):
 
     def minimum(self):
         return bh.Optimum(1, CENTRE, value_error=1e-3)
+
+
+@bh.problem("restless", [FAULT])
+class Restless(Centres):
+    """Its value changes by a rounding error from one call to the next."""
+
+    calls = 0
+
+    def value(self, x):
+        self.calls += 1
+        return super().value(x) + 1e-15 * (self.calls % 2)
