@@ -10,7 +10,7 @@ use crate::lanes::{Four, Lanes};
 
 /// A block of rows, each of length `n`.
 #[derive(Clone, Copy)]
-struct Block<'a> {
+pub(crate) struct Block<'a> {
     entries: &'a [f64],
     n: usize,
     /// The number of rows in a quarter. Up to three more rows follow the four quarters.
@@ -18,18 +18,14 @@ struct Block<'a> {
 }
 
 /// One row from each quarter, split into groups of four entries and a remainder.
-struct Rows<'a>([(&'a [Four], &'a [f64]); 4]);
+pub(crate) struct Rows<'a>([(&'a [Four], &'a [f64]); 4]);
 
 /// Computes margins = block · x.
 #[inline(always)]
 pub(crate) fn multiply(lanes: impl Lanes, block: &[f64], x: &[f64], margins: &mut [f64]) {
     let (block, (x_lanes, x_rest)) = (Block::new(block, x.len(), margins.len()), x.as_chunks());
     for step in 0..block.quarter {
-        let (rows, mut sums) = (block.four_rows(step), [[0.0; 4]; 4]);
-        for (at, x) in x_lanes.iter().enumerate() {
-            rows.add_products(lanes, &mut sums, at, x);
-        }
-        block.store(step, rows.totals(lanes, sums, x_rest), margins);
+        block.store(step, block.four_rows(step).multiply(lanes, x_lanes, x_rest), margins);
     }
     for (row, margin) in margins.iter_mut().enumerate().skip(4 * block.quarter) {
         *margin = block.row(row).dot(x);
@@ -80,7 +76,7 @@ pub(crate) fn overlap(
 
 impl<'a> Block<'a> {
     #[inline(always)]
-    fn new(entries: &'a [f64], n: usize, rows: usize) -> Self {
+    pub fn new(entries: &'a [f64], n: usize, rows: usize) -> Self {
         Self { entries, n, quarter: rows / 4 }
     }
 
@@ -90,7 +86,7 @@ impl<'a> Block<'a> {
     }
 
     #[inline(always)]
-    fn four_rows(self, step: usize) -> Rows<'a> {
+    pub fn four_rows(self, step: usize) -> Rows<'a> {
         let row = |quarter: usize| self.row(quarter * self.quarter + step).as_chunks();
         Rows([row(0), row(1), row(2), row(3)])
     }
@@ -112,6 +108,24 @@ impl<'a> Block<'a> {
 }
 
 impl Rows<'_> {
+    /// Returns the dot product of each row with x.
+    #[inline(always)]
+    pub fn multiply(&self, lanes: impl Lanes, x_lanes: &[Four], x_rest: &[f64]) -> Four {
+        let mut sums = [[0.0; 4]; 4];
+        for (at, x) in x_lanes.iter().enumerate() {
+            self.add_products(lanes, &mut sums, at, x);
+        }
+        self.totals(lanes, sums, x_rest)
+    }
+
+    /// Fetches the entries that lie `offset` places after the start of each row.
+    #[inline(always)]
+    pub fn prefetch(&self, lanes: impl Lanes, offset: usize) {
+        for (row, _) in self.0 {
+            lanes.prefetch(row.as_flattened().as_ptr().wrapping_add(offset));
+        }
+    }
+
     #[inline(always)]
     fn add_products(&self, lanes: impl Lanes, sums: &mut [Four; 4], at: usize, x: &Four) {
         for (sum, (row, _)) in sums.iter_mut().zip(&self.0) {
@@ -129,7 +143,13 @@ impl Rows<'_> {
     }
 
     #[inline(always)]
-    fn add_combination(&self, lanes: impl Lanes, out: &mut Four, at: usize, [p, q, r, s]: Four) {
+    pub fn add_combination(
+        &self,
+        lanes: impl Lanes,
+        out: &mut Four,
+        at: usize,
+        [p, q, r, s]: Four,
+    ) {
         let [(a, _), (b, _), (c, _), (d, _)] = self.0;
         let first = lanes.add(lanes.mul([p; 4], a[at]), lanes.mul([q; 4], b[at]));
         let second = lanes.add(lanes.mul([r; 4], c[at]), lanes.mul([s; 4], d[at]));

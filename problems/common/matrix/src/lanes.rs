@@ -3,13 +3,18 @@
 
 pub(crate) type Four = [f64; 4];
 
-/// The vector operations of an instruction set. The dense kernels use them explicitly, because the
+/// The number of `f64` values in a cache line.
+pub(crate) const LINE_ENTRIES: usize = 8;
+
+/// The vector operations of an instruction set. The kernels use them explicitly, because the
 /// compiler would otherwise vectorise along the wrong dimension.
 pub(crate) trait Lanes: Copy {
     fn add(self, a: Four, b: Four) -> Four;
     fn mul(self, a: Four, b: Four) -> Four;
     /// Returns (p + q) + (r + s) for each [p, q, r, s].
     fn totals(self, sums: [Four; 4]) -> Four;
+    /// Asks for an address to be loaded into the L2 cache. The address need not be valid.
+    fn prefetch(self, _address: *const f64) {}
 }
 
 #[derive(Clone, Copy)]
@@ -51,6 +56,11 @@ impl Lanes for pulp::x86::V3 {
         let (straight, crossed) =
             (avx._mm256_blend_pd::<0b1100>(ab, cd), avx._mm256_permute2f128_pd::<0x21>(ab, cd));
         pulp::cast(avx._mm256_add_pd(straight, crossed))
+    }
+
+    #[inline(always)]
+    fn prefetch(self, address: *const f64) {
+        self.sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T2 }>(address.cast());
     }
 }
 

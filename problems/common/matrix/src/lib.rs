@@ -6,15 +6,21 @@
 mod dense;
 pub mod elementary;
 mod gram;
+mod interleaved;
+mod kernels;
 mod lanes;
 mod matrix;
 mod pages;
+mod pieces;
 pub mod random;
 mod row;
 mod sparse;
 mod spectrum;
+mod subsets;
 mod sum;
 mod sweep;
+#[cfg(test)]
+mod sweep_tests;
 mod thread_pool;
 mod tile;
 

@@ -6,8 +6,9 @@ use bench_formats::Csr;
 use bench_host_sdk::Result;
 use pulp::Arch;
 
+use crate::interleaved::Interleaved;
 use crate::thread_pool::ThreadPool;
-use crate::tile::{Tile, tiles};
+use crate::tile::Tiles;
 
 /// Dense storage is faster if at least this fraction of the entries is non-zero.
 const MIN_DENSE_FRACTION: f64 = 0.3;
@@ -29,14 +30,19 @@ pub(crate) enum Entries {
     Sparse(Csr),
 }
 
+/// A second copy of the entries, in a layout that makes sweeps faster.
+pub(crate) enum SweepCopy {
+    Interleaved(Interleaved),
+    Tiles(Box<Tiles>),
+}
+
 /// An m × n matrix with at least one column.
 pub struct Matrix {
     pub(crate) rows: usize,
     pub(crate) columns: usize,
     pub(crate) entries: Entries,
     pub(crate) arch: Arch,
-    /// A second copy of the entries in tiles, if that makes the products faster.
-    pub(crate) tiles: Option<Vec<Tile>>,
+    pub(crate) copy: Option<SweepCopy>,
     pub(crate) pool: Option<ThreadPool>,
     /// The direction of the next sweep. It does not affect the result.
     pub(crate) is_backward: AtomicBool,
@@ -105,7 +111,7 @@ impl Matrix {
             columns,
             entries,
             arch: Arch::new(),
-            tiles: None,
+            copy: None,
             pool: None,
             is_backward: false.into(),
         }
@@ -113,9 +119,15 @@ impl Matrix {
 
     /// Prepares the matrix for many products. A large product is divided among `threads` threads.
     pub fn tuned(mut self, threads: usize) -> Result<Self> {
-        if let Entries::Sparse(rows) = &self.entries {
-            self.tiles = tiles(rows, self.columns);
-        }
+        self.copy = match &self.entries {
+            Entries::Dense(entries) => {
+                Interleaved::new(entries, self.columns).map(SweepCopy::Interleaved)
+            }
+            Entries::Sparse(rows) => {
+                let chunk_rows = self.rows.div_ceil(self.chunks());
+                Tiles::new(rows, self.columns, chunk_rows).map(Box::new).map(SweepCopy::Tiles)
+            }
+        };
         self.pool = ThreadPool::new(threads)?;
         Ok(self)
     }

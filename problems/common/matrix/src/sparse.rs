@@ -1,4 +1,4 @@
-//! The kernels for sparse rows.
+//! The kernels for sparse rows in CSR form.
 
 use std::ops::Range;
 

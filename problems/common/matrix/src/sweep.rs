@@ -6,12 +6,14 @@ use std::sync::atomic::Ordering;
 
 use bench_host_sdk::VectorOps;
 
+use crate::interleaved::Interleaved;
 use crate::lanes::dispatch;
-use crate::matrix::Entries;
-use crate::tile::{TILE_ROWS, Tile};
+use crate::matrix::{Entries, SweepCopy};
+use crate::subsets::Subsets;
+use crate::tile::Tiles;
 use crate::{Matrix, Sum, dense};
 
-/// The maximum number of rows in a block that is not a tile.
+/// The maximum number of rows that a [`RowMap`] receives at once.
 const BLOCK_ROWS: usize = 256;
 /// The maximum number of entries in a dense block, chosen so that two blocks fit in the L2 cache.
 const BLOCK_ENTRIES: usize = 16 << 10;
@@ -26,24 +28,56 @@ pub type RowMap<'a> = &'a (dyn Fn(usize, &mut [f64]) -> f64 + Sync);
 impl Matrix {
     /// Applies `map` to the margins A x, block by block, and returns the sum of its results. If
     /// `out` is given, it is set to Aᵀ times the weights that `map` wrote.
-    pub fn sweep(&self, x: &[f64], map: RowMap<'_>, mut out: Option<&mut [f64]>) -> f64 {
+    pub fn sweep(&self, x: &[f64], map: RowMap<'_>, out: Option<&mut [f64]>) -> f64 {
+        assert!(
+            x.len() == self.columns && out.as_ref().is_none_or(|out| out.len() == x.len()),
+            "a vector has the wrong length"
+        );
+        if let Some(SweepCopy::Tiles(tiles)) = &self.copy
+            && let Some(subsets) = &tiles.subsets
+        {
+            return self.sweep_with_subsets(subsets, x, map, out);
+        }
+        self.sweep_chunks(x, map, out)
+    }
+
+    /// Sweeps over A = B S, where the tiles hold B.
+    fn sweep_with_subsets(
+        &self,
+        subsets: &Subsets,
+        x: &[f64],
+        map: RowMap<'_>,
+        out: Option<&mut [f64]>,
+    ) -> f64 {
+        let x = subsets.expand(self.arch, x);
+        let Some(out) = out else { return self.sweep_chunks(&x, map, None) };
+        let mut expanded = vec![0.0; x.len()];
+        let sum = self.sweep_chunks(&x, map, Some(&mut expanded));
+        subsets.contract(self.arch, &expanded, out);
+        sum
+    }
+
+    /// Returns the largest number of chunks into which the rows are divided for threads.
+    pub(crate) fn chunks(&self) -> usize {
+        (self.stored_entries() / MIN_CHUNK_ENTRIES.max(64 * self.columns)).clamp(1, MAX_CHUNKS)
+    }
+
+    /// Sweeps over the rows in chunks. The division into chunks depends only on the matrix, and
+    /// their results are added in a fixed order. The result is therefore the same for any number of
+    /// threads.
+    fn sweep_chunks(&self, x: &[f64], map: RowMap<'_>, mut out: Option<&mut [f64]>) -> f64 {
         if let Some(out) = &mut out {
             out.fill(0.0);
         }
-
-        // The division into chunks depends only on the matrix, and their results are added in a
-        // fixed order. The result is therefore the same for any number of threads.
-        let chunks =
-            (self.stored_entries() / MIN_CHUNK_ENTRIES.max(64 * self.columns)).min(MAX_CHUNKS);
-        if chunks < 2 {
+        if self.chunks() == 1 {
             return self.sweep_rows(0..self.rows, x, map, out);
         }
 
-        let length = self.rows.div_ceil(chunks).next_multiple_of(self.block_rows());
+        let length = self.rows.div_ceil(self.chunks()).next_multiple_of(self.block_rows());
         let (chunks, has_output) = (self.rows.div_ceil(length), out.is_some());
         let compute = |chunk: usize| {
             let rows = chunk * length..((chunk + 1) * length).min(self.rows);
-            let mut part = has_output.then(|| vec![0.0; self.columns]);
+            let mut part = has_output.then(|| vec![0.0; x.len()]);
             (self.sweep_rows(rows, x, map, part.as_deref_mut()), part)
         };
 
@@ -85,10 +119,36 @@ impl Matrix {
         map: RowMap<'_>,
         out: Option<&mut [f64]>,
     ) -> f64 {
-        match &self.tiles {
-            Some(tiles) => sweep_tiles(tiles, rows, x, map, out),
+        match &self.copy {
+            Some(SweepCopy::Interleaved(copy)) => {
+                dispatch!(self.arch, Interleaved::sweep, copy, rows, x, map, out)
+            }
+            Some(SweepCopy::Tiles(tiles)) => self.sweep_tiles(tiles, rows, x, map, out),
             None => self.sweep_blocks(rows, x, map, out),
         }
+    }
+
+    /// Sweeps over the rows in tiles. `rows` must start at the first row of a tile.
+    fn sweep_tiles(
+        &self,
+        tiles: &Tiles,
+        rows: Range<usize>,
+        x: &[f64],
+        map: RowMap<'_>,
+        mut out: Option<&mut [f64]>,
+    ) -> f64 {
+        let (mut margins, mut total) = (vec![0.0; tiles.height], Sum::default());
+        for first in rows.clone().step_by(tiles.height) {
+            let (tile, height) = (first / tiles.height, tiles.height.min(rows.end - first));
+            tiles.multiply(self.arch, tile, x, &mut margins);
+            for (block, margins) in margins[..height].chunks_mut(BLOCK_ROWS).enumerate() {
+                total.add(map(first + block * BLOCK_ROWS, margins));
+            }
+            if let Some(out) = &mut out {
+                tiles.accumulate(self.arch, tile, &margins, out);
+            }
+        }
+        total.total()
     }
 
     /// Sweeps over the rows in blocks. Each block's contribution is added to `out` while the
@@ -136,10 +196,11 @@ impl Matrix {
     }
 
     fn block_rows(&self) -> usize {
-        match self.entries {
-            Entries::Dense(_) => (BLOCK_ENTRIES / self.columns / 4 * 4).clamp(8, BLOCK_ROWS),
-            Entries::Sparse(_) if self.tiles.is_some() => TILE_ROWS,
-            Entries::Sparse(_) => BLOCK_ROWS,
+        match &self.copy {
+            Some(SweepCopy::Interleaved(copy)) => copy.block_rows(),
+            Some(SweepCopy::Tiles(tiles)) => tiles.height,
+            None if self.is_dense() => (BLOCK_ENTRIES / self.columns / 4 * 4).clamp(8, BLOCK_ROWS),
+            None => BLOCK_ROWS,
         }
     }
 
@@ -172,117 +233,6 @@ impl Matrix {
                 dispatch!(self.arch, dense::accumulate, block, weights, out);
             }
             Entries::Sparse(csr) => crate::sparse::accumulate(csr, rows, weights, out),
-        }
-    }
-}
-
-/// Sweeps over the rows in tiles. `rows` must start at the first row of a tile.
-fn sweep_tiles(
-    tiles: &[Tile],
-    rows: Range<usize>,
-    x: &[f64],
-    map: RowMap<'_>,
-    mut out: Option<&mut [f64]>,
-) -> f64 {
-    let mut total = Sum::default();
-    for first in rows.clone().step_by(TILE_ROWS) {
-        let (tile, mut buffer) = (&tiles[first / TILE_ROWS], [0.0; TILE_ROWS]);
-        let margins = &mut buffer[..TILE_ROWS.min(rows.end - first)];
-        tile.multiply(x, margins);
-        total.add(map(first, margins));
-        if let Some(out) = &mut out {
-            tile.accumulate(margins, out);
-        }
-    }
-    total.total()
-}
-
-#[cfg(test)]
-mod tests {
-    use pulp::Arch;
-
-    use crate::random::{generator, normals};
-    use crate::{Csr, Matrix, Storage};
-
-    /// Returns the sum of the squared margins, and Aᵀ (i · margin_i).
-    fn sweep_result(matrix: &Matrix, x: &[f64]) -> (f64, Vec<f64>) {
-        let map = |first: usize, margins: &mut [f64]| {
-            let squares = margins.iter().map(|margin| margin * margin).sum();
-            for (row, margin) in (first..).zip(margins) {
-                *margin *= row as f64;
-            }
-            squares
-        };
-        let mut out = vec![f64::NAN; x.len()];
-        (matrix.sweep(x, &map, Some(&mut out)), out)
-    }
-
-    fn matrix_with_storage(entries: &[f64], n: usize, storage: Storage) -> Matrix {
-        let mut rows = Csr::default();
-        for row in entries.chunks(n) {
-            rows.push_row((0..).zip(row.iter().copied()));
-        }
-        Matrix::from_rows(rows, n, storage)
-    }
-
-    #[test]
-    fn every_storage_gives_the_exact_answer_on_integers() {
-        for (m, n) in [
-            (1, 1),
-            (3, 5),
-            (7, 4),
-            (258, 9),
-            (1031, 67),
-            (4099, 37),
-            (9, 4099),
-            (2, 65_536),
-            (2, 65_537),
-        ] {
-            let integers = |seed, count| -> Vec<f64> {
-                normals(&mut generator(seed), count).iter().map(|x| x.round()).collect()
-            };
-            let x = integers(1, n);
-            let general = integers(0, m * n);
-            let ones: Vec<_> = general.iter().map(|&a| f64::from(a > 0.0)).collect();
-            for entries in [general, ones] {
-                let (mut squares, mut product) = (0.0, vec![0.0; n]);
-                for (i, row) in entries.chunks(n).enumerate() {
-                    let margin: f64 = row.iter().zip(&x).map(|(a, x)| a * x).sum();
-                    squares += margin * margin;
-                    for j in 0..n {
-                        product[j] += i as f64 * margin * row[j];
-                    }
-                }
-                for storage in [Storage::Dense, Storage::Sparse] {
-                    let found = sweep_result(
-                        &matrix_with_storage(&entries, n, storage).tuned(1).unwrap(),
-                        &x,
-                    );
-                    assert_eq!(found, (squares, product.clone()), "{m} x {n}, {storage:?}");
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn the_result_is_identical_for_any_instruction_set_thread_count_and_direction() {
-        for (m, n) in [(13, 7), (20_011, 37)] {
-            let (general, x) = (normals(&mut generator(2), m * n), normals(&mut generator(3), n));
-            let ones: Vec<_> = general.iter().map(|&a| f64::from(a > 0.0)).collect();
-            for (entries, storage) in
-                [(&general, Storage::Dense), (&general, Storage::Sparse), (&ones, Storage::Sparse)]
-            {
-                let tuned =
-                    |threads| matrix_with_storage(entries, n, storage).tuned(threads).unwrap();
-                let portable = sweep_result(&tuned(1).with_arch(Arch::Scalar), &x);
-                for threads in [1, 2, 3] {
-                    let matrix = tuned(threads);
-                    assert_eq!(
-                        [sweep_result(&matrix, &x), sweep_result(&matrix, &x)],
-                        [portable.clone(), portable.clone()]
-                    );
-                }
-            }
         }
     }
 }

@@ -1,142 +1,181 @@
-//! A layout for a matrix of zeros and ones, in which A x and Aᵀ w need only gathers and additions.
-//!
-//! Each tile of rows is stored twice, by rows and by columns, with 16-bit indices and without
-//! values. Neither product needs to scatter, and the vector that it gathers from stays in the L1
+//! A second copy of a sparse matrix, in which the scattered accesses of both products stay in the
 //! cache.
+//!
+//! The rows are divided into tiles, and each tile is stored by columns with 16-bit row indices. A
+//! product then passes over the long vector, which has an entry for each column, in order. Only the
+//! tile's short vector of margins is accessed at scattered places.
+
+use std::ops::Range;
 
 use bench_formats::Csr;
+use pulp::Arch;
 
-pub(crate) const TILE_ROWS: usize = 2048;
-/// The maximum number of indices in a piece. A longer row or column is split into pieces, so that
-/// each length can have its own loop without branches.
-const LONGEST_PIECE: usize = 16;
+use crate::pieces::{Builder, Pieces};
+use crate::subsets::Subsets;
 
-/// A `u16` in little-endian byte order.
-type Number = [u8; 2];
+/// The margins of this many rows fill half of the L1 cache.
+const USUAL_ROWS: usize = 2048;
+/// The margins of this many rows fill half of the L2 cache. A tile may have half as many again,
+/// and still has 16-bit indices.
+const WIDE_ROWS: usize = 32 << 10;
+/// Up to this many columns, x is short enough to be read quickly at scattered places.
+const MAX_NARROW_COLUMNS: usize = 16 << 10;
+/// From this many entries in an average column, it pays to read each entry of a long x only once.
+const LONG_COLUMN: usize = 10;
+/// Tiles are slower than plain rows if more than this fraction of the updates of margins must wait
+/// for the previous one. That happens if there are very few rows, or if they share few columns.
+const MAX_REPEATED_FRACTION: f64 = 0.2;
+/// A real-valued matrix with more entries than this is not copied, because memory may be short.
+const MAX_VALUES: usize = 1 << 27;
 
-pub(crate) struct Tile {
-    by_rows: Lines,
-    by_columns: Lines,
+pub(crate) struct Tiles {
+    /// The number of rows in a tile. The last tile is filled up with empty rows.
+    pub height: usize,
+    /// If this is present, the tiles hold its matrix B instead of A.
+    pub subsets: Option<Subsets>,
+    by_columns: Pieces,
+    /// A matrix of zeros and ones may also be stored by rows, which takes little memory. A x then
+    /// needs no scattered updates.
+    by_rows: Option<Pieces>,
 }
 
-/// The rows or the columns of a tile, as lists of indices. The inputs at the indices of one list
-/// are summed into one output.
-struct Lines {
-    /// Entry k holds the pieces of length k + 1. Each piece is stored as its output index followed
-    /// by its input indices.
-    pieces: [Vec<Number>; LONGEST_PIECE],
-    /// The length of the output vector. Every output index is less than this.
-    outputs: usize,
-    /// The length of the input vector. Every input index is less than this.
-    inputs: usize,
-}
+impl Tiles {
+    /// Copies a matrix into tiles. A chunk of `chunk_rows` rows gets a whole number of tiles.
+    /// Returns `None` if the copy would not be faster, or would be too large.
+    pub fn new(matrix: &Csr, columns: usize, chunk_rows: usize) -> Option<Self> {
+        let (rows, entries) = (matrix.rows(), matrix.nonzeros());
+        if entries == 0 || (entries > MAX_VALUES && !matrix.is_pattern()) {
+            return None;
+        }
 
-/// Splits a matrix into tiles. Returns `None` if it has entries other than 0 and 1, or too many
-/// columns for 16-bit indices.
-pub(crate) fn tiles(matrix: &Csr, columns: usize) -> Option<Vec<Tile>> {
-    if !matrix.is_pattern() || columns > 1 << u16::BITS {
-        return None;
+        // Each tile costs a pass over the long vector, so it should have at least as many entries
+        // as that vector.
+        let enough_rows = (columns as f64 / entries as f64 * rows as f64) as usize;
+        let ideal = enough_rows.clamp(USUAL_ROWS, WIDE_ROWS);
+        let height = chunk_rows.div_ceil(((chunk_rows + ideal / 2) / ideal).max(1));
+
+        let is_narrow = matrix.is_pattern() && columns <= MAX_NARROW_COLUMNS;
+        let has_short_columns = columns <= 1 << u16::BITS && entries < LONG_COLUMN * columns;
+        let has_rows = is_narrow || (matrix.is_pattern() && has_short_columns);
+        let subsets = if is_narrow { Subsets::new(matrix, columns) } else { None };
+
+        let tiles = Self::build(matrix, columns, height, has_rows, subsets);
+        let is_slow = tiles.by_columns.repeats() as f64 > MAX_REPEATED_FRACTION * entries as f64;
+        (has_rows || !is_slow).then_some(tiles)
     }
-    let (mut line, mut transposed) = (Vec::new(), vec![Vec::new(); columns]);
-    let mut tile = |first: usize| {
-        let rows = TILE_ROWS.min(matrix.rows() - first);
-        let (mut by_rows, mut by_columns) = (Lines::new(rows, columns), Lines::new(columns, rows));
-        for row in 0..rows {
-            line.clear();
-            line.extend(matrix.row(first + row).map(|(column, _)| column as u16));
-            for &column in &line {
-                transposed[usize::from(column)].push(row as u16);
+
+    fn build(
+        matrix: &Csr,
+        columns: usize,
+        height: usize,
+        has_rows: bool,
+        subsets: Option<Subsets>,
+    ) -> Self {
+        let (rows, entries) = (matrix.rows(), matrix.nonzeros());
+        let (columns, entries) =
+            subsets.as_ref().map_or((columns, entries), |found| (found.columns, found.entries));
+        let values = if matrix.is_pattern() { 0 } else { entries };
+        let mut by_columns = Builder::new(columns, height, entries, values);
+        let mut by_rows = has_rows.then(|| Builder::new(height, columns, entries, 0));
+
+        let mut transposer = Transposer::new(columns);
+        let mut add_tile = |matrix: &Csr, rows: Range<usize>| {
+            transposer.add_tile(matrix, rows.clone(), &mut by_columns);
+            if let Some(by_rows) = &mut by_rows {
+                add_tile_by_rows(matrix, rows, by_rows);
             }
-            by_rows.push(row, &line);
+        };
+        for first in (0..rows).step_by(height) {
+            let tile = first..rows.min(first + height);
+            match &subsets {
+                Some(subsets) => add_tile(&subsets.shortened(matrix, tile.clone()), 0..tile.len()),
+                None => add_tile(matrix, tile),
+            }
         }
-        for (column, line) in transposed.iter_mut().enumerate() {
-            by_columns.push(column, line);
-            line.clear();
-        }
-        for pieces in by_rows.pieces.iter_mut().chain(&mut by_columns.pieces) {
-            pieces.shrink_to_fit();
-        }
-        Tile { by_rows, by_columns }
-    };
-    Some((0..matrix.rows()).step_by(TILE_ROWS).map(&mut tile).collect())
-}
-
-impl Tile {
-    /// Computes margins += tile · x.
-    pub fn multiply(&self, x: &[f64], margins: &mut [f64]) {
-        self.by_rows.add_sums(x, margins);
+        let (by_columns, by_rows) = (by_columns.finish(), by_rows.map(Builder::finish));
+        Self { height, subsets, by_columns, by_rows }
     }
 
-    /// Computes out += tileᵀ · weights.
-    pub fn accumulate(&self, weights: &[f64], out: &mut [f64]) {
-        self.by_columns.add_sums(weights, out);
-    }
-}
-
-impl Lines {
-    fn new(outputs: usize, inputs: usize) -> Self {
-        Self { pieces: Default::default(), outputs, inputs }
-    }
-
-    fn push(&mut self, output: usize, indices: &[u16]) {
-        let fits = output < self.outputs && indices.iter().all(|&i| usize::from(i) < self.inputs);
-        assert!(fits, "an entry lies outside its matrix");
-        for piece in indices.chunks(LONGEST_PIECE) {
-            let same_length = &mut self.pieces[piece.len() - 1];
-            same_length
-                .extend([output as u16].iter().chain(piece).map(|number| number.to_le_bytes()));
+    /// Computes margins = T x for a tile T.
+    pub fn multiply(&self, arch: Arch, tile: usize, x: &[f64], margins: &mut [f64]) {
+        margins.fill(0.0);
+        match &self.by_rows {
+            Some(by_rows) => by_rows.gather(arch, tile, x, margins),
+            None => self.by_columns.scatter(arch, tile, x, margins),
         }
     }
 
-    /// Adds to each output the sum of x over its indices.
-    fn add_sums(&self, x: &[f64], out: &mut [f64]) {
-        assert!(
-            x.len() == self.inputs && out.len() == self.outputs,
-            "a vector has the wrong length"
-        );
-        macro_rules! each_width {
-            ($($width:literal)*) => {$(
-                #[expect(unsafe_code)]
-                // SAFETY: `push` checked that every output index is below `self.outputs` and every
-                // input index is below `self.inputs`. These are the lengths asserted above.
-                unsafe { add_pieces::<$width>(&self.pieces[$width - 2], x, out) };
-            )*};
-        }
-        each_width!(2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17);
+    /// Computes out += Tᵀ weights for a tile T.
+    pub fn accumulate(&self, arch: Arch, tile: usize, weights: &[f64], out: &mut [f64]) {
+        self.by_columns.gather(arch, tile, weights, out);
     }
 }
 
-/// Adds the sum of `x` over each piece's input indices to that piece's entry of `out`.
-///
-/// # Safety
-/// In each run of `WIDTH` numbers, the first must be an index into `out`, and the rest into `x`.
-#[expect(unsafe_code)]
-#[inline(always)]
-unsafe fn add_pieces<const WIDTH: usize>(pieces: &[Number], x: &[f64], out: &mut [f64]) {
-    for piece in pieces.as_chunks::<WIDTH>().0 {
-        let numbers = unpack(piece);
-        // Four partial sums shorten the chain of dependent additions. They start at -0, because the
-        // compiler can remove an addition to -0.
-        let mut sums = [-0.0; 4];
-        for (place, &index) in numbers[1..].iter().enumerate() {
-            // SAFETY: the caller guarantees that this is a valid index into `x`.
-            sums[place % 4] += unsafe { x.get_unchecked(index) };
-        }
-        let [a, b, c, d] = sums;
-        // SAFETY: the caller guarantees that the first number is a valid index into `out`.
-        *unsafe { out.get_unchecked_mut(numbers[0]) } += (a + c) + (b + d);
+/// Adds some rows of a matrix of zeros and ones as one tile. Its columns must have 16-bit indices.
+fn add_tile_by_rows(matrix: &Csr, rows: Range<usize>, builder: &mut Builder) {
+    let mut indices = Vec::new();
+    for (line, row) in rows.enumerate() {
+        indices.clear();
+        indices.extend(matrix.parts(row).0.iter().map(|&column| column as u16));
+        builder.push(line, &indices, &[]);
     }
+    builder.end_tile();
 }
 
-/// Decodes the indices of a piece. It reads four indices per load, because the number of loads
-/// limits the speed of [`add_pieces`].
-#[inline(always)]
-fn unpack<const WIDTH: usize>(piece: &[Number; WIDTH]) -> [usize; WIDTH] {
-    let mut numbers = piece.map(|number| usize::from(u16::from_le_bytes(number)));
-    let words = piece.as_flattened().as_chunks::<8>().0;
-    for (four, &word) in numbers.as_chunks_mut::<4>().0.iter_mut().zip(words) {
-        *four =
-            [0, 16, 32, 48].map(|shift| usize::from((u64::from_le_bytes(word) >> shift) as u16));
+/// Sorts the entries of tiles by column, with a counting sort.
+struct Transposer {
+    /// For each column, first the number of its entries, and then the place of its next entry. It
+    /// is zero between tiles.
+    counters: Vec<usize>,
+    /// The columns that have an entry in the tile. A very wide matrix has far more other columns.
+    used: Vec<u32>,
+    indices: Vec<u16>,
+    values: Vec<f64>,
+}
+
+impl Transposer {
+    fn new(columns: usize) -> Self {
+        let (used, indices, values) = Default::default();
+        Self { counters: vec![0; columns], used, indices, values }
     }
-    numbers
+
+    /// Adds the transpose of some rows as one tile.
+    fn add_tile(&mut self, matrix: &Csr, rows: Range<usize>, builder: &mut Builder) {
+        let Self { counters, used, indices, values } = self;
+        for row in rows.clone() {
+            for &column in matrix.parts(row).0 {
+                if counters[column as usize] == 0 {
+                    used.push(column);
+                }
+                counters[column as usize] += 1;
+            }
+        }
+        used.sort_unstable();
+        let mut total = 0;
+        for &column in &*used {
+            total += std::mem::replace(&mut counters[column as usize], total);
+        }
+
+        indices.resize(total, 0);
+        values.resize(if matrix.is_pattern() { 0 } else { total }, 0.0);
+        for (index, row) in rows.enumerate() {
+            for (column, value) in matrix.row(row) {
+                let place = &mut counters[column as usize];
+                indices[*place] = index as u16;
+                if let Some(slot) = values.get_mut(*place) {
+                    *slot = value;
+                }
+                *place += 1;
+            }
+        }
+
+        let mut start = 0;
+        for column in used.drain(..) {
+            let end = std::mem::take(&mut counters[column as usize]);
+            let values = values.get(start..end).unwrap_or_default();
+            builder.push(column as usize, &indices[start..end], values);
+            start = end;
+        }
+        builder.end_tile();
+    }
 }
