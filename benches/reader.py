@@ -1,12 +1,13 @@
-"""Measures the time and memory needed to read a large LIBSVM file, against scikit-learn."""
+"""Measures the time and memory needed to read large LIBSVM files, against scikit-learn."""
 
+import shlex
 import time
 from collections.abc import Iterator
 from io import BytesIO
 from pathlib import Path
 
 import numpy as np
-from measure import LIBSVM, Row, run, speed_up
+from measure import LIBSVM, Row, best_of, compare, data_option, format_seconds, run, speed_up
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 
 SIZE = 200_000_000
@@ -21,6 +22,15 @@ def rows() -> Iterator[Row]:
     text = BytesIO()
     dump_svmlight_file(a, labels, text, zero_based=False)
     yield read("w8a with real values", text.getvalue())
+    yield news20()
+
+
+def news20() -> Row:
+    problem = shlex.quote(f"logistic[{data_option(LIBSVM / 'news20.bz2')},positive=1]")
+    arguments = f"--no-report --no-cache -a gd -p {problem} --iterations 1"
+    (seconds,) = best_of(3, lambda: compare(arguments).seconds)
+    label = "Reading news20, and finding L and f*"
+    return Row(label, format_seconds(seconds), target="2.2 s", is_met=seconds < 2.2)
 
 
 def read(name: str, text: bytes) -> Row:

@@ -4,6 +4,7 @@ import shlex
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,19 +20,19 @@ from measure import (
     speed_up,
     step_seconds,
 )
+from scipy.sparse import csr_matrix
 from scipy.special import expit
-from sklearn.datasets import load_svmlight_file
+from sklearn.datasets import dump_svmlight_file, load_svmlight_file
+from sklearn.preprocessing import normalize
 
 ROUNDS = 5
 
 
 def rows() -> Iterator[Row]:
-    for name, target in [("a9a", 2.5), ("w8a", 2.5)]:
-        a, labels = load_svmlight_file(str(LIBSVM / name))
-        # The transpose is faster as a view on one data set, and as a copy on the other.
-        peers = [partial(numpy_step, a, t, labels > 0, 300) for t in (a.T, a.T.tocsr())]
-        ours, *theirs = best_of(ROUNDS, partial(our_step, data_option(LIBSVM / name), 1000), *peers)
-        yield speed_up(f"NAG step, logistic, {name}", ours, "SciPy", min(theirs), target)
+    yield sparse("a9a", LIBSVM / "a9a", 1000, 4)
+    yield sparse("w8a", LIBSVM / "w8a", 1000, 5)
+    yield sparse("news20", LIBSVM / "news20.bz2", 300, 1.3)
+    yield sparse("generated like rcv1", write_like_rcv1(Path("rcv1-like.svm")), 300, 1.3)
     yield dense(5000, 500, 300, 1.8)
     yield dense(100, 20, 50_000, 10)
     yield larger_than_cache()
@@ -54,6 +55,33 @@ def numpy_step(a: Any, transposed: Any, labels: Any, iterations: int) -> float:
         x = y - s * g
         z -= s * (k + 1) / 2 * g
     return (time.perf_counter() - began) / iterations
+
+
+def sparse(name: str, file: Path, iterations: int, target: float) -> Row:
+    a, labels = load_svmlight_file(str(file))
+    # SciPy is fastest with 32-bit indices.
+    a.indices, a.indptr = a.indices.astype(np.int32), a.indptr.astype(np.int32)
+    # The transpose is faster as a view on some data sets, and as a copy on others.
+    peers = [partial(numpy_step, a, t, labels == 1, iterations // 3) for t in (a.T, a.T.tocsr())]
+    options = f"{data_option(file)},positive=1"
+    ours, *theirs = best_of(ROUNDS, partial(our_step, options, iterations), *peers)
+    return speed_up(f"NAG step, logistic, {name}", ours, "SciPy", min(theirs), target)
+
+
+def write_like_rcv1(file: Path) -> Path:
+    """Writes a 20,242 × 47,236 data set whose rows have unit norm and about 85 real values.
+
+    The column of rank r has a frequency proportional to 1/(r + 10), as words do. The columns are in
+    random order.
+    """
+    (m, n), random = (20_242, 47_236), np.random.default_rng(0)
+    frequencies = random.permutation(1 / (np.arange(n) + 10))
+    rows = np.repeat(np.arange(m), np.ceil(random.lognormal(4.33, 0.6, m)).astype(int))
+    columns = random.choice(n, len(rows), p=frequencies / frequencies.sum())
+    a = normalize(csr_matrix((random.random(len(rows)), (rows, columns)), shape=(m, n)))
+    labels = np.where(a @ random.standard_normal(n) > 0, 1, -1)
+    dump_svmlight_file(a, labels, str(file), zero_based=False)
+    return file
 
 
 def dense(m: int, n: int, iterations: int, target: float) -> Row:
