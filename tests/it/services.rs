@@ -240,6 +240,10 @@ fn leaving_a_domain_is_an_unmet_premise_and_an_excess_within_a_rough_f_star_is_n
             "{key:?}"
         );
     }
+    // Its theorem is about an average, so an iterate outside the domain does not violate it.
+    let run = sandbox.compare("-a adaptive-gd[step=0.01] -p half-space");
+    assert_ne!(run.cells[0].record.certificate, Certificate::Violated);
+
     // The gap at iteration 1 is 25/36, which exceeds the bound by 0.7 and by 7 times the error of f*.
     let run = sandbox.compare("-a claimant-c[kind=1,scale=[0.999,0.99]] -p rough-minimum");
     let verdicts: Vec<_> = run.cells.iter().map(|cell| cell.record.certificate).collect();

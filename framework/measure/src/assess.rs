@@ -11,6 +11,7 @@ use bench_host_text::number;
 use crate::bound::{BoundTerms, Inexact, NEEDS_MINIMISER};
 use crate::energy::{EnergyHistory, Reference, ScaledEnergy, Trend, WEIGHT_ERROR};
 use crate::inequality::{Inequality, Quantity};
+use crate::pattern::is_about_iterate;
 use crate::prepared::Optimum;
 use crate::problem::Score;
 use crate::{Problem, Rows, distance, norm};
@@ -148,7 +149,10 @@ impl Assessor {
         earlier: FiniteBoundsSeen,
     ) -> Assessment {
         let mut assessment = Assessment::default();
-        if !at.score.f.is_finite() {
+        // An iterate that the claim is not about may be infeasible, or outside the domain. An iterate
+        // that is not finite violates every theorem.
+        let is_excused = || !is_about_iterate(at.claim) && at.point.iter().all(|x| x.is_finite());
+        if !at.score.f.is_finite() && !is_excused() {
             assessment.violation = at.score.divergence_reason(at.point).map(str::to_owned);
             assessment.may_be_outside_domain = at.score.is_feasible;
             return assessment;

@@ -39,6 +39,12 @@ pub(crate) fn claims_something(claim: &FullClaim<'_>) -> bool {
     kinds(claim).contains(&true)
 }
 
+/// Returns whether the claim says something about the iterate, and not only about other points.
+pub(crate) fn is_about_iterate(claim: &FullClaim<'_>) -> bool {
+    let has_own_bound = claim.bounds().iter().flatten().any(|bound| bound.point.is_none());
+    has_own_bound || claim.energy.is_some() || claim.broken.is_some()
+}
+
 fn kinds(claim: &FullClaim<'_>) -> [bool; 5] {
     let [gap, gradient, distance] = claim.bounds().map(|bound| bound.is_some());
     [claim.energy.is_some(), gap, gradient, distance, claim.broken.is_some()]

@@ -160,12 +160,6 @@ impl TheoremChecker {
     /// Checks the claim, and fills in the sample's bounds and energy.
     pub fn check_claim(&mut self, at: ClaimedIterate<'_>, sample: &mut Sample) {
         let Some(assessor) = &self.assessor else { return };
-        // An iterate without a claim may be infeasible. An iterate that is not finite violates
-        // every theorem, so it is assessed even without a claim.
-        if !claims_something(at.claim) && at.point.iter().all(|x| x.is_finite()) {
-            return;
-        }
-
         let assessment = assessor.assess(at, &self.energies, self.finite_bounds_seen);
         write_bounds(at, &assessment, sample);
         for (index, stated) in at.claim.bounds().iter().enumerate() {
