@@ -1,7 +1,5 @@
 //! Reads the bytes and the text of a file, with any supported compression, encoding and line ending.
 
-mod bzip;
-
 use std::io::{self, Cursor, Read as _};
 
 use bench_host_text::{Decoded, counted, utf16_encoding};
@@ -44,11 +42,12 @@ impl<'a> Source<'a> {
 
     /// Returns the decompressed stream, which fails after `limit` bytes.
     pub fn decompressed(self, compression: Compression, limit: u64) -> io::Result<Self> {
+        let compressed = self.into_stream();
         let stream: Stream<'a> = match compression {
-            Compression::Gzip => Box::new(flate2::read::MultiGzDecoder::new(self.into_stream())),
-            Compression::Bzip2 => Box::new(bzip::Decoder::new(self.into_bytes()?)),
+            Compression::Gzip => Box::new(flate2::read::MultiGzDecoder::new(compressed)),
+            Compression::Bzip2 => Box::new(bzip2::read::MultiBzDecoder::new(compressed)),
             Compression::Xz => {
-                Box::new(lzma_rust2::XzReader::new(io::BufReader::new(self.into_stream()), true))
+                Box::new(lzma_rust2::XzReader::new(io::BufReader::new(compressed), true))
             }
         };
         Self::new(LimitedStream { stream, limit, bytes_read: 0 })
