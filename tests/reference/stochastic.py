@@ -34,13 +34,18 @@ def xoshiro256(seed):
 
 class Sampler:
     def __init__(self, m, batch):
-        self.words, self.order = xoshiro256(SEED), list(range(m))
+        self.words, self.order, self.pending = xoshiro256(SEED), list(range(m)), []
         self.sizes = [min(batch, m - done) for done in range(0, m, batch)]
 
     def below(self, n):
         return next(self.words) * n >> 64
 
-    def draw(self, size):
+    def draw(self):
+        """The next batch. All batches of a pass are drawn when the first is needed."""
+        self.pending = self.pending or [self.distinct(size) for size in self.sizes]
+        return self.pending.pop(0)
+
+    def distinct(self, size):
         order = self.order
         if size == 1:
             return [self.below(len(order))]
@@ -60,7 +65,7 @@ def sgd(f, batch, s, mu=None):
         step = s if mu is None else 1 / (np.sqrt(k + 1) / s + mu * k * f.m / batch)
         for size in sampler.sizes:
             h = step * size / batch
-            x = f.prox(x - h * f.batch_gradient(sampler.draw(size), x), h)
+            x = f.prox(x - h * f.batch_gradient(sampler.draw(), x), h)
         yield x
 
 
@@ -70,7 +75,7 @@ def saga(f, batch, s):
     table = f.loss_gradients(x)
     while True:
         for size in sampler.sizes:
-            rows, h = sampler.draw(size), s * size / batch
+            rows, h = sampler.draw(), s * size / batch
             new = f.loss_gradients(x)[rows]
             g = (new - table[rows]).mean(axis=0) + table.mean(axis=0) + f.ridge * x
             x, table[rows] = f.prox(x - h * g, h), new
@@ -81,8 +86,8 @@ def svrg(f, batch, s):
     """Kovalev, Horváth and Richtárik (2020), algorithm 1."""
     x, w, sampler = f.start, f.start, Sampler(f.m, batch)
     while True:
-        for size in sampler.sizes:
-            moves, rows = sampler.coin(), sampler.draw(size)
+        for _ in sampler.sizes:
+            moves, rows = sampler.coin(), sampler.draw()
             g = f.batch_gradient(rows, x) - f.batch_gradient(rows, w) + f.gradient(w)
             x, w = f.prox(x - s * g, s), x if moves else w
         yield x
@@ -95,8 +100,8 @@ def katyusha(f, batch, s, mu):
     theta1, theta2 = min(np.sqrt(2 * sigma * len(sampler.sizes) / 3), 0.5), 0.5
     eta = theta2 / ((1 + theta2) * theta1)
     while True:
-        for size in sampler.sizes:
-            moves, rows = sampler.coin(), sampler.draw(size)
+        for _ in sampler.sizes:
+            moves, rows = sampler.coin(), sampler.draw()
             x = theta1 * z + theta2 * w + (1 - theta1 - theta2) * y
             g = f.batch_gradient(rows, x) - f.batch_gradient(rows, w) + f.gradient(w)
             forward = (eta * sigma * x + z - eta * s * g) / (1 + eta * sigma)

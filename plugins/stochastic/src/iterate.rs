@@ -2,6 +2,7 @@
 
 use bench_host_sdk::prelude::*;
 
+use crate::batch::Batch;
 use crate::dense::Dense;
 use crate::lazy::Lazy;
 
@@ -34,11 +35,11 @@ impl<'a> Iterate<'a> {
     pub fn step(
         &mut self,
         f: &Oracle,
-        batch: &[usize],
+        batch: Batch,
         direction: impl FnMut(usize, &[f64], &mut [f64]) -> Result<()>,
     ) -> Result<()> {
         match self {
-            Self::Dense(dense) => dense.step(f, batch, direction),
+            Self::Dense(dense) => dense.step(f, batch.rows(), direction),
             Self::Lazy(lazy) => lazy.step(batch, direction),
         }
     }

@@ -25,7 +25,7 @@ pub(crate) struct Katyusha {
 }
 
 impl Katyusha {
-    fn step_with_batch(&mut self, size: usize, f: &Oracle) -> Result<()> {
+    fn step_with_batch(&mut self, f: &Oracle) -> Result<()> {
         let Self { mu, theta, alpha, .. } = *self;
         let Self { x, y, z, w, full_gradient, g, scratch, .. } = self;
         if self.anchor_has_moved {
@@ -41,7 +41,7 @@ impl Katyusha {
         };
         mix(x, z, w, y);
 
-        let batch = self.sampler.draw(size);
+        let batch = self.sampler.next_batch().rows();
         f.batch_gradient(batch, x, g)?;
         f.batch_gradient(batch, w, scratch)?;
         let h = alpha / (1.0 + alpha * mu);
@@ -107,8 +107,8 @@ impl Method for Katyusha {
     }
 
     fn step(&mut self, _k: u64, f: &Oracle) -> Result<()> {
-        for size in self.sampler.batch_sizes() {
-            self.step_with_batch(size, f)?;
+        for _ in 0..self.sampler.steps() {
+            self.step_with_batch(f)?;
         }
         Ok(())
     }

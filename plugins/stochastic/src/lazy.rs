@@ -6,6 +6,7 @@
 use bench_host_sdk::Rows;
 use bench_host_sdk::prelude::*;
 
+use crate::batch::Batch;
 use crate::repeated_step::RepeatedStep;
 
 #[derive(Clone, Copy, Default)]
@@ -77,13 +78,14 @@ impl<'a> Lazy<'a> {
     #[inline]
     pub fn step(
         &mut self,
-        batch: &[usize],
+        batch: Batch,
         direction: impl FnMut(usize, &[f64], &mut [f64]) -> Result<()>,
     ) -> Result<()> {
+        batch.prefetch(self.row_starts, &self.supports);
         if self.map.is_smooth() {
-            self.step_with::<true>(batch, direction)
+            self.step_with::<true>(batch.rows(), direction)
         } else {
-            self.step_with::<false>(batch, direction)
+            self.step_with::<false>(batch.rows(), direction)
         }
     }
 

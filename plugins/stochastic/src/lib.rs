@@ -1,5 +1,6 @@
 //! Methods that sample the rows of a finite sum. One iteration samples as many rows as the sum has.
 
+mod batch;
 mod dense;
 mod iterate;
 mod katyusha;

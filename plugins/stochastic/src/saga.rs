@@ -62,7 +62,11 @@ impl Algorithm for Saga {
             for stage in sampler.stages() {
                 x.set_step(stage.share * s);
                 for _ in 0..stage.steps {
-                    x.step(f, sampler.draw(stage.batch), |row, point, out| {
+                    let batch = sampler.next_batch();
+                    if let Some((row_starts, _)) = rows.supports() {
+                        batch.prefetch(row_starts, &table.entries);
+                    }
+                    x.step(f, batch, |row, point, out| {
                         f.sparse_row_gradient(row, point, out)?;
                         table.exchange(row, out);
                         Ok(())

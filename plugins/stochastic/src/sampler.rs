@@ -4,6 +4,8 @@ use bench_host_sdk::prelude::*;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{Rng, SeedableRng};
 
+use crate::batch::Batch;
+
 const BATCH: Param<usize> =
     Param::count("batch", "The number of rows in one step").at_least(1.0).or("1");
 
@@ -22,8 +24,9 @@ pub(crate) struct Sampler {
     batch: usize,
     /// A permutation of the rows, which starts with the last batch of several rows.
     order: Vec<usize>,
-    /// The last batch of one row.
-    single: [usize; 1],
+    /// The rows of the current iteration, and how many of them have been used.
+    drawn: Vec<usize>,
+    used: usize,
 }
 
 impl Sampler {
@@ -48,7 +51,13 @@ impl Sampler {
             )));
         }
         let generator = Xoshiro256PlusPlus::seed_from_u64(task.seed());
-        Ok(Self { generator, batch, order: (0..m).collect(), single: [0] })
+        Ok(Self {
+            generator,
+            batch,
+            order: (0..m).collect(),
+            drawn: Vec::with_capacity(m),
+            used: 0,
+        })
     }
 
     /// Returns the number of steps in an iteration.
@@ -69,25 +78,42 @@ impl Sampler {
         [full, short].into_iter().filter(|stage| stage.batch > 0)
     }
 
-    /// Returns the size of each batch of an iteration.
-    pub fn batch_sizes(&self) -> impl Iterator<Item = usize> + use<> {
-        self.stages().flat_map(|stage| std::iter::repeat_n(stage.batch, stage.steps))
+    /// Returns the next batch. The batches of an iteration are all drawn when the first is needed.
+    #[inline]
+    pub fn next_batch(&mut self) -> Batch<'_> {
+        if self.used == self.drawn.len() {
+            self.draw_iteration();
+        }
+        let remaining = &self.drawn[self.used..];
+        let size = self.batch.min(remaining.len());
+        self.used += size;
+        Batch::new(remaining, size)
+    }
+
+    fn draw_iteration(&mut self) {
+        self.drawn.clear();
+        self.used = 0;
+        for stage in self.stages() {
+            for _ in 0..stage.steps {
+                self.draw_batch(stage.batch);
+            }
+        }
     }
 
     /// Draws `size` distinct rows, by the first steps of a Fisher-Yates shuffle.
     #[inline]
-    pub fn draw(&mut self, size: usize) -> &[usize] {
+    fn draw_batch(&mut self, size: usize) {
         let m = self.order.len();
         // One row needs no permutation, and so avoids a cache miss.
         if size == 1 {
-            self.single = [self.below(m)];
-            return &self.single;
+            let row = self.below(m);
+            return self.drawn.push(row);
         }
         for i in 0..size {
             let chosen = i + self.below(m - i);
             self.order.swap(i, chosen);
         }
-        &self.order[..size]
+        self.drawn.extend(&self.order[..size]);
     }
 
     /// Returns true with probability 1 / [`Self::steps`], which is once in an iteration on average.

@@ -51,7 +51,7 @@ impl Algorithm for Sgd {
             for stage in sampler.stages() {
                 x.set_step(stage.share * h);
                 for _ in 0..stage.steps {
-                    let batch = sampler.draw(stage.batch);
+                    let batch = sampler.next_batch();
                     x.step(f, batch, |row, point, out| f.sparse_row_gradient(row, point, out))?;
                 }
                 bound.add(stage, stage.share * h);

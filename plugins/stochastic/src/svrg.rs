@@ -47,7 +47,7 @@ impl Algorithm for Svrg {
         let [mut drift, mut buffer, mut at_anchor] = std::array::from_fn(|_| task.zeros());
         let mut anchor_has_moved = true;
         for k in 1..=task.iterations() {
-            for size in sampler.batch_sizes() {
+            for _ in 0..sampler.steps() {
                 if anchor_has_moved {
                     std::mem::swap(&mut anchor, &mut next_anchor);
                     f.gradient(&anchor, &mut drift)?;
@@ -59,7 +59,11 @@ impl Algorithm for Svrg {
                     next_anchor.assign(x.point());
                 }
 
-                x.step(f, sampler.draw(size), |row, point, out| {
+                let batch = sampler.next_batch();
+                if let Some((row_starts, columns)) = rows.supports() {
+                    batch.prefetch(row_starts, columns);
+                }
+                x.step(f, batch, |row, point, out| {
                     let at_anchor = &mut at_anchor[..out.len()];
                     f.sparse_row_gradient(row, gather(rows, row, &anchor, &mut buffer), at_anchor)?;
                     f.sparse_row_gradient(row, point, out)?;
