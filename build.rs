@@ -14,11 +14,12 @@ use sha2::{Digest, Sha256};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const SOURCES: [&str; 11] = [
+const SOURCES: [&str; 12] = [
     "Cargo.lock",
     "Cargo.toml",
     "framework/abi",
     "framework/formats",
+    "framework/interpolant",
     "framework/linalg",
     "framework/sdk",
     "framework/text",

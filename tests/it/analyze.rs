@@ -6,12 +6,12 @@ use crate::sandbox::{Sandbox, assert_close, assert_mentions, cell, reference};
 
 type Matrix = Vec<Vec<f64>>;
 
-fn analyze(sandbox: &Sandbox, arguments: &str) -> Value {
+pub fn analyze(sandbox: &Sandbox, arguments: &str) -> Value {
     let output = sandbox.run(&format!("analyze --json {arguments}")).expect(0);
     serde_json::from_str(&output.stdout).unwrap()
 }
 
-fn worst(result: &Value) -> f64 {
+pub fn worst(result: &Value) -> f64 {
     result["worst_case"].as_f64().unwrap()
 }
 
@@ -144,7 +144,7 @@ fn what_has_no_fixed_steps_is_refused_with_the_reason() {
         assert_mentions(&output.expect(2).stderr, &["cannot be analysed", reason]);
     }
     assert!(!sandbox.path("out").exists());
-    for (flags, remedy) in [("--iterations 51", "1 to 50"), ("--iterations 5 --mu 1", "below 1")] {
+    for (flags, remedy) in [("--iterations 65", "1 to 64"), ("--iterations 5 --mu 1", "below 1")] {
         assert_mentions(
             &sandbox.run(&format!("analyze -a gd {flags}")).expect(2).stderr,
             &[remedy],

@@ -80,6 +80,7 @@ const PROBLEM_CASES: &[Case] = &[
     ("*", "dim", &["2", "3"], ""),
     ("*", "cond", &["10", "100"], "dim=5"),
     ("huber", "delta", &["0.5", "1"], ""),
+    ("interpolant", "points", &["gentle.json", "steep.json"], ""),
     ("log-sum-exp", "rho", &["0.5", "1"], ""),
     ("logistic", "positive", &["a", "b", "c"], "data=classes.csv"),
     ("quadratic", "matrix", &["symmetric.csv", "diagonal.csv"], ""),
@@ -100,7 +101,9 @@ const FAILS_AT_FIRST: [(&str, &str); 6] = [
     ("format", "data=table.csv"),
 ];
 
-const FILES: [(&str, &str); 13] = [
+const FILES: [(&str, &str); 15] = [
+    ("gentle.json", r#"{"mu":0,"start":[9],"smooth":[{"x":[1],"gradient":[1],"value":0.5}]}"#),
+    ("steep.json", r#"{"mu":0,"start":[9],"smooth":[{"x":[2],"gradient":[2],"value":2}]}"#),
     ("short.csv", "0.1,-0.2,1\n0.2,-0.1,1\n-0.1,0.1,0\n0.1,0.3,0\n"),
     ("lower.csv", "1,0\n0.5,1.5\n"),
     ("diagonal.csv", "1,0\n0,2\n"),

@@ -29,7 +29,7 @@ fn every_algorithm_makes_progress_on_every_problem_that_it_accepts() {
         .map(|name| format!(" -p {name}{}", size(name)))
         .collect();
     let run = sandbox.compare(&format!("--iterations 400{algorithms}{problems}"));
-    assert_eq!(run.cells.len(), 39 * 11);
+    assert_eq!(run.cells.len(), 39 * 12);
     for Cell { key, record, samples } in &run.cells {
         let (algorithm, problem) = (key.algorithm_name.as_str(), key.problem_name.as_str());
         let is_stochastic = ["sgd", "saga", "svrg", "katyusha"].contains(&algorithm);
@@ -47,7 +47,10 @@ fn every_algorithm_makes_progress_on_every_problem_that_it_accepts() {
                     .contains(&algorithm)
             }
             "huber" => algorithm.contains("tensor"),
-            "nesterov-chain" => algorithm.starts_with("nag-sc") || algorithm == "triple-momentum",
+            "interpolant" if algorithm.contains("newton") || algorithm.contains("tensor") => true,
+            "nesterov-chain" | "interpolant" => {
+                algorithm.starts_with("nag-sc") || algorithm == "triple-momentum"
+            }
             _ => false,
         };
         if is_skipped {

@@ -47,12 +47,12 @@ impl DifferenceMatrix {
     /// Returns 0 for a method without momentum. Such a method never reuses an early gradient, so
     /// its error shrinks with the iterates.
     pub(crate) fn rounding_error(&self) -> f64 {
-        let has_momentum =
-            self.0.iter().enumerate().any(|(i, row)| row[..i].iter().any(|&h| h != 0.0));
+        let uses = |j: usize| self.0.iter().filter(|row| row[j] != 0.0).count();
+        let has_momentum = (0..self.size()).any(|j| uses(j) > 1);
         if has_momentum { 4.0 * f64::EPSILON * self.largest() } else { 0.0 }
     }
 
-    fn largest(&self) -> f64 {
+    pub(crate) fn largest(&self) -> f64 {
         self.0.iter().flatten().fold(0.0, |max, h| max.max(h.abs()))
     }
 

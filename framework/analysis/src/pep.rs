@@ -1,196 +1,111 @@
-//! The performance estimation problem of a difference matrix, as a semidefinite program.
-//!
-//! Set x* = 0 and f* = 0. Every 1-smooth, mu-strongly convex f is mu |x|²/2 + (1 - mu) ψ(x) for a
-//! 1-smooth convex ψ. The unknowns are the values of ψ at the points y_i, and the Gram matrix of
-//! y_0 and the gradients v_i of ψ. In these variables, an iterate close to x* is a sum of small
-//! vectors. In terms of ∇f it would be a difference of large vectors, which loses precision.
+//! Solves the performance estimation problem of a method as a semidefinite program.
 
-use serde::Serialize;
+use crate::form::{LinearForm, packed_index};
+use crate::model::{Model, estimate_sizes};
+use crate::scheme::Scheme;
+use crate::sdp::{Program, Solution};
+use crate::setting::{Metric, WeightedSetting};
+use crate::{Bracket, Unsolved};
 
-use crate::dense::dot;
-use crate::sdp::{Program, packed_index};
-use crate::{Bracket, DifferenceMatrix, Unsolved};
-
-/// The maximum size of a matrix to analyse. The time grows like the sixth power of the size.
-pub const MAX_STEPS: usize = 50;
+/// The maximum number of gradients of a method to analyse, and of its prox calls. The time grows like
+/// the sixth power of their sum.
+pub const MAX_STEPS: usize = 64;
 const MAX_ATTEMPTS: usize = 4;
-/// A smaller mu is treated as giving no bound on |x0 - x*|, because that bound would be too large
-/// for floating-point arithmetic.
-const NEGLIGIBLE_MU: f64 = 1e-16;
 
-/// The quantity that is measured at the last iterate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Metric {
-    /// f - f*, for |x0 - x*| ≤ 1.
-    Gap,
-    /// |∇f|², for f(x0) - f* ≤ 1.
-    Grad,
+/// A performance estimation problem with its solution.
+pub(crate) struct Solved {
+    /// The worst case.
+    pub bracket: Bracket,
+    pub model: Model,
+    /// The model, with its objective and each constraint scaled to coefficients of at most 1.
+    pub program: Program,
+    pub solution: Solution,
+    /// The factor that converts a value of the program to the metric.
+    pub unit: f64,
+    setting: WeightedSetting,
+    sizes: Vec<f64>,
+    /// The number that each constraint was divided by.
+    divisors: Vec<f64>,
 }
 
-/// A metric over the 1-smooth, mu-strongly convex functions.
-#[derive(Clone, Copy, Debug)]
-pub struct Criterion {
-    /// The quantity that is measured.
-    pub metric: Metric,
-    /// The strong convexity constant, with 0 ≤ mu < 1.
-    pub mu: f64,
-}
-
-/// A point y with ∇ψ(y) and ψ(y). Vectors are in the basis of the Gram matrix.
-struct QueryPoint {
-    y: Vec<f64>,
-    v: Vec<f64>,
-    /// The index of the unknown for ψ(y), and its scale factor. It is `None` at x*.
-    value: Option<(usize, f64)>,
-}
-
-/// A linear function of the unknowns.
-struct LinearForm(Vec<f64>);
-
-impl Criterion {
-    /// Returns the measured quantity and the initial condition, as text.
-    pub fn words(self) -> [&'static str; 2] {
-        match self.metric {
-            Metric::Gap => ["f − f*", "|x0 − x*| ≤ 1"],
-            Metric::Grad => ["|∇f|²", "f(x0) − f* ≤ 1"],
-        }
+/// Computes the exact worst case of a method, which may be infinite.
+pub(crate) fn worst_case(method: &Scheme, setting: WeightedSetting) -> Result<Bracket, Unsolved> {
+    if method.unbounded(setting).is_some() {
+        return Ok(Bracket::INFINITE);
     }
+    Solved::new(method, setting).map(|solved| solved.bracket)
+}
 
-    /// Computes the exact worst case of the method with the matrix `h`.
-    pub fn worst_case(self, h: &DifferenceMatrix) -> Result<Bracket, Unsolved> {
-        let (mut sizes, mut error) = (self.estimate_sizes(h), f64::INFINITY);
+impl Solved {
+    /// Solves the problem of a method whose worst case is finite.
+    pub fn new(method: &Scheme, setting: WeightedSetting) -> Result<Self, Unsolved> {
+        let (mut sizes, mut error) = (estimate_sizes(method, setting), f64::INFINITY);
         for _ in 0..MAX_ATTEMPTS {
-            let (program, unit) = self.program(h, &sizes);
-            let (outcome, squares) = program.solve();
-            match outcome {
-                Ok(Bracket { primal, dual, error }) => {
-                    let (primal, dual) = (primal * unit, dual * unit);
-                    return Bracket {
-                        primal,
-                        dual,
-                        error: error + h.rounding_error() / primal.sqrt(),
-                    }
-                    .accepted();
-                }
-                Err(unsolved) => error = error.min(unsolved.error),
+            let mut solved = Self::attempt(method, setting, sizes);
+            if solved.bracket.accepted().is_ok() {
+                solved.bracket.error += solved.rounding_error(method);
+                return solved.bracket.accepted().map(|_| solved);
             }
+            error = error.min(solved.bracket.error);
+
             // Some function is much worse than any quadratic, so the estimated sizes were too
             // small. The failed attempt gives better estimates.
-            for (size, square) in sizes.iter_mut().zip(squares) {
-                *size *= square.sqrt().max(1.0);
+            let growth = |k: usize| solved.solution.y[packed_index(k, k)].sqrt().max(1.0);
+            if (0..solved.sizes.len()).all(|k| growth(k) < 2.0) {
+                break;
             }
+            sizes = solved.sizes.iter().enumerate().map(|(k, size)| size * growth(k)).collect();
         }
         Err(Unsolved { error })
     }
 
-    /// Builds the program, and returns it with the factor that converts its value to the metric.
-    fn program(self, h: &DifferenceMatrix, sizes: &[f64]) -> (Program, f64) {
-        // With neither strong convexity nor a bound on the distance, x* may be infinitely far away.
-        // It then implies only a lower bound on f, and the start can be taken as the origin.
-        let is_anchored = self.metric == Metric::Gap || self.mu > NEGLIGIBLE_MU;
-        let (mu, order) = (self.mu, h.size() + 1 + usize::from(is_anchored));
-        let points = self.query_points(h, sizes, order);
-        let minimiser = QueryPoint { y: vec![0.0; order], v: vec![0.0; order], value: None };
-        let form = || LinearForm(vec![0.0; packed_index(order, 0) + points.len()]);
-        let gap = |at: &QueryPoint| form().value(1.0 - mu, at).product(mu / 2.0, &at.y, &at.y);
+    fn attempt(method: &Scheme, setting: WeightedSetting, sizes: Vec<f64>) -> Self {
+        let model = Model::new(method, setting, &sizes);
+        let (measured, unit) = model.measured.clone().normalised();
+        let mut objective = vec![0.0; model.unknowns];
+        measured.add_to(&mut objective, 1.0);
 
-        let mut constraints = Vec::new();
-        let all = || points.iter().chain([&minimiser]).enumerate();
-        for (i, a) in all().filter(|(_, a)| is_anchored || a.value.is_some()) {
-            for (_, b) in all().filter(|&(j, _)| j != i) {
-                // ψ(a) ≥ ψ(b) + ∇ψ(b)·(a - b) + |∇ψ(a) - ∇ψ(b)|²/2
-                let (displacement, change) =
-                    (combine(1.0, &a.y, -1.0, &b.y), combine(1.0, &a.v, -1.0, &b.v));
-                let excess = form().value(1.0, b).value(-1.0, a).product(1.0, &b.v, &displacement);
-                constraints.push((excess.product(0.5, &change, &change).normalised().0, 0.0));
-            }
+        let mut program = Program::new(model.order, objective);
+        let mut divisors = Vec::new();
+        for (form, limit) in constraints(&model) {
+            divisors.push(program.constrain(form, limit));
         }
 
-        let (first, last) = (&points[0], &points[h.size()]);
-        let gradient = combine(mu, &last.y, 1.0 - mu, &last.v);
-        let (given, measured) = match self.metric {
-            Metric::Gap => (form().product(1.0, &first.y, &first.y), gap(last)),
-            Metric::Grad => (gap(first), form().product(1.0, &gradient, &gradient)),
-        };
-        constraints.push((given.0, 1.0));
-        let (objective, unit) = measured.normalised();
-        (Program { order, objective, constraints }, unit)
+        let solution = program.solve();
+        let Bracket { primal, dual, error } = solution.bracket;
+        let bracket = Bracket { primal: primal * unit, dual: dual * unit, error };
+        Self { bracket, model, program, solution, unit, setting, sizes, divisors }
     }
 
-    /// Runs the method symbolically. Each gradient is a basis vector, scaled to its estimated size.
-    fn query_points(self, h: &DifferenceMatrix, sizes: &[f64], order: usize) -> Vec<QueryPoint> {
-        let (mu, mut y) = (self.mu, vec![0.0; order]);
-        if let Some(start) = y.get_mut(h.size() + 1) {
-            *start = if self.metric == Metric::Gap { 1.0 } else { mu.sqrt().recip() };
-        }
-        let mut points: Vec<QueryPoint> = Vec::new();
-        for (i, &size) in sizes.iter().enumerate() {
-            let mut v = vec![0.0; order];
-            v[i] = size;
-            points.push(QueryPoint {
-                y: y.clone(),
-                v,
-                value: Some((packed_index(order, 0) + i, size * size)),
-            });
-            for (at, &weight) in points.iter().zip(h.rows().get(i).into_iter().flatten()) {
-                y = combine(1.0, &y, -weight, &combine(mu, &at.y, 1.0 - mu, &at.v));
-            }
-        }
-        points
+    /// Estimates the relative error that the rounding of the method's weights causes.
+    fn rounding_error(&self, method: &Scheme) -> f64 {
+        let WeightedSetting { metric, distance, gap, mu, .. } = self.setting;
+        let largest_square = if metric == Metric::Distance { distance + gap * mu } else { 1.0 };
+        method.matrix().rounding_error() / (self.bracket.primal * largest_square).sqrt()
     }
 
-    /// Returns, for each point, the maximum of |y_i| / |y_0| over a grid of quadratics in the
-    /// class.
-    fn estimate_sizes(self, h: &DifferenceMatrix) -> Vec<f64> {
-        let mut sizes = vec![1e-100_f64; h.size() + 1];
-        for curvature in (0..=64).map(|k| self.mu + (1.0 - self.mu) * f64::from(k) / 64.0) {
-            let mut path = vec![1.0];
-            for (i, row) in h.rows().iter().enumerate() {
-                path.push(path[i] - curvature * dot(row, &path));
-            }
-            for (size, y) in sizes.iter_mut().zip(path) {
-                *size = size.max(y.abs());
-            }
+    /// Returns the coefficients of the program's Lagrangian, with the multipliers of this solution,
+    /// for another method that makes the same calls.
+    pub fn lagrangian(&self, method: &Scheme) -> Vec<f64> {
+        let model = Model::new(method, self.setting, &self.sizes);
+        let mut sum = vec![0.0; model.unknowns];
+        model.measured.add_to(&mut sum, self.unit.recip());
+        let weights = self.solution.multipliers.iter().zip(&self.divisors);
+        for ((form, _), (multiplier, divisor)) in constraints(&model).zip(weights) {
+            form.add_to(&mut sum, -multiplier / divisor);
         }
-        sizes
+        sum
     }
 }
 
-impl LinearForm {
-    /// Adds `weight` a·b.
-    fn product(mut self, weight: f64, a: &[f64], b: &[f64]) -> Self {
-        for (i, a) in a.iter().enumerate().filter(|(_, a)| **a != 0.0) {
-            for (j, b) in b.iter().enumerate() {
-                self.0[packed_index(i, j)] += weight * a * b;
-            }
-        }
-        self
-    }
-
-    /// Adds `weight` ψ.
-    fn value(mut self, weight: f64, at: &QueryPoint) -> Self {
-        if let Some((unknown, unit)) = at.value {
-            self.0[unknown] += weight * unit;
-        }
-        self
-    }
-
-    /// Returns the coefficients divided by their largest absolute value, and that value.
-    fn normalised(self) -> (Vec<f64>, f64) {
-        let largest = self.0.iter().fold(f64::MIN_POSITIVE, |max, a| max.max(a.abs()));
-        (self.0.iter().map(|a| a / largest).collect(), largest)
-    }
-}
-
-/// Returns s a + t b.
-fn combine(s: f64, a: &[f64], t: f64, b: &[f64]) -> Vec<f64> {
-    a.iter().zip(b).map(|(a, b)| s * a + t * b).collect()
+/// Returns each constraint as a form and its upper limit.
+fn constraints(model: &Model) -> impl Iterator<Item = (LinearForm, f64)> {
+    model.inequalities().into_iter().map(|form| (form, 0.0)).chain([(model.given.clone(), 1.0)])
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use crate::{Criterion, DifferenceMatrix, Metric};
 
     fn assert_worst_case(metric: Metric, mu: f64, steps: usize, step: f64, expected: f64) {
         let descent = DifferenceMatrix::from_fn(steps, |i, j| if i == j { step } else { 0.0 });

@@ -1,5 +1,5 @@
-//! A host that has no real problem. It returns prescribed values and gradients, and records the
-//! points at which the algorithm asks for them.
+//! A host that has no real problem. It returns prescribed values, gradients and subgradients, and
+//! records the points at which the algorithm asks for them.
 
 use std::cell::RefCell;
 
@@ -14,53 +14,73 @@ use bench_host_abi::{
 use bench_host_loader::Algorithm;
 use bench_host_measure::stopped;
 use bench_host_text::counted;
+use serde::{Deserialize, Serialize};
 
 use crate::declared::Declared;
+use crate::scheme::Oracle;
 
-/// Writes the gradient, given the points of all gradient calls up to this one.
-type Gradient<'a> = &'a mut dyn FnMut(&[Vec<f64>], &mut [f64]);
+/// A call of the gradient or the prox, with its point.
+pub(crate) type RecordedCall = (Oracle, Vec<f64>);
+
+/// Writes the gradient or the subgradient for a call, given all calls up to this one.
+type Answer<'a> = &'a mut dyn FnMut(&[RecordedCall], &mut [f64]);
+
+/// What a method is told about the function that it is probed on, besides L = 1.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct ProbedClass {
+    /// The strong convexity constant.
+    pub mu: f64,
+    /// Whether the function has a non-smooth term with a prox.
+    pub is_composite: bool,
+}
 
 /// The inputs of one probe run, which imitates a function with L = 1.
 pub(crate) struct Probe<'a> {
     pub start: Vec<f64>,
-    pub mu: f64,
+    pub class: ProbedClass,
     pub iterations: u64,
-    /// The maximum number of gradient calls. The same limit applies to calls for a value alone.
+    /// The maximum number of gradient calls. The same limit applies to the prox, and to calls for a
+    /// value alone.
     pub max_calls: usize,
-    pub gradient: Gradient<'a>,
+    pub answer: Answer<'a>,
     pub value: &'a mut dyn FnMut() -> f64,
 }
 
 /// The record of one probe run.
 #[derive(Default)]
 pub(crate) struct ProbeLog {
-    /// The point of each gradient call.
-    pub queries: Vec<Vec<f64>>,
+    pub calls: Vec<RecordedCall>,
     /// The iterate at the end of the budget.
     pub last: Option<Vec<f64>>,
     pub declared: Option<Declared>,
     /// The number of calls for a value alone.
     value_calls: usize,
+    prox_calls: usize,
     iterations: u64,
     rejection: Option<String>,
 }
 
 struct ProbeOracle<'a>(RefCell<(Probe<'a>, ProbeLog)>);
 
-/// Returns the facts that a method is given about a function with L = 1 and this `mu`.
-pub(crate) fn class_facts(start: Vec<f64>, mu: f64) -> Facts {
-    // Higher derivatives are offered in order to detect a method that would use them.
-    let (smoothness, convexity) = (vec![1.0; 3].into(), vec![mu].into());
-    let higher = CALL_KINDS.iter().filter(|kind| kind.order > 1).map(|kind| kind.call);
-    let abilities = higher.fold(Abilities::FIRST_ORDER, Abilities::with);
-    let class = Class { convex: true, smoothness, convexity };
-    Facts { start: start.into(), abilities, class }
+impl ProbedClass {
+    /// Returns the facts that a method is given.
+    pub(crate) fn facts(self, start: Vec<f64>) -> Facts {
+        // Higher derivatives are offered in order to detect a method that would use them.
+        let (smoothness, convexity) = (vec![1.0; 3].into(), vec![self.mu].into());
+        let higher = CALL_KINDS.iter().filter(|kind| kind.order > 1).map(|kind| kind.call);
+        let mut abilities = higher.fold(Abilities::FIRST_ORDER, Abilities::with);
+        if self.is_composite {
+            abilities = abilities.offering(Call::PROX);
+        }
+        let class = Class { convex: true, smoothness, convexity };
+        Facts { start: start.into(), abilities, class }
+    }
 }
 
 impl Probe<'_> {
     /// Runs the algorithm to the end of its budget, or returns the reason why it stopped earlier.
     pub fn run(self, algorithm: &Algorithm, setup: Setup<'_>) -> Result<ProbeLog, String> {
-        let facts = class_facts(self.start.clone(), self.mu);
+        let facts = self.class.facts(self.start.clone());
         let task = Task { setup, facts: &facts, iterations: self.iterations };
         let oracle = ProbeOracle(RefCell::new((self, ProbeLog::default())));
         let host = Host_CTO::from_const(&oracle, abi_stable::sabi_trait::TD_Opaque);
@@ -78,7 +98,7 @@ impl Probe<'_> {
             Err(Failure { kind: FailureKind::SKIPPED, message }) => format!(
                 "it does not run on a function for which only L = 1 and `--mu` {} are known: \
                  {message}",
-                probe.mu
+                probe.class.mu
             ),
             Err(failure) => format!("it failed during a probe run: {}", failure.message),
             Ok(()) if log.iterations == 0 => "it ended without reporting an iterate".into(),
@@ -98,6 +118,15 @@ impl ProbeLog {
         stopped()
     }
 
+    /// Returns the number of earlier calls of this kind.
+    fn count(&self, call: Call) -> usize {
+        match call {
+            Call::VALUE => self.value_calls,
+            Call::PROX => self.prox_calls,
+            _ => self.calls.len() - self.prox_calls,
+        }
+    }
+
     fn has_ended(&self) -> bool {
         self.last.is_some() || self.rejection.is_some()
     }
@@ -115,9 +144,10 @@ impl Host for ProbeOracle<'_> {
                     call.description()
                 ));
             }
-            Call::PENALTY => return ROk(0.0),
-            Call::PROX => query.output.copy_from_slice(&query.point),
-            _ if log.queries.len().max(log.value_calls) >= probe.max_calls => {
+            Call::PENALTY if !probe.class.is_composite => return ROk(0.0),
+            Call::PENALTY => {}
+            Call::PROX if !probe.class.is_composite => query.output.copy_from_slice(&query.point),
+            call if log.count(call) >= probe.max_calls => {
                 return log.reject(format!(
                     "it made more than {} oracle calls in {}, as a flow's integrator or a line \
                      search does, so it is not a fixed-step method",
@@ -127,8 +157,20 @@ impl Host for ProbeOracle<'_> {
             }
             Call::VALUE => log.value_calls += 1,
             Call::GRADIENT | Call::VALUE_GRADIENT => {
-                log.queries.push(query.point.to_vec());
-                (probe.gradient)(&log.queries, &mut query.output);
+                log.calls.push((Oracle::Gradient, query.point.to_vec()));
+                (probe.answer)(&log.calls, &mut query.output);
+            }
+            Call::PROX if !(query.step > 0.0 && query.step.is_finite()) => {
+                let step = query.step;
+                return log.reject(format!("it asked for a prox with the step size {step}"));
+            }
+            Call::PROX => {
+                log.prox_calls += 1;
+                log.calls.push((Oracle::Prox(query.step), query.point.to_vec()));
+                (probe.answer)(&log.calls, &mut query.output);
+                for (output, x) in query.output.iter_mut().zip(query.point) {
+                    *output = x - query.step * *output;
+                }
             }
             call => {
                 let what = call.description();
@@ -161,16 +203,12 @@ impl Services for ProbeOracle<'_> {
     fn certify(
         &self,
         theorem: &Theorem,
-        _rows: &ROption<Class>,
+        rows: &ROption<Class>,
         start: &FullClaim<'_>,
     ) -> Outcome<()> {
         let (probe, log) = &mut *self.0.borrow_mut();
-        log.declared = Some(Declared::new(
-            theorem,
-            &start.to_basic().unwrap_or_default(),
-            &probe.start,
-            probe.mu,
-        ));
+        let declared = Declared::new(theorem, rows.is_some(), start, &probe.start, probe.class.mu);
+        log.declared = Some(declared);
         ROk(())
     }
 
@@ -182,7 +220,7 @@ impl Services for ProbeOracle<'_> {
         if !log.has_ended() && log.iterations >= probe.iterations {
             log.last = Some(point.to_vec());
             if let Some(declared) = &mut log.declared {
-                declared.update(&claim.to_basic().unwrap_or_default());
+                declared.update(claim, &point);
             }
         }
         if log.has_ended() { stopped() } else { ROk(()) }

@@ -9,9 +9,11 @@
 //! are Mehrotra's predictor and corrector, in the HKM direction. The starting point need not be
 //! feasible.
 
-use crate::dense::{Cholesky, Mat, add_gram, add_scaled, dot, inner, symmetric_product};
+use crate::dense::{Cholesky, Mat, add_scaled, combine, dot, inner, symmetric_product};
+use crate::form::{LinearForm, packed_index};
+use crate::schur;
 
-const MAX_ITERATIONS: usize = 60;
+const MAX_ITERATIONS: usize = 150;
 /// The relative error at which the method stops.
 const TARGET_ERROR: f64 = 1e-8;
 /// The maximum relative error at which the program counts as solved.
@@ -30,6 +32,15 @@ pub struct Bracket {
 }
 
 impl Bracket {
+    /// The value of an unbounded problem.
+    pub(crate) const INFINITE: Self =
+        Self { primal: f64::INFINITY, dual: f64::INFINITY, error: 0.0 };
+
+    /// Returns whether the value exceeds `bound` by much more than the solver's error.
+    pub(crate) fn refutes(self, bound: f64) -> bool {
+        self.primal * (1.0 - (10.0 * self.error).max(1e-6)) > bound
+    }
+
     pub(crate) fn accepted(self) -> Result<Self, Unsolved> {
         if self.error <= MAX_ACCEPTED_ERROR {
             Ok(self)
@@ -53,19 +64,22 @@ impl std::fmt::Display for Unsolved {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Program {
     /// The order of G.
-    pub order: usize,
-    /// The objective vector c.
+    order: usize,
+    /// The objective vector c. It has an entry for each unknown.
     pub objective: Vec<f64>,
     /// The rows of A, each with its entry of b.
-    pub constraints: Vec<(Vec<f64>, f64)>,
+    constraints: Vec<(LinearForm, f64)>,
 }
 
-/// Returns the index in y of the entry (i, j) of G.
-pub(crate) fn packed_index(i: usize, j: usize) -> usize {
-    let (row, column) = (i.max(j), i.min(j));
-    row * (row + 1) / 2 + column
+/// The most accurate iterate that the method reached.
+pub(crate) struct Solution {
+    pub bracket: Bracket,
+    pub y: Vec<f64>,
+    /// The entry of λ for each constraint.
+    pub multipliers: Vec<f64>,
 }
 
 /// An iterate, or a step between two iterates.
@@ -85,8 +99,20 @@ struct NewtonSystem<'a> {
 }
 
 impl Program {
-    /// Solves the program. Returns the optimal value and the diagonal of the last G.
-    pub fn solve(&self) -> (Result<Bracket, Unsolved>, Vec<f64>) {
+    /// Creates a program whose only constraint is G ⪰ 0.
+    pub fn new(order: usize, objective: Vec<f64>) -> Self {
+        Self { order, objective, constraints: Vec::new() }
+    }
+
+    /// Adds the constraint `form` ≤ `limit`. Returns the number that it divided both sides by.
+    pub fn constrain(&mut self, form: LinearForm, limit: f64) -> f64 {
+        let (row, divisor) = form.normalised();
+        self.constraints.push((row, limit / divisor));
+        divisor
+    }
+
+    /// Solves the program as accurately as it can. The caller must check the error.
+    pub fn solve(&self) -> Solution {
         let (n, m) = (self.order, self.constraints.len());
         let mut y = vec![0.0; self.objective.len()];
         for i in 0..n {
@@ -94,23 +120,29 @@ impl Program {
         }
         let mut point = Point { y, s: vec![1.0; m], lambda: vec![1.0; m], z: Mat::identity(n, n) };
 
-        let (mut best, mut slow_iterations) = (self.bracket(&point), 0);
+        let (mut best, mut slow_iterations) = (self.solution(&point), 0);
         for _ in 0..MAX_ITERATIONS {
             let Some(next) = self.advance(&point) else { break };
             point = next;
-            let bracket = self.bracket(&point);
-            slow_iterations =
-                if bracket.error < 0.9 * best.error { 0 } else { slow_iterations + 1 };
-            if bracket.error < best.error {
-                best = bracket;
+            let solution = self.solution(&point);
+            let (error, least_error) = (solution.bracket.error, best.bracket.error);
+            slow_iterations = if error < 0.9 * least_error { 0 } else { slow_iterations + 1 };
+
+            // While the errors are large, the latest iterate says most about the size of G.
+            if error < least_error || least_error > 1.0 {
+                best = solution;
             }
-            if best.error < TARGET_ERROR
-                || (best.error < MAX_ACCEPTED_ERROR && slow_iterations == 2)
-            {
+            let error = best.bracket.error;
+            if error < TARGET_ERROR || (error < MAX_ACCEPTED_ERROR && slow_iterations == 2) {
                 break;
             }
         }
-        (best.accepted(), (0..n).map(|i| point.y[packed_index(i, i)]).collect())
+        best
+    }
+
+    fn solution(&self, point: &Point) -> Solution {
+        let (y, multipliers) = (point.y.clone(), point.lambda.clone());
+        Solution { bracket: self.bracket(point), y, multipliers }
     }
 
     /// Takes one predictor-corrector step. Returns `None` if a factorisation fails.
@@ -124,7 +156,7 @@ impl Program {
         let centring = (predicted / gap).clamp(0.0, 1.0).powf(1.0 + 2.0 * shorter * shorter);
         let corrector = system.step(centring * gap, Some(&predictor));
         let lengths = self.max_step_lengths(point, &corrector);
-        let fraction = 0.9 + 0.08 * lengths[0].min(lengths[1]);
+        let fraction = 0.75 + 0.22 * lengths[0].min(lengths[1]);
         Some(point.after_step(lengths.map(|length| fraction * length), &corrector))
     }
 
@@ -160,16 +192,14 @@ impl Program {
     /// Returns b - A y - s.
     fn primal_residual(&self, point: &Point) -> Vec<f64> {
         let rows = self.constraints.iter().zip(&point.s);
-        rows.map(|((row, limit), s)| limit - dot(row, &point.y) - s).collect()
+        rows.map(|((row, limit), s)| limit - row.at(&point.y) - s).collect()
     }
 
     /// Returns `target` - Aᵀλ + G*(Z).
     fn dual_residual(&self, target: &[f64], point: &Point) -> Vec<f64> {
         let mut residual = target.to_vec();
         for ((row, _), lambda) in self.constraints.iter().zip(&point.lambda) {
-            for (r, a) in residual.iter_mut().zip(row) {
-                *r -= lambda * a;
-            }
+            row.add_to(&mut residual, -lambda);
         }
         for (i, j) in self.triangle() {
             residual[packed_index(i, j)] += if i == j { 1.0 } else { 2.0 } * point.z[(i, j)];
@@ -177,7 +207,8 @@ impl Program {
         residual
     }
 
-    fn gram(&self, y: &[f64]) -> Mat {
+    /// Returns G(y).
+    pub fn gram(&self, y: &[f64]) -> Mat {
         Mat::from_fn(self.order, self.order, |i, j| y[packed_index(i, j)])
     }
 
@@ -191,10 +222,9 @@ impl Program {
         let side = |values: &[f64], changes: &[f64], matrix: &Mat, change: &Mat| {
             let decreasing = values.iter().zip(changes).filter(|(_, change)| **change < 0.0);
             let longest = decreasing.map(|(value, change)| -value / change).fold(1.0, f64::min);
-            let shrinking = std::iter::successors(Some(longest), |length| Some(0.97 * length));
-            let lengths: Vec<_> = shrinking.take(500).collect();
-            let is_too_long = |&t: &f64| Cholesky::new(&add_scaled(matrix, t, change)).is_none();
-            lengths.get(lengths.partition_point(is_too_long)).copied().unwrap_or(0.0)
+            let length = |cuts: i32| longest * 0.97_f64.powi(cuts);
+            first_where(|cuts| Cholesky::new(add_scaled(matrix, length(cuts), change)).is_some())
+                .map_or(0.0, length)
         };
         [
             side(&from.s, &step.s, &self.gram(&from.y), &self.gram(&step.y)),
@@ -203,49 +233,40 @@ impl Program {
     }
 }
 
+/// Returns the least number from 0 to 511 that passes a test, which all higher numbers pass too. The
+/// search is quickest if that number is small.
+fn first_where(passes: impl Fn(i32) -> bool) -> Option<i32> {
+    let mut high = (0..10).map(|power| (1 << power) - 1).find(|&number| passes(number))?;
+    let mut low = (high + 1) / 2;
+    while low < high {
+        let middle = low.midpoint(high);
+        if passes(middle) {
+            high = middle;
+        } else {
+            low = middle + 1;
+        }
+    }
+    Some(high)
+}
+
 impl Point {
     fn after_step(&self, [primal, dual]: [f64; 2], step: &Self) -> Self {
-        let along =
-            |a: &[f64], t: f64, b: &[f64]| a.iter().zip(b).map(|(a, b)| a + t * b).collect();
         Self {
-            y: along(&self.y, primal, &step.y),
-            s: along(&self.s, primal, &step.s),
-            lambda: along(&self.lambda, dual, &step.lambda),
+            y: combine(1.0, &self.y, primal, &step.y),
+            s: combine(1.0, &self.s, primal, &step.s),
+            lambda: combine(1.0, &self.lambda, dual, &step.lambda),
             z: add_scaled(&self.z, dual, &step.z),
         }
     }
 }
 
 impl<'a> NewtonSystem<'a> {
-    /// Factorises Aᵀ diag(λ/s) A + Z ⊗ G⁻¹. The diagonal is increased further if rounding errors
-    /// have made the matrix indefinite.
     fn new(program: &'a Program, at: &'a Point) -> Option<Self> {
-        let (z, w) = (&at.z, Cholesky::new(&program.gram(&at.y))?.inverse());
-        let entries: Vec<_> = program.triangle().collect();
-        let kronecker = |(a, b): (usize, usize), (c, d): (usize, usize)| {
-            let weight = if a == b { 0.5 } else { 1.0 } * if c == d { 0.5 } else { 1.0 };
-            let term = |a, b, c, d| z[(a, c)] * w[(b, d)];
-            weight * (term(a, b, c, d) + term(a, b, d, c) + term(b, a, c, d) + term(b, a, d, c))
-        };
-
-        let n = at.y.len();
-        let mut schur = Mat::from_fn(n, n, |p, q| match entries.get(p) {
-            Some(&entry) if q <= p => kronecker(entry, entries[q]),
-            _ => 0.0,
-        });
-        let weights: Vec<_> = at.lambda.iter().zip(&at.s).map(|(l, s)| (l / s).sqrt()).collect();
-        let rows = &program.constraints;
-        add_gram(&mut schur, &Mat::from_fn(n, rows.len(), |p, k| weights[k] * rows[k].0[p]));
-
-        for increase in [1e-15, 1e-14, 1e-13, 1e-11, 1e-9] {
-            for p in 0..n {
-                schur[(p, p)] *= 1.0 + increase;
-            }
-            if let Some(schur) = Cholesky::new(&schur) {
-                return Some(Self { program, at, g_inverse: w, schur });
-            }
-        }
-        None
+        let g_inverse = Cholesky::new(program.gram(&at.y))?.inverse();
+        let weights = at.lambda.iter().zip(&at.s).map(|(lambda, s)| lambda / s);
+        let rows: Vec<_> = program.constraints.iter().map(|(row, _)| row).zip(weights).collect();
+        let schur = schur::factorise(at.y.len(), &rows, &at.z, &g_inverse)?;
+        Some(Self { program, at, g_inverse, schur })
     }
 
     /// Returns the step towards the point of the central path with this gap. If a predictor is
@@ -271,7 +292,7 @@ impl<'a> NewtonSystem<'a> {
         let wanted = program.dual_residual(&program.objective, at);
         let rounds = if predictor.is_some() { REFINEMENTS } else { 1 };
         for _ in 0..rounds {
-            let y = self.schur.solve(&program.dual_residual(&wanted, &step));
+            let y = self.schur.solve(program.dual_residual(&wanted, &step));
             step = step.after_step([1.0; 2], &self.response(y));
         }
         step
@@ -280,7 +301,7 @@ impl<'a> NewtonSystem<'a> {
     /// Returns the changes of all variables that follow from this change of y.
     fn response(&self, y: Vec<f64>) -> Point {
         let Self { program, at, g_inverse, .. } = self;
-        let s: Vec<_> = program.constraints.iter().map(|(row, _)| -dot(row, &y)).collect();
+        let s: Vec<_> = program.constraints.iter().map(|(row, _)| -row.at(&y)).collect();
         let lambda = (0..s.len()).map(|k| -at.lambda[k] / at.s[k] * s[k]).collect();
         let z = symmetric_product(&at.z, &program.gram(&y), g_inverse);
         Point { y, s, lambda, z: add_scaled(&z, -2.0, &z) }
@@ -291,19 +312,21 @@ impl<'a> NewtonSystem<'a> {
 mod tests {
     use super::*;
 
+    /// Maximises <C, G> for C = [[2, 1], [1, 2]], where `form` is at most 1.
+    fn maximum(form: [f64; 3]) -> Result<Bracket, Unsolved> {
+        let mut program = Program::new(2, vec![2.0; 3]);
+        program.constrain(LinearForm::dense(form), 1.0);
+        program.solve().bracket.accepted()
+    }
+
     #[test]
     fn the_largest_eigenvalue_is_found_from_both_sides() {
-        // Maximise <C, G> subject to trace G ≤ 1, for C = [[2, 1], [1, 2]].
-        let trace = (vec![1.0, 0.0, 1.0], 1.0);
-        let program = Program { order: 2, objective: vec![2.0; 3], constraints: vec![trace] };
-        let Bracket { primal, dual, .. } = program.solve().0.unwrap();
+        let Bracket { primal, dual, .. } = maximum([1.0, 0.0, 1.0]).unwrap();
         assert!((primal - 3.0).abs() < 1e-7 && (dual - 3.0).abs() < 1e-7);
     }
 
     #[test]
     fn an_unbounded_program_gives_no_number() {
-        let corner = (vec![1.0, 0.0, 0.0], 1.0);
-        let program = Program { order: 2, objective: vec![2.0; 3], constraints: vec![corner] };
-        assert!(program.solve().0.is_err());
+        assert!(maximum([1.0, 0.0, 0.0]).is_err());
     }
 }

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use bench_host_analysis::{Criterion, MAX_STEPS, Metric};
-use bench_host_engine::{Question, analyze};
+use bench_host_analysis::{MAX_STEPS, Metric, Setting, Start};
+use bench_host_engine::{AnalysisRequest, analyze, command_line};
 use bench_host_reports::analysis::{Analysis, AnalysisFolder};
 use clap::{Args, ValueEnum};
 
@@ -19,51 +19,74 @@ pub(crate) struct Analyze {
     #[arg(short, long = "algorithm", value_name = "SPEC", required = true)]
     algorithms: Vec<String>,
     /// The number of steps
-    #[arg(long, value_name = "N", value_parser = steps)]
+    #[arg(long, value_name = "N", value_parser = steps_up_to::<MAX_STEPS>)]
     iterations: u64,
-    /// The strong convexity parameter of the class of functions, from 0 to below 1
-    #[arg(long, value_name = "M", default_value = "0", value_parser = mu, allow_hyphen_values = true)]
-    mu: f64,
-    /// What to measure after the last step
-    #[arg(long, default_value = "gap")]
-    metric: MetricArg,
+    #[command(flatten)]
+    setting: SettingFlags,
+    /// Add any convex term with a prox to the function, such as a constraint
+    #[arg(long)]
+    composite: bool,
     /// Print the results as JSON, including the difference matrix
     #[arg(long)]
     json: bool,
-    /// Write a report and each matrix into this folder
+    /// Write a report, each matrix and each worst-case function into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
     plugins: PluginFolders,
 }
 
+/// The flags that `analyze` and `design` share.
+#[derive(Args)]
+pub(crate) struct SettingFlags {
+    /// The strong convexity parameter of the class of functions, from 0 to below 1
+    #[arg(long, value_name = "M", default_value = "0", value_parser = mu, allow_hyphen_values = true)]
+    mu: f64,
+    /// What to measure after the last step
+    #[arg(long, default_value = "gap")]
+    metric: MetricArg,
+    /// What is at most 1 at the start [default: gap for `--metric grad`, and otherwise distance]
+    #[arg(long)]
+    start: Option<StartArg>,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 enum MetricArg {
-    /// The gap f - f*, given that |x0 - x*| <= 1
+    /// The gap f - f*
     Gap,
-    /// The squared gradient norm, given that f(x0) - f* <= 1
+    /// The squared norm of the gradient, or of the gradient mapping if there is a term
     Grad,
+    /// The squared distance |x - x*|^2
+    Distance,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StartArg {
+    /// The distance |x0 - x*|
+    Distance,
+    /// The gap f(x0) - f*
+    Gap,
 }
 
 const EXAMPLES: &str = "Examples:
   bench-host analyze -a nag-c -a ogm --iterations 20 --out analysis
-  bench-host analyze -a ogm-g --iterations 10 --metric grad --json";
+  bench-host analyze -a ogm-g --iterations 10 --metric grad --json
+  bench-host analyze -a fista --iterations 10 --composite";
 
 impl Analyze {
     pub fn run(self, stock: Stock, console: &Console) -> Outcome {
         let specs = specs("-a", &self.algorithms)?;
         let folder = self.out.as_deref().map(AnalysisFolder::claim).transpose()?;
-        let metric = match self.metric {
-            MetricArg::Gap => Metric::Gap,
-            MetricArg::Grad => Metric::Grad,
+        let request = AnalysisRequest {
+            setting: self.setting.setting(self.composite),
+            iterations: self.iterations,
+            wants_curve: folder.is_some(),
+            wants_witness: folder.is_some(),
         };
-        let criterion = Criterion { metric, mu: self.mu };
-        let question =
-            Question { criterion, iterations: self.iterations, wants_curve: folder.is_some() };
         let catalog = self.plugins.catalog(stock, console)?;
-        let studies = analyze(&specs, question, &catalog, &console.observer())?;
+        let studies = analyze(&specs, request, &catalog, &console.observer())?;
 
-        let analysis = Analysis { criterion, studies, command: bench_host_engine::command_line() };
+        let analysis = Analysis::new(studies, command_line());
         let mut sentences = analysis.findings();
         if !self.json {
             console.result(&format!(
@@ -72,27 +95,49 @@ impl Analyze {
                 table(analysis.rows(), &[1, 2, 3, 4])
             ));
         }
-        if let Some(folder) = folder {
+        if let Some(folder) = &folder {
             let page = folder.write(&analysis).map_err(Failure::after_running)?;
+            sentences.extend(folder.witness_sentences(&analysis));
             sentences.push(format!("Report: {}", page.display()));
         }
-        if self.json {
-            console.result(&analysis.json());
-            for sentence in &sentences {
-                console.note(sentence);
-            }
-        } else {
-            for sentence in &sentences {
-                console.result(sentence);
-            }
-        }
+        print(self.json.then(|| analysis.json_with_files(folder.as_ref())), &sentences, console);
         Ok(Exit::fault_if(analysis.studies.iter().any(|study| study.last.worst.is_err())))
     }
 }
 
-fn steps(text: &str) -> Result<u64, String> {
-    let steps = text.parse().ok().filter(|steps| (1..=MAX_STEPS as u64).contains(steps));
-    steps.ok_or_else(|| format!("give a whole number from 1 to {MAX_STEPS}"))
+impl SettingFlags {
+    pub fn setting(&self, is_composite: bool) -> Setting {
+        let metric = match self.metric {
+            MetricArg::Gap => Metric::Gap,
+            MetricArg::Grad => Metric::Grad,
+            MetricArg::Distance => Metric::Distance,
+        };
+        let start = match self.start {
+            Some(StartArg::Distance) => Start::Distance,
+            Some(StartArg::Gap) => Start::Gap,
+            None => metric.usual_start(),
+        };
+        Setting { metric, start, mu: self.mu, is_composite }
+    }
+}
+
+/// Prints the sentences as results. If there is JSON, it is the only result, and they are notes.
+pub(crate) fn print(json: Option<String>, sentences: &[String], console: &Console) {
+    if let Some(json) = &json {
+        console.result(json);
+    }
+    for sentence in sentences {
+        if json.is_some() {
+            console.note(sentence);
+        } else {
+            console.result(sentence);
+        }
+    }
+}
+
+pub(crate) fn steps_up_to<const LIMIT: usize>(text: &str) -> Result<u64, String> {
+    let steps = text.parse().ok().filter(|steps| (1..=LIMIT as u64).contains(steps));
+    steps.ok_or_else(|| format!("give a whole number from 1 to {LIMIT}"))
 }
 
 fn mu(text: &str) -> Result<f64, &'static str> {

@@ -6,6 +6,7 @@ mod cache;
 mod check;
 mod compare;
 mod console;
+mod design;
 mod diff;
 mod events;
 mod exit;
@@ -73,6 +74,7 @@ enum Command {
     Export(export::Export),
     Diff(diff::Diff),
     Analyze(analyze::Analyze),
+    Design(design::Design),
     Cache(cache::Cache),
     /// Run one task of a SLURM job
     #[command(name = TASK_COMMAND, hide = true)]
@@ -156,6 +158,7 @@ fn run(command: Command, stock: Stock, console: &Console) -> Outcome {
         Command::Export(command) => command.run(console),
         Command::Diff(command) => command.run(console),
         Command::Analyze(command) => command.run(stock, console),
+        Command::Design(command) => command.run(console),
         Command::Cache(command) => command.run(console),
         Command::Task { folder, number } => run_task(&folder, number, &console.observer())
             .map(|()| Exit::Success)

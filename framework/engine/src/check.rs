@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use bench_host_check::{self as check, EASY, Finding};
+use bench_host_check::{self as check, EASY, Finding, Grade};
 use bench_host_loader::Catalog;
 use bench_host_suite::{Kind, Limits, Spec, Suite};
 use bench_host_text::Result;
 
+use crate::check_claims::check_claims;
 use crate::event::Observer;
 use crate::execute::Execution;
 use crate::plan::Plan;
@@ -44,7 +45,8 @@ pub fn check_problem(spec: &Spec, catalog: &Catalog, observer: &Observer) -> Res
     Ok(all)
 }
 
-/// Runs an algorithm in every experiment of `tests`, and checks the results.
+/// Runs an algorithm in every experiment of `tests`, and checks the results. The bounds of a
+/// fixed-step method are also compared with its exact worst cases.
 pub fn check_algorithm_on(
     spec: &Spec,
     tests: &Suite,
@@ -67,11 +69,20 @@ pub fn check_algorithm_on(
     }
     let second = run(&suite)?;
 
-    let check = |point: Spec| {
-        let label = point.to_string();
-        let cells: Vec<_> = first.iter().filter(|cell| cell.key.algorithm == label).collect();
-        let findings = check::check_algorithm(&cells, &second);
-        (label, findings)
-    };
-    Ok(spec.points().into_iter().map(check).collect())
+    let mut worker = Worker::new(Echo::new(observer), Limits::default());
+    let mut all = Findings::new();
+    for variant in Variant::expand(spec, Kind::Algorithm, catalog)? {
+        let cells: Vec<_> =
+            first.iter().filter(|cell| cell.key.algorithm == variant.label).collect();
+        let mut findings = check::check_algorithm(&cells, &second);
+
+        // An algorithm that crashes or hangs would only do so again in each probe.
+        let fails_to_run =
+            |finding: &Finding| finding.subject == "runs" && finding.grade == Grade::Failed;
+        if !findings.iter().any(fails_to_run) {
+            findings.push(check_claims(&variant, &mut worker));
+        }
+        all.push((variant.label, findings));
+    }
+    Ok(all)
 }

@@ -7,7 +7,9 @@ mod analyze;
 mod cache;
 mod catalog;
 mod check;
+mod check_claims;
 mod deprecated;
+mod design;
 mod download;
 mod event;
 mod execute;
@@ -25,11 +27,12 @@ mod tuning;
 mod variant;
 mod worker;
 
-pub use analyze::{Question, analyze};
+pub use analyze::{AnalysisRequest, Question, analyze};
 pub use cache::{CacheUsage, cache_limit, cache_usage, clear_cache, download_usage};
 pub use catalog::{find_plugins, stock_plugins};
 pub use check::{Findings, check_algorithm_on, check_problem};
 pub use deprecated::*;
+pub use design::design;
 pub use event::{Event, Observer};
 pub use execute::Execution;
 pub use pipeline::{

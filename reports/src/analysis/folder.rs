@@ -4,8 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use bench_host_results::{self as results, REPORT, RunFolder, TOOL, write_atomically};
+use bench_host_text::{counted, number};
 
-use super::{Analysis, page};
+use super::Analysis;
+use super::page::{self, MATRIX, WITNESS};
 use crate::{Error, is_new_or_empty};
 
 const RECORD: &str = "analysis.json";
@@ -26,8 +28,8 @@ impl AnalysisFolder {
         }
     }
 
-    /// Writes the results, the matrices, the figures and the page, and returns the page's path. If
-    /// the folder holds an earlier analysis, its results are copied to `earlier/`.
+    /// Writes the results, the matrices, the witnesses, the figures and the page, and returns the
+    /// page's path. If the folder holds an earlier analysis, its results are copied to `earlier/`.
     pub fn write(&self, analysis: &Analysis) -> Result<PathBuf, Error> {
         let (folder, record) = (&self.0, self.0.join(RECORD));
         fs::create_dir_all(folder).map_err(results::Error::writing(folder))?;
@@ -36,13 +38,46 @@ impl AnalysisFolder {
             fs::copy(&record, earlier.path().join(RECORD))
                 .map_err(results::Error::writing(earlier.path()))?;
         }
-        write_atomically(&record, analysis.record().as_bytes())?;
+        write_atomically(&record, analysis.record(self).as_bytes())?;
         for (index, study) in analysis.studies.iter().enumerate() {
-            let file = folder.join(format!("{}.mtx", page::stem(index, study)));
-            write_atomically(&file, study.last.h.to_matrix_market().as_bytes())?;
+            write_atomically(
+                &self.matrix(analysis, index),
+                study.last.h.to_matrix_market().as_bytes(),
+            )?;
+            if let Some((path, witness)) = self.witness(analysis, index).zip(study.witness.as_ref())
+            {
+                write_atomically(&path, witness.points.to_json().as_bytes())?;
+            }
         }
         let path = folder.join(REPORT);
         write_atomically(&path, page::draw(analysis, folder)?.as_bytes())?;
         Ok(path)
+    }
+
+    /// Returns the path of the matrix of the method with this index.
+    pub fn matrix(&self, analysis: &Analysis, index: usize) -> PathBuf {
+        self.0.join(page::stem(index, &analysis.studies[index]) + MATRIX)
+    }
+
+    /// Returns the path of the witness of the method with this index, if it has one.
+    pub fn witness(&self, analysis: &Analysis, index: usize) -> Option<PathBuf> {
+        let study = &analysis.studies[index];
+        study.witness.is_some().then(|| self.0.join(page::stem(index, study) + WITNESS))
+    }
+
+    /// Returns a sentence for each witness, which says where it is and what the method attains on it.
+    pub fn witness_sentences(&self, analysis: &Analysis) -> Vec<String> {
+        let sentence = |index: usize| {
+            let (study, path) = (&analysis.studies[index], self.witness(analysis, index)?);
+            let witness = study.witness.as_ref()?;
+            Some(format!(
+                "Witness for `interpolant`, on which `{}` attains {} with {}: {}",
+                study.algorithm,
+                number(witness.attained, 5),
+                counted(witness.dimension(), "variable"),
+                path.display()
+            ))
+        };
+        (0..analysis.studies.len()).filter_map(sentence).collect()
     }
 }

@@ -3,15 +3,20 @@
 use std::path::Path;
 
 use bench_host_analysis::{SampledKernel, Stage, Study};
-use bench_host_text::number;
+use bench_host_text::{counted, number};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::Analysis;
+use super::{Analysis, witness};
+use crate::draw::{Format, Layout};
 use crate::figure::{Axis, Figure, Role, Series, slug};
 use crate::page::{json, render_template};
 use crate::palette::Style;
 use crate::{Error, draw, write_figures, write_image};
+
+/// The endings of the names of a method's files.
+pub(super) const MATRIX: &str = ".mtx";
+pub(super) const WITNESS: &str = "-witness.json";
 
 #[derive(Serialize)]
 struct Page<'a> {
@@ -20,8 +25,8 @@ struct Page<'a> {
     version: &'static str,
     rows: Vec<[String; 6]>,
     findings: Vec<String>,
-    /// The worst cases against N, as JSON.
-    curves: String,
+    /// The worst cases against N, as JSON, unless none of them is a number.
+    curves: Option<String>,
     methods: Vec<Method<'a>>,
 }
 
@@ -36,6 +41,16 @@ struct Method<'a> {
     model: Option<(String, [&'a str; 2])>,
     /// The figure of the friction, as JSON.
     friction: Option<String>,
+    witness: Option<WitnessSection>,
+}
+
+#[derive(Serialize)]
+struct WitnessSection {
+    file: String,
+    variables: String,
+    attained: String,
+    /// The figure, as SVG.
+    figure: Option<String>,
 }
 
 /// Returns the prefix of the names of one method's files.
@@ -45,8 +60,9 @@ pub(super) fn stem(index: usize, study: &Study) -> String {
 
 /// Writes the figures into `folder`, and returns the HTML of the page.
 pub(super) fn draw(analysis: &Analysis, folder: &Path) -> Result<String, Error> {
-    let curves = curves(analysis);
-    write_figures(&[&curves], folder)?;
+    let curves =
+        Some(curves(analysis)).filter(|figure| figure.with_role(Role::Curve).next().is_some());
+    write_figures(&Vec::from_iter(&curves), folder)?;
     let methods = analysis.studies.par_iter().enumerate();
     let page = Page {
         title: analysis.title(),
@@ -54,7 +70,7 @@ pub(super) fn draw(analysis: &Analysis, folder: &Path) -> Result<String, Error> 
         version: env!("CARGO_PKG_VERSION"),
         rows: analysis.rows(),
         findings: analysis.findings(),
-        curves: json(&[curves])?,
+        curves: curves.map(|figure| json(&[figure])).transpose()?,
         methods: methods.map(|(at, study)| method(at, study, folder)).collect::<Result<_, _>>()?,
     };
     render_template("analysis.html", &page)
@@ -88,7 +104,7 @@ fn curves(analysis: &Analysis) -> Figure {
         x: Axis::new("number of iterations N", false),
         y: Axis {
             range,
-            ..Axis::new(&*format!("worst-case {}", analysis.criterion.words()[0]), true)
+            ..Axis::new(&*format!("worst-case {}", analysis.setting().words()[0]), true)
         },
         series: series.filter(|series| !series.points.is_empty()).collect(),
         floor: None,
@@ -99,8 +115,8 @@ fn method<'a>(index: usize, study: &'a Study, folder: &Path) -> Result<Method<'a
     let (stem, h) = (stem(index, study), &study.last.h);
     let kernel = study.kernel.as_ref();
     let closed_form = kernel.map(|kernel| ("s H(t, τ) in closed form", kernel.matrix.rows()));
-    let maps: Vec<_> =
-        std::iter::once(("H recovered from the plugin", h.rows())).chain(closed_form).collect();
+    let caption = if study.is_from_plugin { "H recovered from the plugin" } else { "H" };
+    let maps: Vec<_> = std::iter::once((caption, h.rows())).chain(closed_form).collect();
     let heat_maps = draw::heat_maps(&study.algorithm, &maps)?;
     write_image(&format!("{stem}-matrix"), &heat_maps, folder)?;
     let friction = kernel.and_then(|kernel| friction(&stem, index, study, kernel));
@@ -112,8 +128,29 @@ fn method<'a>(index: usize, study: &'a Study, folder: &Path) -> Result<Method<'a
         model: kernel
             .map(|kernel| (number(kernel.step, 6), [&*kernel.formula, &kernel.friction_formula])),
         friction: friction.map(|figure| json(&[figure])).transpose()?,
+        witness: witness_section(&stem, study, folder)?,
         stem,
     })
+}
+
+fn witness_section(
+    stem: &str,
+    study: &Study,
+    folder: &Path,
+) -> Result<Option<WitnessSection>, Error> {
+    let Some(witness) = &study.witness else { return Ok(None) };
+    let mut section = WitnessSection {
+        file: format!("{stem}{WITNESS}"),
+        variables: counted(witness.dimension(), "variable"),
+        attained: number(witness.attained, 6),
+        figure: None,
+    };
+    if let Some(figure) = witness::figure(format!("{stem}-witness"), study, witness) {
+        let svg = draw::svg(&Layout::new(&[&figure], Format::SCREEN)?)?;
+        write_image(&figure.name, &svg, folder)?;
+        section.figure = Some(svg);
+    }
+    Ok(Some(section))
 }
 
 fn friction(stem: &str, index: usize, study: &Study, kernel: &SampledKernel) -> Option<Figure> {

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use bench_host_analysis::Recovered;
+use bench_host_analysis::{ProbedClass, Recovered};
 use bench_host_check::Examined;
 use bench_host_loader::{LibraryInfo, PYTHON_ENDED, is_script};
 use bench_host_measure::{Ending, Prepared, Progress, Variation};
@@ -212,11 +212,11 @@ impl Worker {
         &mut self,
         algorithm: Invocation,
         iterations: u64,
-        mu: f64,
+        class: ProbedClass,
     ) -> Result<Recovered, String> {
         self.set_threads(algorithm.threads);
         self.open(&algorithm.library).map_err(|ending| ending.message.unwrap_or_default())?;
-        match self.ask(&Request::Recover(algorithm, iterations, mu), Some(PROBE_TIMEOUT)) {
+        match self.ask(&Request::Recover(algorithm, iterations, class), Some(PROBE_TIMEOUT)) {
             Ok(Reply::Recovered(recovered)) => recovered,
             other => Err(cause(other)),
         }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use abi_stable::std_types::RString;
 use bench_host_abi::{Argument, Setup, no_extension};
-use bench_host_analysis::Recovered;
+use bench_host_analysis::{ProbedClass, Recovered};
 use bench_host_check::Examined;
 use bench_host_loader::{LibraryInfo, Stamp};
 use bench_host_measure::{Ending, Prepared, Progress, Variation};
@@ -34,9 +34,9 @@ pub(crate) enum Request {
     Review(ReviewScope),
     /// Looks for mistakes in the loaded problem. Answered by `Checked`.
     Check,
-    /// Finds an algorithm's difference matrix for a number of iterations and a value of mu.
+    /// Finds an algorithm's difference matrix for a number of iterations and a class of functions.
     /// Answered by `Recovered`.
-    Recover(Invocation, u64, f64),
+    Recover(Invocation, u64, ProbedClass),
     /// Ends the running cell at its next iterate.
     Stop,
 }

@@ -45,8 +45,8 @@ fn answer_requests() -> io::Result<()> {
                 Reply::Ended(ending.unwrap_or_else(Ending::failed))
             }
             Request::Check => Reply::Checked(session.check()),
-            Request::Recover(algorithm, iterations, mu) => {
-                Reply::Recovered(session.recover(&algorithm, iterations, mu))
+            Request::Recover(algorithm, iterations, class) => {
+                Reply::Recovered(session.recover(&algorithm, iterations, class))
             }
             Request::Stop => continue,
         };

@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicBool;
 
 use abi_stable::std_types::RErr;
 use bench_host_abi::{Call, FailureKind};
-use bench_host_analysis::{Recovered, recover};
+use bench_host_analysis::{ProbedClass, Recovered, recover_on};
 use bench_host_check::Examined;
 use bench_host_loader::{Library, LibraryInfo};
 use bench_host_measure::{
@@ -157,10 +157,10 @@ impl Session {
         &mut self,
         algorithm: &Invocation,
         iterations: u64,
-        mu: f64,
+        class: ProbedClass,
     ) -> Result<Recovered, String> {
         let entry = self.libraries.open(&algorithm.library)?.algorithm(&algorithm.name)?;
-        algorithm.with_setup(|setup| recover(entry, setup, iterations, mu))
+        algorithm.with_setup(|setup| recover_on(entry, setup, iterations, class))
     }
 
     fn set_loaded(&mut self, problem: Problem, invocation: &Invocation) -> Arc<Prepared> {

@@ -1,0 +1,14 @@
+//! Convex functions through given points. `analyze` writes such points, and the problem `interpolant`
+//! reads them.
+
+mod function;
+mod pieces;
+mod points;
+mod support;
+mod vector;
+
+pub use function::{Interpolant, Violation};
+pub use points::{Points, Sample};
+
+#[cfg(test)]
+mod tests;
