@@ -1,4 +1,4 @@
-"""Times whole commands: against benchopt, from the cache, with many cells, and `analyze`."""
+"""Times whole commands: against benchopt, from the cache, and with many cells."""
 
 import shlex
 import shutil
@@ -42,15 +42,6 @@ def rows() -> Iterator[Row]:
         "at most 20 s, 500 MB and 12×",
         many.seconds < 20 and many.megabytes < 500 and growth <= 12,
     )
-
-
-def analysis_rows() -> Iterator[Row]:
-    for steps in (20, 40, 50):
-        seconds = run(f"bench-host analyze -a unified-nag --mu 0.01 --iterations {steps}").seconds
-        row = Row(f"`analyze`, N = {steps}", format_seconds(seconds))
-        if steps == 20:
-            row.target, row.is_met = "2 s", seconds < 2
-        yield row
 
 
 def compare_without_cache(arguments: str) -> Usage:

@@ -8,13 +8,14 @@ import harness
 import reader
 import steps
 import stochastic
+import worst_case
 
 PARTS = {
     "steps": steps.rows,
     "stochastic": stochastic.rows,
     "harness": harness.rows,
     "reader": reader.rows,
-    "analyze": harness.analysis_rows,
+    "analyze": worst_case.rows,
 }
 
 

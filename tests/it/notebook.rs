@@ -67,3 +67,9 @@ fn data_in_memory_is_read_exactly() {
 fn notebooks_run_in_a_real_kernel() {
     pytest("test_kernel.py");
 }
+
+#[test]
+#[ignore = "needs Python with pytest, polars and cloudpickle"]
+fn python_designs_a_method_and_runs_it_on_its_witness() {
+    pytest("test_design.py");
+}

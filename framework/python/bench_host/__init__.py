@@ -58,6 +58,7 @@ _NOTEBOOK_NAMES = (
     "analyze",
     "best",
     "compare",
+    "design",
     "load",
 )
 
@@ -71,6 +72,7 @@ if TYPE_CHECKING:
     from ._notebook import analyze as analyze
     from ._notebook import best as best
     from ._notebook import compare as compare
+    from ._notebook import design as design
     from ._notebook import load as load
 else:
 

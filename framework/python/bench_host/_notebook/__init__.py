@@ -1,6 +1,6 @@
 """Runs the `bench-host` binary from Python, through a suite, files and its stream of events."""
 
-from .commands import analyze, compare
+from .commands import analyze, compare, design
 from .data import Data
 from .errors import BenchHostError, BenchHostWarning, UsageError
 from .figure import Figure
@@ -17,5 +17,6 @@ __all__ = [
     "analyze",
     "best",
     "compare",
+    "design",
     "load",
 ]

@@ -1,4 +1,4 @@
-"""The commands that run plugins: `compare` and `analyze`."""
+"""The commands that compute results: `compare`, `analyze` and `design`."""
 
 from __future__ import annotations
 
@@ -75,8 +75,9 @@ def analyze(algorithms: Items, iterations: int, **keys: Any) -> Any:
 
         bh.analyze(mine, 10, mu=0.01)["worst_case"]
 
-    `keys` are the flags of `bench-host analyze`, such as `mu`, `metric` and `out`. The result is
-    the object that `--json` prints, or a list of them if `algorithms` is a list or has a grid.
+    `keys` are the flags of `bench-host analyze`, such as `mu`, `metric`, `start`, `composite` and
+    `out`. The result is the object that `--json` prints, or a list of them if `algorithms` is a
+    list or has a grid. If a worst case is unbounded, `worst_case` is None and `unbounded` is True.
     """
     with _Workspace(None) as workspace:
         items = as_list(algorithms)
@@ -87,10 +88,32 @@ def analyze(algorithms: Items, iterations: int, **keys: Any) -> Any:
 
     found = json.loads(outcome.checked())
     for study in as_list(found):
-        if study["worst_case"] is None:
+        if study["unbounded"]:
+            warn(f"the worst case of `{study['algorithm']}` is unbounded")
+        elif study["worst_case"] is None:
             warn(f"the worst case of `{study['algorithm']}` could not be computed")
     is_single = len(items) == 1 and items[0] is algorithms
     return found if is_single else as_list(found)
+
+
+def design(iterations: int, family: str, *, progress: bool = True, **keys: Any) -> Any:
+    """Search for the fixed-step method with the smallest worst case after this number of steps.
+
+        best = bh.design(5, "full", mu=0.01, metric="grad")
+        bh.compare({"name": "fixed-step", "matrix": np.array(best["h_matrix"])}, "logistic")
+
+    `family` is "steps" or "full". `keys` are the other flags of `bench-host design`, such as `mu`,
+    `metric`, `start` and `out`. The result is the object that `--json` prints. The search is local.
+
+    After an interrupt, it warns and returns the best method so far, with `interrupted` set.
+    """
+    options = {**keys, "iterations": iterations, "family": family, "json": True}
+    listen = Progress(is_visible=False).listen if progress else binary.show_warnings
+    outcome = binary.run(["design", *flags(options)], listen)
+    if outcome.was_interrupted and outcome.results and not outcome.error:
+        warn("the search was interrupted, and the result is the best method so far")
+        return json.loads(outcome.results[0])
+    return json.loads(outcome.checked())
 
 
 class _Workspace:
