@@ -38,14 +38,15 @@ impl Loss for Logit {
         -self.curvature(t, y) * (t / 2.0).tanh()
     }
 
+    fn secant_curvature(&self, t: f64, y: f64) -> f64 {
+        self.slope(t, y).abs() / (2.0 + t.abs())
+    }
+
     fn form(&self) -> Option<data::Loss> {
         Some(data::Loss::Logistic)
     }
 
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
-        if model.term.is_some() {
-            return Ok(Minimum::NotSought);
-        }
         if model.penalty.is_zero() && has_one_sided_column(model) {
             return Ok(Minimum::Unknown(SEPARABLE.to_owned()));
         }

@@ -63,6 +63,10 @@ impl Loss for Huber {
         0.0
     }
 
+    fn secant_curvature(&self, t: f64, y: f64) -> f64 {
+        self.delta / (t - y).abs().max(self.delta)
+    }
+
     fn form(&self) -> Option<data::Loss> {
         Some(data::Loss::Huber(self.delta))
     }
@@ -70,9 +74,6 @@ impl Loss for Huber {
     /// Computes the minimum in stages. Decreasing `blend` changes the method gradually from
     /// iteratively reweighted least squares to Newton's method.
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
-        if model.term.is_some() {
-            return Ok(Minimum::NotSought);
-        }
         let mut reference = Reference::new(model);
         let mut x = reference.origin();
         for blend in [1.0, 0.1, 1e-2, 1e-4] {

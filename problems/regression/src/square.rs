@@ -116,16 +116,20 @@ impl Loss for Square {
     }
 
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
-        let factor = model.loss.factor.take();
-        if let Some(term) = model.term.filter(|term| !term.is_zero()) {
-            if term.set.is_some() || !model.penalty.is_zero() {
-                return Ok(Minimum::NotSought);
-            }
-            return lasso::minimum(model, term.l1, model.loss.mu, factor);
-        }
-        match factor {
+        match model.loss.factor.take() {
             Some(factor) if model.penalty.power.is_none() => factor.minimum(model),
             _ => model.newton(),
         }
+    }
+
+    fn composite_minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
+        let (factor, mu) = (model.loss.factor.take(), model.loss.mu);
+        if let Some(Term { l1, set: None }) = model.term
+            && model.penalty.is_zero()
+            && let Some(optimum) = lasso::optimum(model, l1, mu, factor)?
+        {
+            return Ok(optimum.into());
+        }
+        model.proximal_newton(mu)
     }
 }

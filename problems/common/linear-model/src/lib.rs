@@ -3,6 +3,7 @@
 //! solve.
 
 mod basis;
+mod composite;
 mod constants;
 mod model;
 mod offer;

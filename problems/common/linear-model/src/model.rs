@@ -23,18 +23,32 @@ pub trait Loss: Sync + 'static {
     /// Returns the third derivative of the loss with respect to t.
     fn third(&self, t: f64, y: f64) -> f64;
 
+    /// Returns about the slope divided by the distance to where the slope vanishes. Where the loss
+    /// is almost linear, the reference solve uses a fraction of this in place of the curvature.
+    fn secant_curvature(&self, t: f64, y: f64) -> f64 {
+        self.curvature(t, y)
+    }
+
     /// Returns the loss as solvers know it. A model offers its data only if there is one. The
     /// targets of a logistic loss must be 0 or 1, and are offered as -1 or 1.
     fn form(&self) -> Option<data::Loss> {
         None
     }
 
-    /// Computes the minimum of a model with this loss.
+    /// Computes the minimum of a model with this loss and without a non-smooth term.
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum>
     where
         Self: Sized,
     {
         model.newton()
+    }
+
+    /// Computes the minimum of a model with this loss and with a non-smooth term.
+    fn composite_minimum(model: &mut LinearModel<Self>) -> Result<Minimum>
+    where
+        Self: Sized,
+    {
+        model.proximal_newton(model.penalty.mu)
     }
 
     /// Returns the reason why an unpenalised model has no minimiser, or `None` if there is no sign
@@ -261,7 +275,11 @@ impl<L: Loss> Objective for LinearModel<L> {
     }
 
     fn minimum(&mut self) -> Result<Minimum> {
-        L::minimum(self)
+        if self.term.is_some_and(|term| !term.is_zero()) {
+            L::composite_minimum(self)
+        } else {
+            L::minimum(self)
+        }
     }
 
     fn offer_data(&self) -> Result<Option<Data>> {

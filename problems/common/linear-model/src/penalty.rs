@@ -82,6 +82,12 @@ impl Penalty {
         }
     }
 
+    /// Returns the number c and the vector v for which the Hessian of the penalty is c I + v vᵀ.
+    pub(crate) fn hessian_parts(&self, x: &[f64]) -> (f64, Vector) {
+        let [first, second, _] = self.radial(x);
+        (self.mu + first, x.iter().map(|x| second.sqrt() * x).collect())
+    }
+
     /// Adds the diagonal of the penalty's Hessian to `out`.
     pub fn add_hessian_diagonal(&self, x: &[f64], out: &mut [f64]) {
         let [first, second, _] = self.radial(x);

@@ -1,10 +1,16 @@
 //! The reference solve, which runs Newton's method until rounding error prevents further progress.
 
 mod direction;
+mod triangle;
 
 use bench_host_sdk::{Minimum, Optimum, Result, Vector, VectorOps};
 
 use direction::CgLimits;
+pub use triangle::{Rotation, Triangle};
+
+/// The reason why a problem has no f*, if its reference solve gave no bound on the error.
+pub const NOT_CONVERGED: &str =
+    "the reference solve did not converge; add regularisation with `lambda`";
 
 const MAX_STEPS: usize = 300;
 const MAX_PRODUCTS: usize = 30_000;
@@ -177,8 +183,7 @@ impl State {
         }
 
         if !(self.f + value_error).is_finite() {
-            let reason = "the reference solve did not converge; add regularisation with `lambda`";
-            return Ok(Minimum::Unknown(reason.to_owned()));
+            return Ok(Minimum::Unknown(NOT_CONVERGED.to_owned()));
         }
 
         point_error += 4.0 * f64::EPSILON * self.x.norm();

@@ -7,6 +7,7 @@ mod set;
 use bench_host_sdk::SeparableTerm;
 use bench_matrix::Sum;
 
+pub use projection::l2_norm;
 pub use set::Set;
 
 /// The term g(x) = `l1` |x|₁, with the constraint that x is in `set`.

@@ -69,7 +69,7 @@ fn find_level(sum: f64, mut entries: &mut [f64]) -> f64 {
 }
 
 /// Returns |x|₂, even if its square overflows or underflows.
-pub(crate) fn l2_norm(x: &[f64]) -> f64 {
+pub fn l2_norm(x: &[f64]) -> f64 {
     let norm = x.norm();
     if SAFE_NORMS.contains(&norm) || norm.is_nan() {
         return norm;

@@ -70,7 +70,7 @@ fn the_prox_of_a_huge_point_is_on_the_boundary() {
         for size in [1e10, 1e17, 1e200, 1e307] {
             for x in [random(0, 1000, size), vec![size; 1000]] {
                 let u = bounded_sets(radius).map(|set| prox(0.5, set, &x));
-                let l2_norm = projection::l2_norm(&u[2]);
+                let l2_norm = l2_norm(&u[2]);
                 for norm in [max_norm(&u[0]), l1_norm(&u[1]), l2_norm, u[3].iter().sum()] {
                     assert!((norm / radius - 1.0).abs() < 1e-13, "{norm:e}, {radius:e}, {size:e}");
                 }

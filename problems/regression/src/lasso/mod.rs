@@ -1,10 +1,10 @@
-//! The reference solve of the lasso. It uses an exact active-set method if the problem is small
-//! enough, and coordinate descent otherwise. The duality gap bounds the error in both cases.
+//! The reference solve of a small lasso, by an exact active-set method. It works on a factor of the
+//! matrix, so it stays accurate where the columns are almost dependent. The duality gap bounds its
+//! error.
 
 mod active;
 mod basis;
 mod candidate;
-mod descent;
 
 use bench_host_sdk::prelude::*;
 use bench_linear_model::{LinearModel, Loss};
@@ -16,16 +16,14 @@ use crate::factor::Factor;
 const CONVERGED_GAP: f64 = 1e-11;
 
 /// Computes the minimum of a `mu`-strongly convex model with the squared loss, plus `weight` |x|₁.
-pub(crate) fn minimum(
+/// Returns `None` if the problem is too large for this method.
+pub(crate) fn optimum(
     model: &mut LinearModel<impl Loss>,
     weight: f64,
     mu: f64,
     factor: Option<Factor>,
-) -> Result<Minimum> {
-    let mut best = match active::solve(model, weight, factor)? {
-        Some(exact) => exact,
-        None => descent::solve(model, weight),
-    };
+) -> Result<Option<Optimum>> {
+    let Some(mut best) = active::solve(model, weight, factor)? else { return Ok(None) };
 
     let rounding = model.rounding(&best.x)? + 8.0 * f64::EPSILON * best.value;
     best.duality_gap = best.duality_gap.min(best.min_subgradient_norm.powi(2) / (2.0 * mu));
@@ -37,5 +35,5 @@ pub(crate) fn minimum(
     if !point_error.is_finite() {
         (best.x, point_error) = (Vec::new(), 0.0);
     }
-    Ok(Optimum::exact(best.value, best.x).within(best.duality_gap + rounding, point_error).into())
+    Ok(Some(Optimum::exact(best.value, best.x).within(best.duality_gap + rounding, point_error)))
 }
