@@ -63,7 +63,8 @@ def objective_for(
     """
     suitable = [name for name, benchmark in BENCHMARKS.items() if benchmark.can_express(data)]
     if not suitable:
-        raise bh.Skip(f"no supported benchmark has the terms {' and '.join(data.terms)}")
+        terms = " and ".join(f"`{name}`" for name in data.terms)
+        raise bh.Skip(f"no supported benchmark has the `{data.loss}` loss with {terms}")
     if known is not None and known not in suitable:
         raise bh.Skip(f"the file solves benchopt's `{known}`, and this problem is `{suitable[0]}`")
 
@@ -93,26 +94,37 @@ def takes_any(function: Callable[..., Any]) -> bool:
     return any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters)
 
 
-def skip_if_other_penalty(data: Data, x: bh.Vector) -> None:
-    """Skip if x minimises the objective that has the other penalty, with the same weight.
+def skip_if_infeasible(data: Data, x: bh.Vector) -> None:
+    """Skip if x shows that a file of an unknown benchmark does not keep to the constraint."""
+    if "nonnegative" in data.terms and x.min(initial=0) < -1e-12 * np.abs(x).max(initial=0):
+        raise bh.Skip("the file's result has a negative entry, and this problem requires x >= 0")
 
-    The solvers of `lasso` and `ridge` take the same arguments, so only a result tells them apart.
+
+def skip_if_other_term(data: Data, x: bh.Vector) -> None:
+    """Skip if x minimises the objective that has another term in place of the problem's.
+
+    The solvers of `lasso` and `ridge` take the same arguments, and so do those of `ols` and `nnls`.
+    Only a result tells them apart.
     """
-    weight = data.weight("l1") + data.weight("l2")
-    if not (weight and x.any()):
+    if "nonnegative" in data.terms or not x.any():
         return
+    weight = data.weight("l1") + data.weight("l2")
     margins, y = data.matrix @ x, data.targets
     slopes = margins - y if data.loss == "squared" else (np.tanh(margins / 2) - y) / 2
     gradient = data.matrix.T @ slopes / len(y)
 
     # The smallest subgradient of each objective, which is zero at its minimiser.
     at_zero = gradient - np.clip(gradient, -weight, weight)
+    l1, l2, nonnegative = "an l1 penalty", "an l2 penalty", "the constraint x >= 0"
     residuals = {
-        "l2": np.linalg.norm(gradient + weight * x),
-        "l1": np.linalg.norm(np.where(x == 0, at_zero, gradient + weight * np.sign(x))),
+        l2: gradient + weight * x,
+        l1: np.where(x == 0, at_zero, gradient + weight * np.sign(x)),
+        nonnegative: np.where(x == 0, np.minimum(gradient, 0), gradient),
+        "no term": gradient,
     }
-    own, other = ("l1", "l2") if data.weight("l1") else ("l2", "l1")
+    own, other = (l1, l2) if data.weight("l1") else (l2, l1) if weight else ("no term", nonnegative)
+    own_residual, other_residual = (np.linalg.norm(residuals[name]) for name in (own, other))
     # If both residuals are only rounding error, their ratio means nothing.
-    is_unsolved = residuals[own] > 1e-3 * np.linalg.norm(gradient)
-    if is_unsolved and residuals[other] < 1e-4 * residuals[own]:
-        raise bh.Skip(f"the file solves the problem with an {other} penalty, and this has an {own}")
+    is_unsolved = own_residual > 1e-3 * np.linalg.norm(gradient)
+    if is_unsolved and other_residual < 1e-4 * own_residual:
+        raise bh.Skip(f"the file solves the problem with {other}, and this has {own}")

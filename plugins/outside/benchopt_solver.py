@@ -12,7 +12,13 @@ import _options
 import _solver_file
 import bench_host as bh
 import numpy as np
-from _benchmarks import BENCHMARKS, benchmark_of, objective_for, skip_if_other_penalty
+from _benchmarks import (
+    BENCHMARKS,
+    benchmark_of,
+    objective_for,
+    skip_if_infeasible,
+    skip_if_other_term,
+)
 from _linear_model import seconds_of, supported_data
 from bench_host.data import Sampling
 from bench_host.packages import skip_for_import_error
@@ -78,7 +84,7 @@ class SolverRun:
         self._data = supported_data(task, "benchopt", ["l2", "l1", "nonnegative"])
         named = task["benchmark"]
         self._benchmark = benchmark_of(task["file"]) if named == "auto" else named
-        self._next_penalty_test = 1
+        self._next_term_test = 1
 
     def run(self) -> None:
         """Give the problem to the solver, and follow its sampling strategy."""
@@ -161,8 +167,10 @@ class SolverRun:
         return np.asarray(result, dtype=float).ravel()
 
     def _report(self, x: bh.Vector, iteration: int, seconds: float, sampling: Sampling) -> int:
-        is_due = iteration >= min(self._next_penalty_test, self._task.iterations)
-        if self._benchmark is None and is_due and len(x) == self._task.dimension:
-            skip_if_other_penalty(self._data, x)
-            self._next_penalty_test = iteration + iteration // 4
+        is_due = iteration >= min(self._next_term_test, self._task.iterations)
+        if self._benchmark is None and len(x) == self._task.dimension:
+            skip_if_infeasible(self._data, x)
+            if is_due:
+                skip_if_other_term(self._data, x)
+                self._next_term_test = iteration + iteration // 4
         return self._task.report_timed(x, iteration, seconds, sampling)

@@ -157,9 +157,8 @@ impl Solver<'_> {
     fn first_limit(&self, step: &[f64]) -> Option<(f64, usize, f64)> {
         let (mut first, mut shortest) = (None, 1.0);
         for (place, (&(j, piece), &step)) in self.free.iter().zip(step).enumerate() {
-            let limit = if step > 0.0 { piece.upper } else { piece.lower };
-            let length = (limit - self.point[j]) / step;
-            if step != 0.0 && length < shortest {
+            let (length, limit) = piece.room(self.point[j], step);
+            if length < shortest {
                 (first, shortest) = (Some((length, place, limit)), length);
             }
         }

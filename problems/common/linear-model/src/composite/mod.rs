@@ -28,10 +28,6 @@ impl<L: Loss> LinearModel<L> {
     pub fn proximal_newton(&mut self, mu: f64) -> Result<Minimum> {
         let term = self.term.unwrap_or_default();
         let origin = vec![0.0; self.matrix.columns()];
-        let is_coercive = !self.penalty.is_zero()
-            || term.l1 > 0.0
-            || term.set.is_some_and(|set| set.radius().is_some());
-
         let mut solver = ProximalNewton::new(self, mu)?;
         let found = match term {
             Term { l1, set: Some(set) } if term.separable().is_none() => {
@@ -40,7 +36,7 @@ impl<L: Loss> LinearModel<L> {
             _ => solver.solve(Separable::enclosing(term), origin)?,
         };
 
-        if let Some(reason) = found.escape.filter(|_| !is_coercive) {
+        if let Some(reason) = found.escape {
             return Ok(Minimum::Unknown(reason));
         }
         let value_error = found.gap + found.rounding;

@@ -88,7 +88,8 @@ impl<L: Loss> Search<'_, '_, L> {
     }
 
     /// Lowers the multiplier, by ever larger factors, until the minimiser leaves the set. The
-    /// minimisers on the way are sparse and bounded, so each is a good start for the next.
+    /// minimisers on the way are sparse and bounded, so each is a good start for the next. Once they
+    /// hardly change, the other positive multipliers are left out.
     fn bracket(&mut self) -> Result<Bracket> {
         let origin = vec![0.0; self.solver.model.matrix.columns()];
         let mut gradient = origin.clone();
@@ -103,11 +104,15 @@ impl<L: Loss> Search<'_, '_, L> {
         if let Some(Set::Simplex(_)) = self.term.set {
             self.solver.model.gradient(&self.term.start(origin.len()), &mut gradient)?;
             let unit = max_norm(&gradient).max(self.unit);
-            multipliers.extend((-12..=12).map(|k| -unit * 10_f64.powi(k)));
+            multipliers.extend((-4..=6).map(|k| -unit * 100_f64.powi(k)));
         }
 
         let mut inside = self.trial(2.0 * self.unit, origin)?;
+        let mut has_settled = false;
         for multiplier in multipliers {
+            if has_settled && multiplier > 0.0 {
+                continue;
+            }
             if inside.excess >= 0.0 || self.solver.is_exhausted() {
                 break;
             }
@@ -115,6 +120,7 @@ impl<L: Loss> Search<'_, '_, L> {
             if next.excess > 0.0 {
                 return Ok(Bracket { inside, outside: next });
             }
+            has_settled = next.found.x.distance(&inside.found.x) < 1e-2 * next.found.x.norm();
             inside = next;
         }
         Ok(Bracket { outside: inside.clone(), inside })
@@ -123,19 +129,22 @@ impl<L: Loss> Search<'_, '_, L> {
     /// Narrows the bracket by the Illinois variant of regula falsi, and returns the solution.
     fn refine(&mut self, mut bracket: Bracket) -> Result<Found> {
         // How often in a row the inside end (positive) or the outside end (negative) has moved.
-        let mut streak: i32 = 0;
+        let (mut streak, mut is_slow) = (0_i32, false);
         for _ in 0..MAX_REFINEMENTS {
             if self.is_narrow(&bracket) || self.solver.is_exhausted() || bracket.is_resolved() {
                 break;
             }
-            let share = bracket.next_share(streak);
+            let share = bracket.next_share(streak, is_slow);
             let [high, low] = [&bracket.inside, &bracket.outside].map(|end| end.multiplier);
             let trial = self.trial(high + share * (low - high), self.between(&bracket, share))?;
-            if trial.excess > 0.0 {
-                (bracket.outside, streak) = (trial, streak.min(0) - 1);
+            let end;
+            (end, streak) = if trial.excess > 0.0 {
+                (&mut bracket.outside, streak.min(0) - 1)
             } else {
-                (bracket.inside, streak) = (trial, streak.max(0) + 1);
-            }
+                (&mut bracket.inside, streak.max(0) + 1)
+            };
+            is_slow = trial.excess.abs() > 0.7 * end.excess.abs();
+            *end = trial;
         }
         self.solution(&bracket)
     }
@@ -144,7 +153,9 @@ impl<L: Loss> Search<'_, '_, L> {
     fn is_narrow(&self, Bracket { inside, outside }: &Bracket) -> bool {
         let size = inside.multiplier.abs() + if self.is_l2_ball() { 0.0 } else { self.term.l1 };
         let width = inside.multiplier - outside.multiplier;
-        width <= 4.0 * f64::EPSILON * size + SMALLEST_MULTIPLIER * self.unit
+        // Where there are many unconstrained minimisers, x(ν) jumps as ν becomes negative.
+        let smallest = if inside.multiplier == 0.0 { 1e-12 } else { SMALLEST_MULTIPLIER };
+        width <= 4.0 * f64::EPSILON * size + smallest * self.unit
     }
 
     /// Returns the point that is this share of the way from the inside minimiser to the outside one.
@@ -167,18 +178,28 @@ impl<L: Loss> Search<'_, '_, L> {
         let dual = inside.dual.max(outside.dual);
         let gap = (value - dual).max(0.0) + nearer.found.rounding;
 
-        let mut point_error = (2.0 * gap.min(value) / self.solver.mu).sqrt();
-        let is_active = inside.excess < outside.excess;
-        if !is_active && (nearer.excess == 0.0 || nearer.multiplier == 0.0) {
-            point_error = nearer.found.point_error + x.distance(&nearer.found.x);
-        } else if is_active && bracket.is_resolved() {
-            point_error = 2.0 * nearer.found.point_error + 10.0 * x.distance(&nearer.found.x);
-        } else if is_active && self.is_narrow(bracket) {
+        let gap = gap.min(value);
+
+        let mu = self.solver.mu;
+        let by_gap = if mu > 0.0 { (2.0 * gap / mu).sqrt() } else { f64::INFINITY };
+        let point_error = self.point_error(bracket, &x).min(by_gap);
+        Ok(Found { x, value, rounding, gap, point_error, escape: None })
+    }
+
+    /// Returns the error of the solution x, which is infinite if the search has not converged.
+    fn point_error(&self, bracket: &Bracket, x: &[f64]) -> f64 {
+        let (Bracket { inside, outside }, nearer) = (bracket, bracket.nearer_end());
+        let is_root = inside.excess == 0.0 || inside.excess < outside.excess;
+        let is_inactive =
+            inside.multiplier == 0.0 && !matches!(self.term.set, Some(Set::Simplex(_)));
+        if (is_root || is_inactive) && bracket.is_resolved() {
+            2.0 * nearer.found.point_error + 10.0 * x.distance(&nearer.found.x)
+        } else if is_root && self.is_narrow(bracket) {
             // Every point between two minimisers for one multiplier is a minimiser too.
-            point_error = inside.found.point_error + outside.found.point_error;
+            inside.found.point_error + outside.found.point_error
+        } else {
+            f64::INFINITY
         }
-        let point_error = if point_error.is_nan() { f64::INFINITY } else { point_error };
-        Ok(Found { x, value, rounding, gap: gap.min(value), point_error, escape: None })
     }
 }
 
@@ -201,7 +222,8 @@ impl Bracket {
     }
 
     /// Returns the share of the way from `inside` to `outside` at which to try the next multiplier.
-    fn next_share(&self, streak: i32) -> f64 {
+    /// `is_slow` says that the last trial hardly reduced the excess, as happens where x(ν) jumps.
+    fn next_share(&self, streak: i32, is_slow: bool) -> f64 {
         let (high, low) = (self.inside.multiplier, self.outside.multiplier);
         let (small, large) = (high.abs().min(low.abs()), high.abs().max(low.abs()));
         if large > 4.0 * small {
@@ -209,12 +231,16 @@ impl Bracket {
             return (high - middle.copysign(high + low)) / (high - low);
         }
 
-        // An end that stays counts half as much each time. Bisection takes over where x(ν) jumps.
+        if is_slow {
+            return 0.5;
+        }
+
+        // An end that stays counts half as much each time.
         let stale = 0.5_f64.powi(streak.abs().max(1) - 1);
         let (inside, outside) = (-self.inside.excess, self.outside.excess);
         let (inside, outside) =
             if streak > 0 { (inside, stale * outside) } else { (stale * inside, outside) };
         let least = (2.0 * f64::EPSILON * large / (high - low)).min(0.5);
-        if streak.abs() > 3 { 0.5 } else { (inside / (inside + outside)).clamp(least, 1.0 - least) }
+        (inside / (inside + outside)).clamp(least, 1.0 - least)
     }
 }

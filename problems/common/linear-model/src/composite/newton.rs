@@ -11,7 +11,7 @@ use crate::{LinearModel, Loss};
 
 const MAX_STEPS: usize = 1000;
 /// The number of multiplications after which the solver gives up, over all its solves.
-const MAX_WORK: f64 = 4e10;
+const MAX_WORK: f64 = 3e10;
 /// Up to this many columns, the working set has them all. Otherwise each step adds this many, or as
 /// many as the set has already.
 const MIN_WORKING_SET: usize = 200;
@@ -25,6 +25,8 @@ const FORCING: f64 = 1e-3;
 const LOOSE_FORCING: f64 = 0.1;
 /// The least weight of [`Loss::secant_curvature`] in the Hessian.
 const MIN_BLEND: f64 = 1e-10;
+/// The line search tries at most this multiple of a step.
+const MAX_LENGTH: f64 = 1e9;
 /// A decrease below this fraction of the objective at 0 is negligible, even if the minimum is 0.
 const NEGLIGIBLE: f64 = 1e-30;
 
@@ -40,7 +42,7 @@ pub(super) struct Found {
     pub gap: f64,
     /// A bound on the distance from `x` to a minimiser. It is infinite if none is known.
     pub point_error: f64,
-    /// The loss's reason why the point still moves, although the objective has converged.
+    /// The reason why there is no minimiser, if there is none.
     pub escape: Option<String>,
 }
 
@@ -107,29 +109,63 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
     pub fn solve(&mut self, term: Separable, start: Vector) -> Result<Found> {
         let mut state = self.evaluate(term, start)?;
         let mut step = self.step(term, &state);
+        let mut may_escape =
+            self.model.penalty.is_zero() && term.weight == 0.0 && term.upper.is_infinite();
         let mut previous = f64::INFINITY;
         for _ in 0..MAX_STEPS {
+            // This is tested early, while the gradient is still far above its rounding error.
+            if may_escape && step.is_accurate && step.decrement < 1e-10 {
+                may_escape = false;
+                if let escape @ Some(_) = self.escape(&step) {
+                    return Ok(Found { escape, ..self.assess(term, state, &step) });
+                }
+            }
+
             let is_close = step.is_accurate && self.is_close(&state, &step);
             let has_stalled = step.decrement <= self.negligible || step.decrement > previous / 4.0;
             if (is_close && has_stalled) || self.is_exhausted() || !step.decrement.is_finite() {
                 break;
             }
-            previous = if is_close { step.decrement } else { f64::INFINITY };
 
-            let whole = self.evaluate(term, step.target.clone())?;
-            if whole.value <= state.value - 1e-4 * step.decrement + state.rounding {
-                let factor = if self.is_close(&state, &step) { 0.0 } else { 0.03 };
-                (state, self.blend) = (whole, (factor * self.blend).max(MIN_BLEND));
-            } else {
-                let length = self.line_search(term, &state, &step);
-                let moved = |(x, d): (&f64, &f64)| (x + length * d).clamp(term.lower, term.upper);
-                let x = state.x.iter().zip(&step.direction).map(moved).collect();
-                state = self.evaluate(term, x)?;
-                self.blend = (self.blend * if length < 0.1 { 4.0 } else { 1.0 }).min(1.0);
-            }
+            let length;
+            (state, length) = self.advance(term, &state, &step)?;
+            previous = if is_close && length < 100.0 { step.decrement } else { f64::INFINITY };
             step = self.step(term, &state);
         }
         Ok(self.assess(term, state, &step))
+    }
+
+    /// Moves along the step, and adapts the blend. Returns the new point, and the multiple of the
+    /// step that was taken.
+    fn advance(&mut self, term: Separable, state: &State, step: &Step) -> Result<(State, f64)> {
+        let whole = self.evaluate(term, step.target.clone())?;
+        let longest = if whole.value <= state.value - 1e-4 * step.decrement + state.rounding {
+            let factor = if self.is_close(state, step) { 0.0 } else { 0.03 };
+            self.blend = (factor * self.blend).max(MIN_BLEND);
+
+            // If the slope has hardly changed, damping has made the step much too short.
+            let slope = term.total_linear_change(&state.x, &whole.gradient, &step.target);
+            let room = term.room(&state.x, &step.direction).min(MAX_LENGTH);
+            if slope >= -0.9 * step.decrement || room < 2.0 {
+                return Ok((whole, 1.0));
+            }
+            room
+        } else {
+            1.0
+        };
+
+        let length = self.line_search(term, state, step, longest);
+        if length < 0.1 && !self.is_close(state, step) {
+            self.blend = (4.0 * self.blend).min(1.0);
+        }
+        let moved = |(x, d): (&f64, &f64)| (x + length * d).clamp(term.lower, term.upper);
+        let x = state.x.iter().zip(&step.direction).map(moved).collect();
+        Ok((self.evaluate(term, x)?, length))
+    }
+
+    /// Returns the loss's reason why the point still moves, although the objective has converged.
+    fn escape(&self, step: &Step) -> Option<String> {
+        self.model.loss.escape(max_norm(&step.image))
     }
 
     /// Returns whether rounding error hides the decrease that the step promises.
@@ -154,15 +190,13 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
             x.iter().zip(&gradient).map(|(&x, &g)| term.violation(x, g)).collect();
         let mut point_error = if mu > 0.0 { violations.norm() / mu } else { f64::INFINITY };
 
-        let mut escape = None;
         if has_converged {
             gap = gap.min(2.0 * step.decrement);
-            escape = self.model.loss.escape(max_norm(&step.image));
-            if escape.is_none() {
+            if self.escape(step).is_none() {
                 point_error = point_error.min(10.0 * step.direction.norm());
             }
         }
-        Found { x, value, rounding, gap, point_error, escape }
+        Found { x, value, rounding, gap, point_error, escape: None }
     }
 
     /// Evaluates the objective, and its gradient with compensated sums.
@@ -232,8 +266,7 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
         let direction: Vector = target.iter().zip(&state.x).map(|(u, x)| u - x).collect();
         let mut image = vec![0.0; state.margins.len()];
         self.model.matrix.multiply(&direction, &mut image);
-        let change = |&j: &usize| term.linear_change(state.x[j], state.gradient[j], target[j]);
-        let decrement = working.iter().map(change).sum::<f64>().abs();
+        let decrement = term.total_linear_change(&state.x, &state.gradient, &target).abs();
         Step { target, direction, image, decrement, is_accurate }
     }
 
@@ -275,8 +308,9 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
         proposal
     }
 
-    /// Returns the fraction of the step at which the objective is least, by bisection on its slope.
-    fn line_search(&mut self, term: Separable, state: &State, step: &Step) -> f64 {
+    /// Returns the multiple of the step, up to `longest`, at which the objective is least. It uses
+    /// bisection on the slope.
+    fn line_search(&mut self, term: Separable, state: &State, step: &Step, longest: f64) -> f64 {
         let LinearModel { targets, loss, penalty, .. } = &*self.model;
         let slope_at = |length: f64| {
             let rows = state.margins.iter().zip(&step.image).zip(targets);
@@ -290,7 +324,7 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
             of_loss / targets.len() as f64 + gradient.dot(&step.direction)
         };
 
-        let (mut short, mut long) = (0.0, 1.0);
+        let (mut short, mut long) = (0.0, longest);
         while long - short > 1e-9 * long && long > 1e-200 {
             let middle = if short == 0.0 { long / 16.0 } else { (short + long) / 2.0 };
             if slope_at(middle) < 0.0 {

@@ -23,6 +23,14 @@ pub(super) struct Piece {
     pub upper: f64,
 }
 
+impl Piece {
+    /// Returns the multiple of the step d at which x reaches an end of the piece, and that end.
+    pub fn room(self, x: f64, d: f64) -> (f64, f64) {
+        let end = if d > 0.0 { self.upper } else { self.lower };
+        (if d == 0.0 { f64::INFINITY } else { (end - x) / d }, end)
+    }
+}
+
 impl Separable {
     /// Returns the term's l1 penalty, with the smallest box that contains the term's set.
     pub fn enclosing(term: Term) -> Self {
@@ -82,12 +90,23 @@ impl Separable {
 
     /// Returns g (u - x) plus the change of the term from x to u. The two are added before they are
     /// multiplied by the step, because they nearly cancel at a minimiser.
-    pub fn linear_change(&self, x: f64, g: f64, u: f64) -> f64 {
+    fn linear_change(&self, x: f64, g: f64, u: f64) -> f64 {
         if x * u >= 0.0 {
             (g + self.piece(x + u, 1.0).slope) * (u - x)
         } else {
             self.linear_change(x, g, 0.0) + self.linear_change(0.0, g, u)
         }
+    }
+
+    /// Returns `gradient` · (u - x) plus the change of the term from x to u.
+    pub fn total_linear_change(&self, x: &[f64], gradient: &[f64], u: &[f64]) -> f64 {
+        x.iter().zip(gradient).zip(u).map(|((&x, &g), &u)| self.linear_change(x, g, u)).sum()
+    }
+
+    /// Returns the multiple of the step d at which a coordinate first leaves its piece.
+    pub fn room(&self, x: &[f64], d: &[f64]) -> f64 {
+        let room = |(&x, &d): (&f64, &f64)| self.piece(x, d).room(x, d).0;
+        x.iter().zip(d).map(room).fold(f64::INFINITY, f64::min)
     }
 
     /// Returns a duality gap, which bounds F(x) - F*. The smooth part has this gradient at x, and is
