@@ -119,7 +119,7 @@ def skip_if_other_term(data: Data, x: bh.Vector) -> None:
     residuals = {
         l2: gradient + weight * x,
         l1: np.where(x == 0, at_zero, gradient + weight * np.sign(x)),
-        nonnegative: np.where(x == 0, np.minimum(gradient, 0), gradient),
+        nonnegative: np.where(x == 0, np.minimum(gradient, 0), np.where(x > 0, gradient, np.inf)),
         "no term": gradient,
     }
     own, other = (l1, l2) if data.weight("l1") else (l2, l1) if weight else ("no term", nonnegative)

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use crate::sandbox::{Sandbox, assert_close, assert_mentions, reference};
 
 /// A sandbox in which the data's folders are available.
-fn sandbox() -> Sandbox {
+pub fn sandbox() -> Sandbox {
     let data = std::env::var_os("BENCH_HOST_DATA").expect("BENCH_HOST_DATA must name the data");
     let sandbox = Sandbox::new();
     for folder in ["libsvm", "csv", "mtx", "nist", "format"] {

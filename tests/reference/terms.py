@@ -110,8 +110,9 @@ def main() -> None:
             table = np.column_stack([data.matrix, data.labels, data.targets])
             np.savetxt(FOLDER / f"{name}.csv", table, "%g", ",", header=header, comments="")
             for (loss, delta), term in itertools.product(LOSSES, TERMS):
-                is_unbounded = loss == "logistic" and term[:3] == (0, 0, "nonnegative")
-                if not (is_unbounded and name in ("wide", "separable")):
+                # Only on the scaled data does this problem have a minimiser.
+                may_grow = loss == "logistic" and term[:3] == (0, 0, "nonnegative")
+                if name == "scaled" or not may_grow:
                     value = minimum(data, loss, delta, term)
                     optima.writerow([spec(name, loss, delta, term), value])
 

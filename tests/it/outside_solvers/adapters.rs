@@ -211,6 +211,47 @@ fn a_benchopt_file_is_skipped_on_the_problem_of_another_benchmark() {
 }
 
 #[test]
+#[ignore = "needs Python with scikit-learn"]
+fn sklearn_and_scipy_solve_a_problem_with_its_term_or_skip_it() {
+    let sandbox = Sandbox::new();
+    let data = "samples=60,features=5,density=0.6,storage=[dense,sparse],lambda=[0,3]";
+    let run = sandbox.compare(&format!(
+        "-a sklearn -p logistic[{data},l1=0.5] -p least-squares[{data},l1=2] \
+         -p least-squares[{data},l1=[0,2],constraint=nonnegative] --iterations 150 -j 1"
+    ));
+    run.cells.iter().for_each(assert_reaches_f_star);
+
+    let run = sandbox.compare(
+        "-a sklearn -a scipy -p logistic[constraint=nonnegative] \
+         -p least-squares[constraint=[box,l1-ball,l2-ball,simplex]] -j 1",
+    );
+    let reasons = ["no constraint", "`box`", "`l1-ball`", "`l2-ball`", "`simplex`"];
+    assert_skipped(&run, reasons.map(|reason| [reason, "prox"]).as_flattened());
+}
+
+#[test]
+#[ignore = "needs Python with benchopt"]
+fn a_benchopt_file_solves_a_problem_with_its_term_or_skips_it() {
+    let sandbox = Sandbox::new();
+    for benchmark in ["lasso", "nnls"] {
+        write_solver(&sandbox, &format!("{benchmark}.py"), benchmark, "iteration");
+    }
+    let compare = |file: &str, options: &[&str]| {
+        let problems: String =
+            options.iter().map(|options| format!(" -p least-squares[{options}]")).collect();
+        sandbox.compare(&format!("-a benchopt[file={file}] {problems} --iterations 200 -j 1"))
+    };
+    let nonnegative = "lambda=0,constraint=nonnegative";
+    assert_reaches_f_star(&compare("lasso.py", &["lambda=0,l1=3"]).cells[0]);
+    assert_reaches_f_star(&compare("nnls.py", &[nonnegative]).cells[0]);
+    assert_skipped(&compare("nnls.py", &["lambda=0"]), &["with the constraint x >= 0"]);
+    assert_skipped(
+        &compare("lasso.py", &[nonnegative, "l1=3", "constraint=box"]),
+        &["a negative entry", "`l2` and `l1`", "`box`"],
+    );
+}
+
+#[test]
 #[ignore = "needs Python with scikit-learn and benchopt"]
 fn a_missing_package_names_its_pip_install_and_is_noticed_once_it_is_there() {
     let sandbox = Sandbox::new();

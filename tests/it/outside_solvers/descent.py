@@ -61,6 +61,8 @@ class Solver(BaseSolver):
         self.w = w - (
             np.clip(w, -shrinkage, shrinkage) if BENCHMARK == "lasso" else shrinkage * old
         )
+        if BENCHMARK == "nnls":
+            self.w = np.maximum(self.w, 0)
         now[0] += 1
         return float(np.linalg.norm(self.w - old) / self.step)
 
