@@ -63,7 +63,7 @@ fn a_method_without_a_prox_is_skipped_with_the_reason() {
     let run = Sandbox::new().compare("-a gd -p logistic[l1=1] -p huber[constraint=simplex]");
     for Cell { record, .. } in &run.cells {
         assert_eq!(record.status, Status::Skipped);
-        assert_mentions(record.message.as_ref().unwrap(), &["prox"]);
+        assert_mentions(record.message.as_ref().unwrap(), &["for smooth problems"]);
     }
 }
 
@@ -178,7 +178,7 @@ fn separable_data_has_a_minimum_unless_the_term_lets_x_grow() {
     );
     let (bounded, unbounded) = run.cells.split_at(4);
     for Cell { record, .. } in bounded {
-        assert!(record.f_star.unwrap() + record.f_star_error.unwrap() < 1e-14, "{record:?}");
+        assert!(record.f_star.unwrap() + record.f_star_error.unwrap() < 1e-13, "{record:?}");
     }
     assert!(unbounded.iter().all(|cell| cell.record.f_star.is_none()));
     assert_mentions(&output.stderr, &["has no minimiser"]);

@@ -226,7 +226,7 @@ fn sklearn_and_scipy_solve_a_problem_with_its_term_or_skip_it() {
          -p least-squares[constraint=[box,l1-ball,l2-ball,simplex]] -j 1",
     );
     let reasons = ["no constraint", "`box`", "`l1-ball`", "`l2-ball`", "`simplex`"];
-    assert_skipped(&run, reasons.map(|reason| [reason, "prox"]).as_flattened());
+    assert_skipped(&run, reasons.map(|reason| [reason, "for smooth problems"]).as_flattened());
 }
 
 #[test]
