@@ -10,11 +10,11 @@ use bench_newton::Triangle;
 use super::quadratic::{Proposal, Quadratic};
 use super::separable::Piece;
 
-/// A pivot below this fraction of its diagonal entry has lost many digits, and is computed again
-/// from the data.
-const SMALL_PIVOT: f64 = 1e-7;
-/// A column whose pivot is below this fraction of its diagonal entry depends on the free columns.
-const ZERO_PIVOT: f64 = 1e-22;
+/// A pivot below this fraction of the terms that cancel in it has lost many digits, and is computed
+/// again from the data.
+const SMALL_PIVOT: f64 = 1e-10;
+/// A column whose pivot is below this fraction of those terms depends on the free columns.
+const ZERO_PIVOT: f64 = 1e-23;
 /// This fraction is added to the diagonal entry of a dependent column that must be freed. The next
 /// step then follows the null space until some coordinate reaches a limit.
 const DAMPING: f64 = 1e-12;
@@ -29,6 +29,7 @@ pub(super) fn solve(quadratic: &Quadratic<'_>) -> Proposal {
         point: quadratic.start.clone(),
         gradient: quadratic.gradient.clone(),
         noise: quadratic.noise.clone(),
+        entries: quadratic.matrix.nonzeros() as f64,
         free: Vec::new(),
         factor: Triangle::default(),
         work: (n * n * n) as f64 / 6.0,
@@ -50,6 +51,8 @@ struct Solver<'a> {
     /// The free coordinates, in the order of the factor's columns, each with the piece that it is in.
     free: Vec<(usize, Piece)>,
     factor: Triangle,
+    /// The number of non-zeros of the data.
+    entries: f64,
     work: f64,
 }
 
@@ -103,22 +106,26 @@ impl Solver<'_> {
         let column = &self.hessian[j * n..][..n];
         let (above, diagonal) = (self.factor.solve_transposed(&self.on_free(column)), column[j]);
         let pivot = diagonal - above.dot(&above);
-        if pivot > SMALL_PIVOT * diagonal {
+        let mut correction = self.factor.solve(&above);
+        let terms =
+            correction.iter().zip(self.on_free(&self.lengths)).map(|(c, l)| (c * l).powi(2));
+        let size = diagonal + terms.sum::<f64>();
+        if pivot > SMALL_PIVOT * size {
             return (above, Some(pivot));
         }
 
         // The pivot is the least curvature along a direction that moves coordinate j by 1.
         let mut direction = vec![0.0; n];
         direction[j] = 1.0;
-        let (mut correction, mut pivot) = (self.factor.solve(&above), 0.0);
+        let mut pivot = 0.0;
         for _ in 0..2 {
             for (&(i, _), change) in self.free.iter().zip(&correction) {
                 direction[i] -= change;
             }
             let product;
             (pivot, product) = self.quadratic.curvature_along(&direction);
-            self.work += 2.0 * self.quadratic.matrix.nonzeros() as f64;
-            if pivot <= ZERO_PIVOT * diagonal {
+            self.work += 2.0 * self.entries;
+            if pivot <= ZERO_PIVOT * size {
                 return (above, None);
             }
             correction = self.factor.solve_gram(&self.on_free(&product));

@@ -26,7 +26,7 @@ const LOOSE_FORCING: f64 = 0.1;
 /// The least weight of [`Loss::secant_curvature`] in the Hessian.
 const MIN_BLEND: f64 = 1e-10;
 /// The line search tries at most this multiple of a step.
-const MAX_LENGTH: f64 = 1e9;
+const MAX_LENGTH: f64 = 1e4;
 /// A decrease below this fraction of the objective at 0 is negligible, even if the minimum is 0.
 const NEGLIGIBLE: f64 = 1e-30;
 
@@ -146,7 +146,8 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
             // If the slope has hardly changed, damping has made the step much too short.
             let slope = term.total_linear_change(&state.x, &whole.gradient, &step.target);
             let room = term.room(&state.x, &step.direction).min(MAX_LENGTH);
-            if slope >= -0.9 * step.decrement || room < 2.0 {
+            let is_futile = term.weight == 0.0 && self.is_close(state, step);
+            if slope >= -0.9 * step.decrement || room < 2.0 || is_futile {
                 return Ok((whole, 1.0));
             }
             room
@@ -283,7 +284,13 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
             let least = self.blend * loss.secant_curvature(t, y);
             loss.curvature(t, y).max(least) / targets.len() as f64
         };
-        let weights: Vector = at.margins.iter().zip(targets).map(weight).collect();
+        let mut weights: Vector = at.margins.iter().zip(targets).map(weight).collect();
+        // A smaller weight would turn the rounding error of the gradient into a long step.
+        let least = f64::EPSILON * max_norm(&weights);
+        for weight in &mut weights {
+            *weight = weight.max(least);
+        }
+
         let restricted = (working.len() < at.x.len()).then(|| restrict(matrix, working));
         let select = |v: &[f64]| -> Vector { working.iter().map(|&j| v[j]).collect() };
         let (ridge, radial) = penalty.hessian_parts(&at.x);
