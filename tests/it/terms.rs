@@ -185,6 +185,17 @@ fn separable_data_has_a_minimum_unless_the_term_lets_x_grow() {
 }
 
 #[test]
+fn wide_data_that_can_be_fitted_exactly_has_the_minimum_zero() {
+    let problem =
+        format!("huber[samples=12,features=90,delta=0.001,lambda=0,{BOUNDED},radius=100]");
+    let run = Sandbox::new().compare(&format!("-a fista --iterations 1 -p {problem}"));
+    for Cell { key, record, samples } in &run.cells {
+        assert!(record.f_star.unwrap() + record.f_star_error.unwrap() < 1e-15, "{record:?}");
+        assert!(samples[0].distance.is_some(), "{key:?} has no x*");
+    }
+}
+
+#[test]
 fn check_accepts_the_rows_the_prox_and_the_linear_oracle() {
     let sandbox = Sandbox::with_data();
     for (problem, has_linear_oracle) in [

@@ -15,8 +15,8 @@ use super::separable::Piece;
 const SMALL_PIVOT: f64 = 1e-10;
 /// A column whose pivot is below this fraction of those terms depends on the free columns.
 const ZERO_PIVOT: f64 = 1e-23;
-/// This fraction is added to the diagonal entry of a dependent column that must be freed. The next
-/// step then follows the null space until some coordinate reaches a limit.
+/// This fraction of those terms is added to the diagonal entry of a dependent column that must be
+/// freed. The next step then follows the null space until some coordinate reaches a limit.
 const DAMPING: f64 = 1e-12;
 
 pub(super) fn solve(quadratic: &Quadratic<'_>) -> Proposal {
@@ -32,10 +32,21 @@ pub(super) fn solve(quadratic: &Quadratic<'_>) -> Proposal {
         entries: quadratic.matrix.nonzeros() as f64,
         free: Vec::new(),
         factor: Triangle::default(),
+        is_damped: false,
         work: (n * n * n) as f64 / 6.0,
     };
     let is_solved = solver.run();
     Proposal { point: solver.point, is_solved, work: solver.work }
+}
+
+/// What a column would add to the Cholesky factor.
+struct FactorColumn {
+    /// The entries above the diagonal.
+    above: Vector,
+    /// The square of the diagonal entry.
+    pivot: f64,
+    /// The part of the pivot that must be added to H. It is zero unless the column is dependent.
+    damping: f64,
 }
 
 struct Solver<'a> {
@@ -51,6 +62,8 @@ struct Solver<'a> {
     /// The free coordinates, in the order of the factor's columns, each with the piece that it is in.
     free: Vec<(usize, Piece)>,
     factor: Triangle,
+    /// Whether `hessian` has been damped, so that the data no longer gives its pivots.
+    is_damped: bool,
     /// The number of non-zeros of the data.
     entries: f64,
     work: f64,
@@ -61,11 +74,11 @@ impl Solver<'_> {
     fn run(&mut self) -> bool {
         let (term, n) = (self.quadratic.term, self.point.len());
         for j in 0..n {
-            if term.is_smooth_at(self.point[j])
-                && let (above, Some(pivot)) = self.factor_column(j)
-            {
-                self.factor.push(above, pivot.sqrt());
-                self.free.push((j, term.piece(self.point[j], 1.0)));
+            if term.is_smooth_at(self.point[j]) {
+                let column = self.factor_column(j);
+                if column.damping == 0.0 {
+                    self.release(j, 1.0, column);
+                }
             }
         }
         self.minimise_over_free();
@@ -73,17 +86,19 @@ impl Solver<'_> {
         // The number of changes is limited, because rounding error could make the method cycle.
         for _ in 0..10 * n + 100 {
             let Some((j, violation)) = self.worst_violation() else { return true };
-            let (above, pivot) = self.factor_column(j);
-            let pivot = pivot.unwrap_or_else(|| {
-                let damping = DAMPING * self.lengths[j].powi(2);
-                self.hessian[j * n + j] += damping;
-                damping
-            });
-            self.factor.push(above, pivot.sqrt());
-            self.free.push((j, term.piece(self.point[j], -violation)));
+            let column = self.factor_column(j);
+            self.release(j, -violation, column);
             self.minimise_over_free();
         }
         false
+    }
+
+    /// Frees coordinate j, for a move in this direction.
+    fn release(&mut self, j: usize, direction: f64, column: FactorColumn) {
+        self.hessian[j * self.point.len() + j] += column.damping;
+        self.is_damped |= column.damping > 0.0;
+        self.factor.push(column.above, column.pivot.sqrt());
+        self.free.push((j, self.quadratic.term.piece(self.point[j], direction)));
     }
 
     /// Returns the coordinate whose violation most exceeds rounding error, with that violation.
@@ -99,38 +114,46 @@ impl Solver<'_> {
         worst
     }
 
-    /// Returns the entries above the diagonal that column j would add to the factor, and the square
-    /// of its diagonal entry. The latter is `None` if the column depends on the free ones.
-    fn factor_column(&mut self, j: usize) -> (Vector, Option<f64>) {
+    fn factor_column(&mut self, j: usize) -> FactorColumn {
         let n = self.point.len();
         let column = &self.hessian[j * n..][..n];
-        let (above, diagonal) = (self.factor.solve_transposed(&self.on_free(column)), column[j]);
-        let pivot = diagonal - above.dot(&above);
-        let mut correction = self.factor.solve(&above);
-        let terms =
-            correction.iter().zip(self.on_free(&self.lengths)).map(|(c, l)| (c * l).powi(2));
-        let size = diagonal + terms.sum::<f64>();
-        if pivot > SMALL_PIVOT * size {
-            return (above, Some(pivot));
-        }
+        let above = self.factor.solve_transposed(&self.on_free(column));
+        let pivot = column[j] - above.dot(&above);
 
-        // The pivot is the least curvature along a direction that moves coordinate j by 1.
-        let mut direction = vec![0.0; n];
+        // The combination of the free columns that is nearest to column j.
+        let nearest = self.factor.solve(&above);
+        let terms = nearest.iter().zip(self.on_free(&self.lengths)).map(|(c, l)| (c * l).powi(2));
+        let size = column[j] + terms.sum::<f64>();
+        if pivot > SMALL_PIVOT * size {
+            return FactorColumn { above, pivot, damping: 0.0 };
+        }
+        if !self.is_damped
+            && let Some(pivot) = self.pivot_from_data(j, nearest, ZERO_PIVOT * size)
+        {
+            return FactorColumn { above, pivot, damping: 0.0 };
+        }
+        let damping = DAMPING * size;
+        FactorColumn { above, pivot: pivot.max(0.0) + damping, damping }
+    }
+
+    /// Returns the pivot of column j, unless it is at most `least`. It is the least curvature along a
+    /// direction that moves coordinate j by 1. `correction` is a first guess at minus that direction.
+    fn pivot_from_data(&mut self, j: usize, mut correction: Vector, least: f64) -> Option<f64> {
+        let (mut direction, mut pivot) = (vec![0.0; self.point.len()], 0.0);
         direction[j] = 1.0;
-        let mut pivot = 0.0;
-        for _ in 0..2 {
+        for _ in 0..3 {
             for (&(i, _), change) in self.free.iter().zip(&correction) {
                 direction[i] -= change;
             }
             let product;
             (pivot, product) = self.quadratic.curvature_along(&direction);
             self.work += 2.0 * self.entries;
-            if pivot <= ZERO_PIVOT * size {
-                return (above, None);
+            if pivot <= least {
+                return None;
             }
             correction = self.factor.solve_gram(&self.on_free(&product));
         }
-        (above, Some(pivot))
+        Some(pivot)
     }
 
     fn on_free(&self, v: &[f64]) -> Vector {

@@ -127,8 +127,12 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
                 break;
             }
 
-            let length;
-            (state, length) = self.advance(term, &state, &step)?;
+            let blend = self.blend;
+            let (next, length) = self.advance(term, &state, &step)?;
+            if next.x == state.x && self.blend == blend {
+                break;
+            }
+            state = next;
             previous = if is_close && length < 100.0 { step.decrement } else { f64::INFINITY };
             step = self.step(term, &state);
         }
