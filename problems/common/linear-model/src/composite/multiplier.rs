@@ -28,7 +28,8 @@ pub(super) fn solve<L: Loss>(
     let (l1, constant) = if let Set::Simplex(_) = set { (0.0, l1 * radius) } else { (l1, 0.0) };
     let mut search = Search { solver, term: Term { l1, set: Some(set) }, radius, unit: 0.0 };
 
-    let bracket = search.bracket()?;
+    let mut bracket = search.bracket()?;
+    search.try_zero_multiplier(&mut bracket)?;
     let mut found = search.refine(bracket)?;
     found.value += constant;
     found.rounding += 8.0 * f64::EPSILON * constant;
@@ -104,7 +105,7 @@ impl<L: Loss> Search<'_, '_, L> {
         if let Some(Set::Simplex(_)) = self.term.set {
             self.solver.model.gradient(&self.term.start(origin.len()), &mut gradient)?;
             let unit = max_norm(&gradient).max(self.unit);
-            multipliers.extend((-4..=6).map(|k| -unit * 100_f64.powi(k)));
+            multipliers.extend((-2..=6).map(|k| -unit * 100_f64.powi(k)));
         }
 
         let mut inside = self.trial(2.0 * self.unit, origin)?;
@@ -124,6 +125,24 @@ impl<L: Loss> Search<'_, '_, L> {
             inside = next;
         }
         Ok(Bracket { outside: inside.clone(), inside })
+    }
+
+    /// Looks for a larger minimiser with the multiplier 0, if that is the inside end. Wide data has
+    /// many, and one of them may be on the simplex. A search over ever smaller negative multipliers
+    /// would find it only slowly.
+    fn try_zero_multiplier(&mut self, bracket: &mut Bracket) -> Result<()> {
+        while bracket.inside.multiplier == 0.0 && !bracket.is_resolved() {
+            let trial = self.trial(0.0, self.between(bracket, bracket.root_share()))?;
+            if trial.excess > 0.0 {
+                bracket.outside = trial;
+                break;
+            }
+            if trial.excess <= bracket.inside.excess / 2.0 {
+                break;
+            }
+            bracket.inside = trial;
+        }
+        Ok(())
     }
 
     /// Narrows the bracket by the Illinois variant of regula falsi, and returns the solution.
@@ -153,7 +172,7 @@ impl<L: Loss> Search<'_, '_, L> {
     fn is_narrow(&self, Bracket { inside, outside }: &Bracket) -> bool {
         let size = inside.multiplier.abs() + if self.is_l2_ball() { 0.0 } else { self.term.l1 };
         let width = inside.multiplier - outside.multiplier;
-        // Where there are many unconstrained minimisers, x(ν) jumps as ν becomes negative.
+        // Rounding error hides the effect of a tiny negative multiplier.
         let smallest = if inside.multiplier == 0.0 { 1e-12 } else { SMALLEST_MULTIPLIER };
         width <= 4.0 * f64::EPSILON * size + smallest * self.unit
     }
