@@ -10,6 +10,8 @@ use super::{active_set, descent};
 use crate::{LinearModel, Loss};
 
 const MAX_STEPS: usize = 1000;
+/// The solver stops if this many steps in a row decrease the objective only by rounding error.
+const MAX_IDLE_STEPS: usize = 30;
 /// The number of multiplications after which the solver gives up, over all its solves.
 const MAX_WORK: f64 = 3e10;
 /// Up to this many columns, the working set has them all. Otherwise each step adds this many, or as
@@ -112,7 +114,8 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
         let mut may_escape =
             self.model.penalty.is_zero() && term.weight == 0.0 && term.upper.is_infinite();
         let mut previous = f64::INFINITY;
-        for _ in 0..MAX_STEPS {
+        let (mut lowest, mut lowest_at) = (state.value, 0);
+        for count in 0..MAX_STEPS {
             // This is tested early, while the gradient is still far above its rounding error.
             if may_escape && step.is_accurate && step.decrement < 1e-10 {
                 may_escape = false;
@@ -124,6 +127,12 @@ impl<'a, L: Loss> ProximalNewton<'a, L> {
             let is_close = step.is_accurate && self.is_close(&state, &step);
             let has_stalled = step.decrement <= self.negligible || step.decrement > previous / 4.0;
             if (is_close && has_stalled) || self.is_exhausted() || !step.decrement.is_finite() {
+                break;
+            }
+
+            if state.value < lowest - state.rounding {
+                (lowest, lowest_at) = (state.value, count);
+            } else if count > lowest_at + MAX_IDLE_STEPS {
                 break;
             }
 
