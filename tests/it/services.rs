@@ -285,3 +285,10 @@ fn a_users_plugin_keeps_a_name_that_a_later_release_gave_to_a_stock_one() {
     assert_eq!(cell(&run, "sgd@stock").record.given_f_star, Some(false));
     assert_mentions(&output.stderr, &["write `sgd@stock`"]);
 }
+
+#[test]
+#[ignore = "needs Python"]
+fn a_false_claim_about_another_point_is_caught_between_two_samples() {
+    let run = sandbox(true).compare("-a stray-point -p centres-c --iterations 300");
+    assert_eq!(run.cells[0].record.violated_at, Some(217));
+}

@@ -38,6 +38,12 @@ impl StoredClaim {
         }
     }
 
+    /// Returns the most recent point of the bound with this index in [`FullClaim::bounds`]. It is empty
+    /// if that bound has never had a point.
+    pub fn point(&self, index: usize) -> &[f64] {
+        &self.points[index]
+    }
+
     /// Returns the claim that was stored most recently.
     pub fn claim(&self) -> FullClaim<'_> {
         let energy = self.outline.energy.as_ref().map(|energy| {

@@ -218,7 +218,7 @@ fn check(Facts { start, class, abilities }: &Facts) -> Result<(), String> {
     } else if !class.smoothness.iter().chain(&class.convexity).all(|&constant| constant >= 0.0) {
         "the problem's constants (L, mu) must be numbers that are not negative"
     } else if abilities.has(Call::PENALTY) && !abilities.has_term() {
-        "a problem with a `penalty` needs a `prox`, or a `linear_oracle` and a `diameter`"
+        "a problem with a `penalty` needs the method `prox`, or the methods `linear_oracle` and `diameter`"
     } else {
         return Ok(());
     };

@@ -56,6 +56,8 @@ pub(crate) struct Recorder<'a> {
     /// The same for the points of the claim's bounds.
     last_other_scores: OtherScores,
     jumps: JumpDetector,
+    /// The same for the points of the claim's bounds.
+    other_jumps: [JumpDetector; 3],
 }
 
 impl<'a> Recorder<'a> {
@@ -80,6 +82,7 @@ impl<'a> Recorder<'a> {
             last_score: start,
             last_other_scores: OtherScores::default(),
             jumps: JumpDetector::default(),
+            other_jumps: Default::default(),
         };
         recorder.record_latest()?;
         Ok(recorder)
@@ -189,11 +192,10 @@ impl<'a> Recorder<'a> {
             self.record_latest()?;
         }
 
+        let is_jump = self.checker.is_some() && self.is_jump(observation);
         self.store_claim(observation.claim)?;
         self.latest.costs.clone_from(&observation.costs);
         self.latest.score = None;
-        let is_jump =
-            self.checker.is_some() && self.jumps.is_jump(&self.latest.point, observation.point);
         observation.point.clone_into(&mut self.latest.point);
 
         // The answers of a stateful problem depend on earlier calls. Scoring every iterate makes
@@ -228,6 +230,17 @@ impl<'a> Recorder<'a> {
             return Err(Ending::plain(Status::Converged));
         }
         Ok(())
+    }
+
+    /// Returns whether the iterate, or a point of its claim, is unusually far from the one before.
+    fn is_jump(&mut self, observation: &Observation<'_>) -> bool {
+        let mut is_jump = self.jumps.is_jump(&self.latest.point, observation.point);
+        for (index, bound) in observation.claim.bounds().into_iter().enumerate() {
+            if let Some(point) = bound.and_then(|bound| bound.point.into_option()) {
+                is_jump |= self.other_jumps[index].is_jump(self.latest.claim.point(index), &point);
+            }
+        }
+        is_jump
     }
 
     fn store_claim(&mut self, claim: &FullClaim<'_>) -> Result<(), Ending> {

@@ -147,6 +147,8 @@ class Session:
         is_seeded = seed_was_read or kept_setup() is not None
 
         methods = {name for name in self._calls.by_name if _overrides(problem, name)}
+        if "linear_oracle" in methods and not callable(problem.diameter):
+            raise TypeError("`diameter` must be a method: write `def diameter(self): return ...`")
         # Either name alone may belong to a helper method that has another meaning.
         if not methods >= _BOUNDED_SET:
             methods -= _BOUNDED_SET

@@ -74,6 +74,8 @@ def encode(found: FiniteSum | None, has_batches: bool) -> bytes:
     numbers = [operator.index(found.count), found.mu is not None, found.smoothness]
     numbers += [found.mu or 0.0, found.ridge, has_batches]
     if found.separable is not None:
+        if not isinstance(found.separable, SeparableTerm):
+            raise TypeError("`separable` must be a bench_host.SeparableTerm(l1, lower, upper)")
         numbers += [found.separable.l1, found.separable.lower, found.separable.upper]
     row_starts = () if found.row_starts is None else indices(found.row_starts, "`row_starts`")
     columns = () if found.columns is None else indices(found.columns, "`columns`")

@@ -176,3 +176,12 @@ class Restless(Centres):
     def value(self, x):
         self.calls += 1
         return super().value(x) + 1e-15 * (self.calls % 2)
+
+
+@bh.algorithm("stray-point")
+def stray_point(task, f):
+    """Claims that x* is optimal at each iteration, but gives the start for it at iteration 217."""
+    x = task.start()
+    task.certify(bh.Theorem("the point is optimal"))
+    for k in range(1, task.iterations + 1):
+        task.report(x, bh.Claim(gap=bh.Bound(at=x if k == 217 else x - f.gradient(x))))
