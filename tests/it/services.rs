@@ -292,3 +292,11 @@ fn a_false_claim_about_another_point_is_caught_between_two_samples() {
     let run = sandbox(true).compare("-a stray-point -p centres-c --iterations 300");
     assert_eq!(run.cells[0].record.violated_at, Some(217));
 }
+
+#[test]
+fn a_rise_that_the_theorem_allows_is_not_divergence() {
+    let specs = "-a frank-wolfe -p logistic[constraint=l2-ball,radius=1e9] --iterations 5";
+    let Cell { record, samples, .. } = &Sandbox::new().compare(specs).cells[0];
+    assert!(samples[1].gap.unwrap() > 1e15 * samples[0].gap.unwrap());
+    assert_eq!((record.status, record.certificate), (Status::Completed, Certificate::Held));
+}

@@ -6,7 +6,7 @@ use bench_host_text::number;
 use crate::Ending;
 use crate::problem::Score;
 
-/// A run has diverged once f is this many starting gaps above f(x0). No transient is that large.
+/// A run has diverged once f is this many starting gaps above f(x0).
 const MAX_RISE: f64 = 1e15;
 /// A run has also diverged if it ends this many starting gaps above f(x0) and still grows
 /// exponentially.

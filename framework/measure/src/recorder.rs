@@ -167,7 +167,7 @@ impl<'a> Recorder<'a> {
             ending = failure;
         }
         let (iteration, score) = (self.latest.costs.iteration, self.last_score);
-        if ending.status.is_ranked() {
+        if ending.status.is_ranked() && !self.theorem_allows(iteration) {
             ending = self.divergence.at_end(iteration, score.f).unwrap_or(ending);
         }
 
@@ -222,8 +222,11 @@ impl<'a> Recorder<'a> {
 
         self.record_latest()?;
         let score = self.last_score;
-        if is_scheduled {
-            self.divergence.add(iteration, score.f)?;
+        if is_scheduled
+            && let Err(diverged) = self.divergence.add(iteration, score.f)
+            && !self.theorem_allows(iteration)
+        {
+            return Err(diverged);
         }
         let has_converged = self.target().zip(score.gap).is_some_and(|(target, gap)| gap <= target);
         if has_converged && !self.is_past_seconds(&observation.costs) {
@@ -251,6 +254,12 @@ impl<'a> Recorder<'a> {
         self.latest.claim.store(claim);
         (self.latest.other_scores, self.latest.is_recorded) = (None, false);
         Ok(())
+    }
+
+    /// Returns whether the iterate agrees with a theorem that applies. However high f is there, the
+    /// method has then not diverged.
+    fn theorem_allows(&self, iteration: u64) -> bool {
+        self.checker.as_ref().is_some_and(|checker| checker.allows(iteration))
     }
 
     fn needs_every_iterate(&self) -> bool {

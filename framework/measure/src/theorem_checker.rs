@@ -148,6 +148,12 @@ impl TheoremChecker {
         !self.pattern.is_regular() && self.assessor.is_some()
     }
 
+    /// Returns whether the theorem applies, has not been violated, and was compared with this iterate.
+    pub fn allows(&self, iteration: u64) -> bool {
+        let is_checking = self.coverage.is_ok() && self.violation.is_none();
+        is_checking && iteration > 0 && self.last_checked == iteration
+    }
+
     /// Returns whether this claim would be the first violation of the run, without recording it.
     pub fn would_be_violated(&self, at: ClaimedIterate<'_>) -> bool {
         let is_checking = self.coverage.is_ok() && self.violation.is_none();
