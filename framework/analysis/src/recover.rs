@@ -116,11 +116,6 @@ pub fn recover_on(
 }
 
 impl Recovered {
-    /// Returns whether the method uses the prox of a problem that has one.
-    pub fn takes_prox(&self) -> bool {
-        self.takes_prox
-    }
-
     /// Returns the method with this point as its result, or else with its last iterate.
     pub(crate) fn scheme_ending_at(&self, point: Option<&[f64]>) -> Scheme {
         Scheme::from_points(&self.calls, point.unwrap_or(&self.last))

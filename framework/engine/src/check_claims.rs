@@ -16,19 +16,15 @@ const MUS: [f64; 3] = [0.0, 0.01, 0.2];
 pub(crate) fn check_claims(variant: &Variant, worker: &mut Worker) -> Finding {
     let (mut tested, mut refusal, mut is_fixed_step) = (Vec::new(), None, false);
     for is_composite in [false, true] {
-        let mut takes_prox = false;
         for mu in MUS {
             match recover_all(variant, worker, ProbedClass { mu, is_composite }) {
                 Ok(recovered) => {
                     is_fixed_step = true;
-                    takes_prox |= recovered.iter().any(Recovered::takes_prox);
                     tested.extend(recovered.iter().flat_map(Recovered::test_claims));
                 }
-                Err(reason) => refusal = Some(reason),
+                Err(reason) if !is_composite => refusal = Some(reason),
+                Err(_) => {}
             }
-        }
-        if !takes_prox {
-            break;
         }
     }
 

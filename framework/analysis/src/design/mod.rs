@@ -155,8 +155,7 @@ impl Search<'_> {
             let mut starts = starts::schedules(&shorter, mu);
             if length == iterations {
                 starts.extend(first.iter().map(|first| first.coefficients().to_vec()));
-                let last = self.best_of(length, starts, &SCHEDULE_ROUNDS);
-                return last.or(first);
+                return self.best_of(length, starts, &SCHEDULE_ROUNDS);
             }
             let Some(best) = self.best_of(length, starts, &SCHEDULE_ROUNDS) else { break };
             shorter.push(best.coefficients().to_vec());
