@@ -183,7 +183,8 @@ impl<'a> Probe<'a> {
         let halfway = add_scaled(&scaled(&start, 0.5), 0.5, &minimiser);
 
         let mut points = Vec::new();
-        for fraction in [1e-3, 0.1, 1.0, 3.0] {
+        // In one dimension, the fraction 1 would lead from the start exactly to the minimiser.
+        for fraction in [1e-3, 0.1, 0.9, 3.0] {
             for centre in [&start, &minimiser] {
                 let point = match self.random_domain_point(centre, fraction * self.radius)? {
                     Some(point) => Some(point),
