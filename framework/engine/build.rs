@@ -5,14 +5,16 @@ use std::{fs, io};
 
 use sha2::{Digest, Sha256};
 
-const SOURCES: [&str; 10] = [
+const SOURCES: [&str; 12] = [
     "src/cache",
+    "src/collector.rs",
     "src/local.rs",
     "src/runnable.rs",
     "src/worker",
     "../abi/src",
     "../loader/src",
     "../measure/src",
+    "../results/src/blocks.rs",
     "../results/src/schema.rs",
     "../suite/src/budget.rs",
     "../python",

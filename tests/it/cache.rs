@@ -102,6 +102,24 @@ fn a_damaged_entry_is_recomputed() {
 }
 
 #[test]
+fn a_long_trace_is_reused_whole_and_never_in_part() {
+    let sandbox = Sandbox::new();
+    let arguments = "-a gd -p toy --iterations 9000 --record all";
+    let (first, again) = (sandbox.compare(arguments), sandbox.compare(arguments));
+    assert_eq!((cached(&first), cached(&again)), (vec![false], vec![true]));
+    assert!(first.cells[0].samples.iter().map(|sample| sample.iteration).eq(0..=9000));
+    assert!(first.cells[0].samples == again.cells[0].samples);
+
+    let path = &sandbox.cached("cells")[0];
+    let mut bytes = fs::read(path).unwrap();
+    let middle = bytes.len() / 2;
+    bytes[middle] ^= 1;
+    fs::write(path, bytes).unwrap();
+    let listing = sandbox.run(&format!("compare --dry-run {arguments}")).stdout;
+    assert_mentions(&listing, &["its cache entry is damaged"]);
+}
+
+#[test]
 fn two_runs_may_share_the_cache() {
     let sandbox = Sandbox::new();
     let command = |out| {

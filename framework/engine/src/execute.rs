@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use bench_host_measure::Signature;
 use bench_host_results::{Cell, TraceSpool};
 use bench_host_suite::Executor;
 use bench_host_text::{Error, Result, counted};
@@ -25,7 +26,9 @@ pub struct Execution<'a> {
     plan: &'a Plan<'a>,
     cache: Option<Cache>,
     spool: Option<&'a TraceSpool>,
-    cells: Vec<Lookup>,
+    lookups: Vec<Lookup>,
+    /// The cells that were found, each at its place in the plan.
+    cells: Vec<OnceLock<Cell>>,
     pending: Vec<RunnableCell>,
 }
 
@@ -44,10 +47,22 @@ impl Executed {
 
 /// The result of looking up one cell in the cache.
 enum Lookup {
-    Found(Box<FinishedCell>),
+    Found(Box<Remarks>),
     /// The cell is cached, but is used only after its problem has been loaded and found unchanged.
     Unverified,
     Missing(MissReason),
+}
+
+/// What a finished cell tells about its problem.
+struct Remarks {
+    warnings: Vec<String>,
+    instance: Option<Signature>,
+}
+
+/// Separates a result into its cell, whose samples are passed to the spool, and its remarks.
+fn split(mut finished: FinishedCell, spool: Option<&TraceSpool>) -> (Cell, Remarks) {
+    let (warnings, instance) = (std::mem::take(&mut finished.warnings), finished.instance);
+    (finished.into_cell(spool), Remarks { warnings, instance })
 }
 
 impl<'a> Execution<'a> {
@@ -77,34 +92,33 @@ impl<'a> Execution<'a> {
     fn with(plan: &'a Plan<'a>, cache: Option<Cache>, spool: Option<&'a TraceSpool>) -> Self {
         // A cluster's login node must not load data.
         let can_verify = plan.suite.executor != Some(Executor::Slurm);
-        let (mut cells, mut pending) = (Vec::new(), Vec::new());
-        for (place, planned) in plan.cells().iter().enumerate() {
-            let mut runnable = RunnableCell::new(place, planned, plan.threads);
+        let (mut lookups, mut cells, mut pending) = (Vec::new(), Vec::new(), Vec::new());
+        for mut runnable in RunnableCell::all(plan) {
             match cache.as_ref().ok_or("the cache is off").and_then(|cache| runnable.cached(cache))
             {
-                Ok(_) if can_verify && runnable.to_review.problem => {
-                    cells.push(Lookup::Unverified);
+                Ok(_) if can_verify && runnable.to_review().problem => {
+                    lookups.push(Lookup::Unverified);
                     runnable.is_cached = true;
                     pending.push(runnable);
                 }
-                Ok(mut found) => {
-                    if let Some(spool) = spool {
-                        spool.put(&mut found.cell);
-                    }
-                    cells.push(Lookup::Found(Box::new(found)));
+                Ok(found) => {
+                    let (cell, remarks) = split(found, spool);
+                    cells.resize_with(runnable.place, OnceLock::new);
+                    cells.push(cell.into());
+                    lookups.push(Lookup::Found(Box::new(remarks)));
                 }
                 Err(miss) => {
-                    cells.push(Lookup::Missing(miss));
+                    lookups.push(Lookup::Missing(miss));
                     pending.push(runnable);
                 }
             }
         }
-        Self { plan, cache, spool, cells, pending }
+        Self { plan, cache, spool, lookups, cells, pending }
     }
 
     /// Returns, for each cell of the plan, the reason why it has to run, or `None` if it is cached.
     pub fn reasons(&self) -> impl ExactSizeIterator<Item = Option<&'static str>> {
-        self.cells.iter().map(|cell| match cell {
+        self.lookups.iter().map(|lookup| match lookup {
             Lookup::Missing(miss) => Some(*miss),
             Lookup::Found(_) | Lookup::Unverified => None,
         })
@@ -143,13 +157,12 @@ impl<'a> Execution<'a> {
         let warnings = Warnings::new(observer);
         let planned = self.plan.cells();
         let instances = Mutex::new(HashMap::new());
-        let report_finished = |place: usize, finished: FinishedCell| {
-            let (cell, problem) = (finished.cell, planned[place].problem);
-            for text in &finished.warnings {
+        let report_finished = |place: usize, cell: &Cell, remarks: &Remarks| {
+            let problem = planned[place].problem;
+            for text in &remarks.warnings {
                 warnings.once(format!("{}: {text}", cell.key.problem));
             }
-            if let Some(instance) =
-                finished.instance.filter(|_| !problem.plugin.is_self_contained())
+            if let Some(instance) = remarks.instance.filter(|_| !problem.plugin.is_self_contained())
             {
                 let mut instances = instances.lock().unwrap_or_else(PoisonError::into_inner);
                 if *instances.entry((&problem.label, cell.key.seed)).or_insert(instance) != instance
@@ -157,29 +170,29 @@ impl<'a> Execution<'a> {
                     warnings.once(format!("{}: {DIFFERENT_INSTANCES}", cell.key.problem));
                 }
             }
-            observer(Event::Finished(&cell));
-            cell
+            observer(Event::Finished(cell));
         };
 
-        let mut cells: Vec<OnceLock<Cell>> = Vec::with_capacity(self.cells.len());
-        for (place, lookup) in self.cells.into_iter().enumerate() {
-            cells.push(match lookup {
-                Lookup::Found(found) => report_finished(place, *found).into(),
-                Lookup::Unverified | Lookup::Missing(_) => OnceLock::new(),
-            });
+        let mut cells = self.cells;
+        cells.resize_with(planned.len(), OnceLock::new);
+        for (place, lookup) in self.lookups.into_iter().enumerate() {
+            if let (Lookup::Found(remarks), Some(cell)) = (lookup, cells[place].get()) {
+                report_finished(place, cell, &remarks);
+            }
         }
 
         let (workers, limits) = (self.plan.workers, self.plan.suite.limits);
         let local = Local { workers, limits, cache: self.cache, isolates_cells: true };
         let mistake = FirstMistake::default();
-        run(&local, &self.pending, &|runnable, mut finished| {
+        run(&local, &self.pending, &|runnable, finished| {
             if mistake.catches(&planned[runnable.place], &finished) {
                 return;
             }
-            if let Some(spool) = self.spool {
-                spool.put(&mut finished.cell);
-            }
-            cells[runnable.place].get_or_init(|| report_finished(runnable.place, finished));
+            cells[runnable.place].get_or_init(|| {
+                let (cell, remarks) = split(finished, self.spool);
+                report_finished(runnable.place, &cell, &remarks);
+                cell
+            });
         })?;
 
         if let Some(cache) = &local.cache {

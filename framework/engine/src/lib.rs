@@ -8,6 +8,7 @@ mod cache;
 mod catalog;
 mod check;
 mod check_claims;
+mod collector;
 mod deprecated;
 mod design;
 mod download;

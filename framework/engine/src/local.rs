@@ -8,11 +8,12 @@ use std::time::{Duration, Instant};
 use bench_host_check::Finding;
 use bench_host_loader::is_script;
 use bench_host_measure::{Ending, Prepared, Variation};
-use bench_host_results::{Certificate, Status};
+use bench_host_results::{Certificate, LongTrace, Status};
 use bench_host_suite::Limits;
 use serde::{Deserialize, Serialize};
 
 use crate::cache::{Cache, FinishedCell, MissReason};
+use crate::collector::Collector;
 use crate::event::{Observer, Warnings};
 use crate::interrupt;
 use crate::provenance::machine_name;
@@ -53,7 +54,8 @@ impl Local {
     /// Runs the cells. Each cell is stored in the cache when it ends, and then passed to
     /// `on_finished`. No cell starts after a plugin has found a mistake in its spec.
     pub fn run(&self, cells: &[RunnableCell], observer: &Observer, on_finished: &OnFinished<'_>) {
-        let queue = Queue::new(in_running_order(cells).map(|cell| (&cell.problem, cell)));
+        let ordered = in_running_order(cells);
+        let queue = Queue::new(ordered.map(|cell| ((&cell.problem.invocation, cell.seed), cell)));
         let echo = Echo::new(observer);
         let shared = Shared {
             cache: self.cache.as_ref(),
@@ -81,7 +83,8 @@ impl Local {
                 // After an interruption, `Crashed` means that the worker was killed before the cell
                 // finished, so the cell is dropped.
                 if finished.cell.record.status != Status::Crashed || !interrupt::is_requested() {
-                    shared.store(runnable, |cache| cache.store_cell(&runnable.address, &finished));
+                    shared
+                        .store(runnable, |cache| cache.store_cell(&runnable.address(), &finished));
                     on_finished(runnable, finished);
                 }
             }
@@ -101,11 +104,11 @@ impl Local {
 /// for each such text comes first, and the other cells follow from the longest to the shortest.
 fn in_running_order(cells: &[RunnableCell]) -> impl Iterator<Item = &RunnableCell> {
     let mut longest_first: Vec<_> = cells.iter().collect();
-    longest_first.sort_by(|a, b| b.cost.total_cmp(&a.cost));
+    longest_first.sort_by(|a, b| b.cost().total_cmp(&a.cost()));
 
     let (mut first, mut texts) = (Vec::new(), HashSet::new());
     for &cell in longest_first.iter().rev() {
-        if cell.unchecked_text.as_ref().is_some_and(|text| texts.insert(text)) {
+        if cell.problem.unchecked_text.as_ref().is_some_and(|text| texts.insert(text)) {
             first.push(cell);
         }
     }
@@ -129,12 +132,12 @@ impl Shared<'_> {
     /// changed the result, so the cell runs again on new instances of the problem.
     fn run(&self, runnable: &RunnableCell, worker: &mut Worker) -> FinishedCell {
         let variations = || self.variations.lock().unwrap_or_else(PoisonError::into_inner);
-        let known = variations().get(&runnable.problem).copied().unwrap_or_default();
+        let known = variations().get(&runnable.problem_call()).copied().unwrap_or_default();
         let (finished, seen) = self.attempt(runnable, worker, known);
         if known != Variation::None || seen == Variation::None {
             return finished;
         }
-        variations().insert(runnable.problem.clone(), seen);
+        variations().insert(runnable.problem_call(), seen);
         self.attempt(runnable, worker, seen).0
     }
 
@@ -147,12 +150,12 @@ impl Shared<'_> {
         finished: &mut FinishedCell,
     ) {
         let record = &mut finished.cell.record;
-        if record.certificate != Certificate::Violated || !runnable.to_review.problem {
+        if record.certificate != Certificate::Violated || !runnable.to_review().problem {
             return;
         }
-        let shared = slot(&self.failed_checks, runnable.problem.clone());
+        let shared = slot(&self.failed_checks, runnable.problem_call());
         let mistake = shared.get_or_init(|| {
-            let examined = worker.check(&runnable.problem);
+            let examined = worker.check(&runnable.problem_call());
             worker.end_process();
             examined.ok()?.first_mistake()
         });
@@ -180,9 +183,15 @@ impl Shared<'_> {
                 return (self.with_machine(runnable.unfinished(ending)), Variation::None);
             }
         };
+        let (algorithm, budget) = (runnable.algorithm_call(), runnable.budget());
+        let mut collector = Collector::new(runnable.algorithm.needs_data);
         let began = Instant::now();
-        let (ending, samples) = worker.run(runnable.algorithm.clone(), runnable.budget);
+        let mut ending = worker.run(algorithm, budget, |progress| collector.take(progress));
         let wall_time = began.elapsed();
+        let (samples, long_trace) = collector.finish().unwrap_or_else(|error| {
+            ending = Ending::failed(LongTrace::explain_loss(&error));
+            Default::default()
+        });
 
         let review = self.review(runnable, worker, wall_time);
         let has_state =
@@ -200,10 +209,11 @@ impl Shared<'_> {
         });
         let finished = FinishedCell {
             invalid_spec: ending.invalid_spec,
-            cell: runnable.labelled(ending.into_cell(runnable.budget, Some(&prepared), samples)),
+            long_trace: long_trace.filter(|_| ending.status != Status::Skipped),
+            cell: runnable.labelled(ending.into_cell(budget, Some(&prepared), samples)),
             warnings: prepared.warnings().collect(),
             wall_time,
-            timeout: runnable.budget.timeout,
+            timeout: budget.timeout,
             instance: Some(prepared.signature),
             files_read,
         };
@@ -218,7 +228,7 @@ impl Shared<'_> {
         worker: &mut Worker,
         cell_time: Duration,
     ) -> Option<Review> {
-        let scope = runnable.to_review;
+        let scope = runnable.to_review();
         if !(self.isolates_cells && (scope.algorithm || scope.problem)) {
             return Some(Review::default());
         }
@@ -233,7 +243,7 @@ impl Shared<'_> {
         }
         let has_python = [&runnable.algorithm, &runnable.problem]
             .iter()
-            .any(|plugin| is_script(plugin.library.as_ref()));
+            .any(|plugin| is_script(plugin.invocation.library.as_ref()));
         (!has_python || review.variation != Variation::None).then_some(review)
     }
 
@@ -251,27 +261,28 @@ impl Shared<'_> {
         worker: &mut Worker,
         variation: Variation,
     ) -> LoadResult {
-        let (known, timeout) = (self.prepared(runnable, worker)?, runnable.budget.timeout);
+        let (known, timeout) = (self.prepared(runnable, worker)?, runnable.budget().timeout);
+        let problem = runnable.problem_call();
         let prepared = match variation {
-            Variation::None => worker.load(&runnable.problem, Some(&known), timeout)?,
-            _ => worker.load_twice(&runnable.problem, known, variation, timeout)?,
+            Variation::None => worker.load(&problem, Some(&known), timeout)?,
+            _ => worker.load_twice(&problem, known, variation, timeout)?,
         };
-        worker.open(&runnable.algorithm.library)?;
+        worker.open(&runnable.algorithm.invocation.library)?;
         Ok(prepared)
     }
 
     /// Returns the prepared data of the cell's problem instance. The first worker that needs the
     /// instance loads it.
     fn prepared(&self, runnable: &RunnableCell, worker: &mut Worker) -> LoadResult {
-        let RunnableCell { problem, address, .. } = runnable;
-        let first_seed = slot(&self.problems, Invocation { seed: 0, ..problem.clone() });
+        let first_seed = slot(&self.problems, runnable.problem.invocation.clone());
         let shared = match first_seed.get() {
             Some(Ok(prepared)) if !prepared.seeded => Arc::clone(&first_seed),
-            _ => slot(&self.problems, problem.clone()),
+            _ => slot(&self.problems, runnable.problem_call()),
         };
         let load = || {
+            let (problem, address) = (&runnable.problem_call(), &runnable.address());
             let cached = self.cache.and_then(|cache| cache.optimum(address, problem.seed));
-            let prepared = worker.load(problem, cached.as_ref(), runnable.budget.timeout)?;
+            let prepared = worker.load(problem, cached.as_ref(), runnable.budget().timeout)?;
             if cached.is_none_or(|cached| cached.signature != prepared.signature) {
                 self.store(runnable, |cache| cache.store_optimum(address, problem.seed, &prepared));
             }
@@ -307,10 +318,11 @@ impl RunnableCell {
     pub fn unfinished(&self, ending: Ending) -> FinishedCell {
         FinishedCell {
             invalid_spec: ending.invalid_spec,
-            cell: self.labelled(ending.into_cell(self.budget, None, Vec::new())),
+            cell: self.labelled(ending.into_cell(self.budget(), None, Vec::new())),
+            long_trace: None,
             warnings: Vec::new(),
             wall_time: Duration::ZERO,
-            timeout: self.budget.timeout,
+            timeout: self.budget().timeout,
             instance: None,
             files_read: None,
         }
@@ -318,7 +330,7 @@ impl RunnableCell {
 
     /// Returns the cell from the cache, labelled with the specs of this plan.
     pub fn cached(&self, cache: &Cache) -> Result<FinishedCell, MissReason> {
-        let mut found = cache.cell(&self.address, self.budget.timeout)?;
+        let mut found = cache.cell(&self.address(), self.budget().timeout)?;
         found.cell = self.labelled(found.cell);
         found.cell.record.cached = true;
         Ok(found)

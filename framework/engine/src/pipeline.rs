@@ -55,8 +55,8 @@ fn not_written(error: impl std::error::Error + Send + Sync + 'static) -> RunErro
 /// that had finished are then in the cache or, without one, in a new folder in `bench-results`.
 ///
 /// After Ctrl-C it stores the cells that had finished, and the manifest counts the rest as
-/// `unfinished`. If a run is very large and no report is written, the returned cells hold only a
-/// few of their samples. The tables in the folder always hold all of them.
+/// `unfinished`. If a run is very large, the returned cells may hold only some of their samples.
+/// The tables in the folder always hold all of them.
 pub fn run_suite(
     suite: &Suite,
     stock: &[StockLibrary],
@@ -92,10 +92,13 @@ pub fn run_suite(
 
     store(&run, &spool, &folder, observer)?;
     observer(Event::Stored(folder.path()));
-    if options.writes_report || !suite.figures.is_empty() {
+    // A suite's figure may magnify any part of a trace.
+    if !suite.figures.is_empty() {
         spool.restore(&mut run.cells).map_err(not_written)?;
-        draw(&run, &suite.figures, options.writes_report, folder.path(), observer)?;
+    } else if options.writes_report {
+        spool.restore_for_report(&mut run.cells).map_err(not_written)?;
     }
+    draw(&run, &suite.figures, options.writes_report, folder.path(), observer)?;
     Ok(run)
 }
 

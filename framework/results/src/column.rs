@@ -1,18 +1,22 @@
-//! Maps the fields of a struct to polars columns, so that each column is declared once.
+//! Maps the fields of a struct to the columns of a table, so that each column is declared once.
 
-use polars::prelude::*;
+use polars::prelude::{Column, DataFrame, PolarsResult, polars_err};
+
+use crate::parquet::{ColumnBuffer, ColumnType, Value};
 
 /// A struct that is one row of a table.
 pub(crate) trait Row: Default {
-    fn to_columns(rows: &[&Self]) -> Vec<Column>;
+    const COLUMNS: &[(&str, ColumnType)];
+    /// Adds each row `repeats` times to the buffers of [`Self::COLUMNS`]. The columns that are named
+    /// in `nulls` get nulls in place of their values.
+    fn append(rows: &[Self], repeats: usize, nulls: &[&str], columns: &mut [ColumnBuffer]);
     fn from_frame(frame: &DataFrame) -> PolarsResult<Vec<Self>>;
 }
 
-/// A type that corresponds to a polars column type.
+/// A type that corresponds to a column type.
 pub(crate) trait Scalar: Sized {
-    fn write<'a>(name: &str, values: impl Iterator<Item = Option<&'a Self>>) -> Column
-    where
-        Self: 'a;
+    const TYPE: ColumnType;
+    fn value(&self) -> Value<'_>;
     fn read(column: &Column) -> PolarsResult<Vec<Option<Self>>>;
 }
 
@@ -63,11 +67,13 @@ pub(crate) fn read_field<'a, F: Field + 'a>(
 }
 
 macro_rules! scalar {
-    ($type:ty, $chunked:ty, $accessor:ident, $write:expr, $read:expr) => {
+    ($type:ty, $column_type:ident, $accessor:ident, $write:expr, $read:expr) => {
         impl Scalar for $type {
-            fn write<'a>(name: &str, values: impl Iterator<Item = Option<&'a Self>>) -> Column {
-                let values = values.map(|value| value.map($write));
-                <$chunked>::from_iter_options(name.into(), values).into_column()
+            const TYPE: ColumnType = ColumnType::$column_type;
+
+            fn value(&self) -> Value<'_> {
+                let write: fn(&Self) -> Value<'_> = $write;
+                write(self)
             }
 
             fn read(column: &Column) -> PolarsResult<Vec<Option<Self>>> {
@@ -78,11 +84,11 @@ macro_rules! scalar {
 }
 pub(crate) use scalar;
 
-scalar!(f64, Float64Chunked, f64, |&value| value, Some);
-scalar!(bool, BooleanChunked, bool, |&value| value, Some);
-scalar!(String, StringChunked, str, String::as_str, |text| Some(text.to_owned()));
+scalar!(f64, Float, f64, |&value| Value::Float(value), Some);
+scalar!(bool, Boolean, bool, |&value| Value::Boolean(value), Some);
+scalar!(String, Text, str, |text| Value::Text(text), |text| Some(text.to_owned()));
 // Counts are stored signed, so that subtracting them in a dataframe does not wrap.
-scalar!(u64, Int64Chunked, i64, |count| count.cast_signed(), |count| count.try_into().ok());
+scalar!(u64, Integer, i64, |&n| Value::Integer(n.cast_signed()), |n| n.try_into().ok());
 
 /// Declares a struct whose fields are columns of the same names.
 macro_rules! row {
@@ -96,11 +102,18 @@ macro_rules! row {
         }
 
         impl Row for $name {
-            fn to_columns(rows: &[&Self]) -> Vec<Column> {
-                vec![$(<$type as Field>::Scalar::write(
-                    stringify!($field),
-                    rows.iter().map(|row| Field::get(&row.$field)),
-                )),*]
+            const COLUMNS: &[(&str, ColumnType)] =
+                &[$((stringify!($field), <$type as Field>::Scalar::TYPE)),*];
+
+            fn append(rows: &[Self], repeats: usize, nulls: &[&str], columns: &mut [ColumnBuffer]) {
+                let [$($field),*] = columns else { panic!("the buffers are of another table") };
+                $(if nulls.contains(&stringify!($field)) {
+                    $field.push(None, rows.len() * repeats);
+                } else {
+                    for row in rows {
+                        $field.push(Field::get(&row.$field).map(Scalar::value), repeats);
+                    }
+                })*
             }
 
             fn from_frame(frame: &DataFrame) -> PolarsResult<Vec<Self>> {
@@ -140,7 +153,7 @@ macro_rules! keyword {
             }
         }
 
-        scalar!($name, StringChunked, str, |word| word.as_str(), |word| match word {
+        scalar!($name, Text, str, |word| Value::Text(word.as_str()), |word| match word {
             $($word => Some($name::$variant),)*
             _ => None,
         });

@@ -6,6 +6,8 @@ use crate::{Cell, CostUnit, EndedBy, Sample, Status};
 
 /// A gap is considered reliable only if it is at least this many times the error of f*.
 pub(crate) const FLOOR_MARGIN: f64 = 10.0;
+/// The relative gaps for which costs are reported.
+pub const TOLERANCES: [f64; 4] = [1e-3, 1e-6, 1e-9, 1e-12];
 /// The relative gap that is used for the ranks, unless the run has a tolerance.
 pub(crate) const DEFAULT_TARGET: f64 = 1e-9;
 
@@ -61,15 +63,15 @@ impl Cell {
     /// Returns whether the algorithm made progress without oracle calls, as a solver that reads the
     /// data directly does.
     pub fn moves_without_oracle(&self) -> bool {
-        self.was_given_data() || self.first_progress_without_oracle().is_some()
+        let never_calls = self.samples.last().is_some_and(|last| last.oracle_calls == 0);
+        self.was_given_data() || self.first_progress_without_oracle(never_calls).is_some()
     }
 
     /// Returns the index of the first sample that shows progress without an oracle call. A method
     /// that does use the oracle is allowed to apply the prox first, or to move to its own start
     /// point if that does not lower f.
-    fn first_progress_without_oracle(&self) -> Option<usize> {
+    fn first_progress_without_oracle(&self, never_calls: bool) -> Option<usize> {
         let start = self.samples.first()?;
-        let never_calls = self.samples.last()?.oracle_calls == 0;
         self.samples.iter().take_while(|sample| sample.oracle_calls == 0).position(|sample| {
             let has_moved = sample.f != start.f && sample.f.is_finite();
             has_moved && (never_calls || (sample.f < start.f && sample.prox_calls == 0))
@@ -168,10 +170,15 @@ impl Cell {
 
     /// Returns a small subset of the samples that gives the same standing as all of them, for any
     /// target. It includes the samples on both sides of each common cost.
+    ///
+    /// The subset of a trace can be found in parts. The subset of its first part, followed by the
+    /// rest of the trace, has the same subset as the whole trace.
     pub(crate) fn samples_for_standing(&self, common_costs: &[(CostUnit, f64)]) -> Vec<Sample> {
         let mut kept = BTreeSet::from([0, self.samples.len().saturating_sub(1)]);
         kept.insert(self.samples_in_budget().len().saturating_sub(1));
-        kept.extend(self.first_progress_without_oracle());
+        for never_calls in [false, true] {
+            kept.extend(self.first_progress_without_oracle(never_calls));
+        }
         let longest = self.spent(CostUnit::Seconds);
         kept.extend(self.samples.iter().rposition(|sample| sample.seconds == longest));
         for index in common_costs.iter().filter_map(|&(unit, cost)| self.index_at_cost(unit, cost))
@@ -182,7 +189,9 @@ impl Cell {
         let finest = self.record.tolerance.unwrap_or(DEFAULT_TARGET);
         let powers =
             std::iter::successors(Some(1.0), |power| Some(power_of_ten_above(power / 20.0)));
-        for target in powers.take_while(|&power| power > finest.max(1e-300)).chain([finest]) {
+        let coarser = powers.take_while(|&power| power > finest.max(1e-300));
+        let finer = TOLERANCES.into_iter().filter(|&tolerance| tolerance < finest);
+        for target in coarser.chain([finest]).chain(finer) {
             let Reach { touches, stays } = self.reach(target);
             for sample in touches.into_iter().chain(stays) {
                 let index = self.index_of(sample);

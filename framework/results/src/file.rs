@@ -29,8 +29,16 @@ pub fn copy_atomically(path: &Path, mut source: impl Read) -> io::Result<()> {
 /// Writes a file atomically, without waiting for the disk. A late failure can damage the file, so
 /// its contents must include a checksum.
 pub fn write_unconfirmed(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    write_unconfirmed_with(path, |file| file.write_all(bytes))
+}
+
+/// Like [`write_unconfirmed`], with contents that `write` produces.
+pub fn write_unconfirmed_with(
+    path: &Path,
+    write: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
     let mut file = partial_file(path)?;
-    file.as_file_mut().write_all(bytes)?;
+    write(file.as_file_mut())?;
     file.persist(path)?;
     Ok(())
 }

@@ -108,7 +108,7 @@ impl RunFolder {
 
     /// Replaces the table of standings of the run in `path`.
     pub fn write_standings(path: &Path, run: &Run) -> Result<(), Error> {
-        tables::write_standings(&run.standings_table(), &path.join(STANDINGS))
+        tables::write_standings(run, &path.join(STANDINGS))
     }
 
     /// Replaces the labels in the stored run's manifest, and leaves its other fields as they are.

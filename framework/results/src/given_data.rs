@@ -1,6 +1,17 @@
 //! The cells of solvers that are given the problem's data, and so have no call counts.
 
-use crate::{AlgorithmResults, Cell, Run};
+use crate::{AlgorithmResults, Cell, Run, Sample};
+
+impl Sample {
+    /// Does for one sample what [`Cell::set_given_data`] does for a cell.
+    pub fn set_given_data(&mut self, is_given: bool) {
+        self.given_data = Some(is_given);
+        if is_given {
+            self.clear_call_counts();
+            self.lower_bound = None;
+        }
+    }
+}
 
 impl Cell {
     /// Records whether the algorithm was given the data. If it was, this removes the call counts,
@@ -12,11 +23,7 @@ impl Cell {
             self.record.row_calls = None;
         }
         for sample in &mut self.samples {
-            sample.given_data = Some(is_given);
-            if is_given {
-                sample.clear_call_counts();
-                sample.lower_bound = None;
-            }
+            sample.set_given_data(is_given);
         }
     }
 

@@ -1,11 +1,13 @@
 //! The results of a run: their schema, their folder on disk, and the ranks and statistics that are
 //! computed from them.
 
+mod blocks;
 mod column;
 mod cost;
 mod deprecated;
 mod diff;
 mod entries;
+mod envelope;
 mod error;
 pub mod expectation;
 mod file;
@@ -16,6 +18,7 @@ mod label;
 mod lock;
 mod manifest;
 mod merge;
+mod parquet;
 mod profile;
 mod regression;
 mod schema;
@@ -27,11 +30,14 @@ mod sweep;
 mod tables;
 mod tuning;
 
-pub use cost::Reach;
+pub use blocks::LongTrace;
+pub use cost::{Reach, TOLERANCES};
 pub use deprecated::*;
 pub use diff::{Change, Direction};
 pub use error::Error;
-pub use file::{confirm_written, copy_atomically, write_atomically, write_unconfirmed};
+pub use file::{
+    confirm_written, copy_atomically, write_atomically, write_unconfirmed, write_unconfirmed_with,
+};
 pub use folder::{FIGURES, REPORT, RunFolder};
 pub use group::{AlgorithmResults, ProblemResults, Tuned};
 pub use label::Label;
@@ -44,7 +50,7 @@ pub use schema::{
 };
 pub use selector::{Selector, SpecParts};
 pub use spool::TraceSpool;
-pub use standing::{Standing, Standings, TOLERANCES, by_mean_rank, mean_ranks};
+pub use standing::{Standing, Standings, by_mean_rank, mean_ranks};
 pub use statistics::{bootstrap, line_fit, median};
 pub use sweep::{Sweep, SweepLine};
 pub use tuning::Tuning;

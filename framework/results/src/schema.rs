@@ -3,14 +3,11 @@
 //! older runs still open.
 
 use bench_host_abi::Call;
-use polars::prelude::{
-    ChunkedArray, Column, DataFrame, IntoColumn, NewChunkedArray, PolarsResult, StringType,
-};
+use polars::prelude::{Column, DataFrame, PolarsResult};
 use serde::{Deserialize, Serialize};
 
 use crate::column::{Field, Row, Scalar, keyword, read_field, row, scalar};
-
-type StringChunked = ChunkedArray<StringType>;
+use crate::parquet::{ColumnBuffer, ColumnType, Value};
 
 /// One algorithm on one problem instance with one seed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

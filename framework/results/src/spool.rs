@@ -1,16 +1,15 @@
 //! Keeps the traces of a large run in a temporary file, so that memory does not grow with them.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
-use std::fs::File;
+use std::collections::{HashMap, HashSet};
 use std::io;
-use std::ops::Range;
-use std::os::unix::fs::FileExt;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::blocks::{Block, BlockFile, LongTrace, decode, encode};
+use crate::envelope::Envelope;
 use crate::{Cell, CellKey, CostUnit, Error, Run, Sample};
 
-/// The number of samples that are kept in memory. They take about 50 MB.
+/// The number of samples that are kept in memory. They take about 60 MB.
 const SAMPLES_IN_MEMORY: usize = 200_000;
 
 /// Temporary storage for traces. A cell whose trace is stored here keeps in memory only the samples
@@ -21,29 +20,53 @@ pub struct TraceSpool(Mutex<Contents>);
 #[derive(Default)]
 struct Contents {
     samples_seen: usize,
-    file: Option<File>,
-    length: u64,
-    byte_ranges: HashMap<CellKey, Range<u64>>,
+    file: BlockFile,
+    traces: HashMap<CellKey, Vec<Block>>,
 }
 
 impl TraceSpool {
     /// Moves the cell's samples to the temporary file. They stay in memory if the limit on samples
     /// has not been reached, or if the file cannot be written.
     pub fn put(&self, cell: &mut Cell) {
-        let mut contents = self.lock();
-        contents.samples_seen += cell.samples.len();
-        if contents.samples_seen > SAMPLES_IN_MEMORY
-            && let Ok(byte_range) = contents.append(&cell.samples)
-        {
-            contents.byte_ranges.insert(cell.key.clone(), byte_range);
-            cell.samples = cell.samples_for_standing(&[]);
+        if self.has_room_for(cell.samples.len()) {
+            return;
         }
+        let kept = cell.samples_for_standing(&[]);
+        if kept.len() < cell.samples.len() {
+            let encoded: Vec<_> = encode(&cell.samples).collect();
+            let mut contents = self.lock();
+            let blocks = encoded.into_iter().map(|bytes| contents.file.add(bytes)).collect();
+            contents.traces.insert(cell.key.clone(), blocks);
+            cell.samples = kept;
+        }
+    }
+
+    /// Like [`Self::put`], for a cell whose samples are in `trace`.
+    pub fn put_long(&self, cell: &mut Cell, trace: &LongTrace) -> io::Result<()> {
+        if self.has_room_for(trace.samples()) {
+            cell.samples = trace.read()?;
+            return Ok(());
+        }
+        let mut blocks = Vec::new();
+        for bytes in trace.encoded_blocks() {
+            let bytes = bytes?;
+            blocks.push(self.lock().file.add(bytes));
+        }
+        self.lock().traces.insert(cell.key.clone(), blocks);
+        cell.samples = self.samples_for_standing(cell, &[])?;
+        Ok(())
+    }
+
+    fn has_room_for(&self, samples: usize) -> bool {
+        let mut contents = self.lock();
+        contents.samples_seen += samples;
+        contents.samples_seen <= SAMPLES_IN_MEMORY
     }
 
     /// Restores each cell's samples on both sides of the common cost, which is known only after
     /// every cell of the problem has ended. After this call, the standings are exact.
     pub fn restore_common_costs(&self, run: &mut Run) -> Result<(), Error> {
-        if self.lock().byte_ranges.is_empty() {
+        if self.lock().traces.is_empty() {
             return Ok(());
         }
         // The common cost of a problem depends on which variants win their tunings, so the samples
@@ -75,11 +98,8 @@ impl TraceSpool {
         costs: &HashMap<CellKey, Vec<(CostUnit, f64)>>,
     ) -> Result<(), Error> {
         for cell in cells {
-            let Some(costs) = costs.get(&cell.key) else { continue };
-            let samples = self.samples(cell).map_err(Error::reading(&std::env::temp_dir()))?;
-            if let Cow::Owned(samples) = samples {
-                cell.samples = samples;
-                cell.samples = cell.samples_for_standing(costs);
+            if let Some(costs) = costs.get(&cell.key).filter(|_| self.holds(cell)) {
+                cell.samples = self.samples_for_standing(cell, costs).map_err(unreadable)?;
             }
         }
         Ok(())
@@ -87,26 +107,87 @@ impl TraceSpool {
 
     /// Restores all the samples of each cell.
     pub fn restore(self, cells: &mut [Cell]) -> Result<(), Error> {
+        cells.iter_mut().try_for_each(|cell| self.restore_all(cell)).map_err(unreadable)
+    }
+
+    /// Restores the samples that the report needs. Call it after [`Self::restore_common_costs`].
+    ///
+    /// Of a very long trace, these are the samples for its standing and the envelope of its curves.
+    /// That does not apply if several seeds are combined, or if the lowest f replaces f*.
+    pub fn restore_for_report(self, cells: &mut [Cell]) -> Result<(), Error> {
+        let with_seeds = cells.iter().filter(|cell| cell.key.seed > 0);
+        let with_seeds: HashSet<_> = with_seeds.map(|cell| cell.key.experiment.clone()).collect();
         for cell in cells {
-            let samples = self.samples(cell).map_err(Error::reading(&std::env::temp_dir()))?;
-            if let Cow::Owned(samples) = samples {
-                cell.samples = samples;
-            }
+            let needs_all = with_seeds.contains(&cell.key.experiment)
+                || cell.starting_gap().is_none()
+                || self.block_count(cell) * Block::SAMPLES <= SAMPLES_IN_MEMORY;
+            if needs_all { self.restore_all(cell) } else { self.restore_envelope(cell) }
+                .map_err(unreadable)?;
         }
         Ok(())
     }
 
-    /// Returns all the samples of a cell, from the file or from memory.
-    pub(crate) fn samples<'a>(&self, cell: &'a Cell) -> io::Result<Cow<'a, [Sample]>> {
-        let contents = self.lock();
-        let Some((file, byte_range)) =
-            contents.file.as_ref().zip(contents.byte_ranges.get(&cell.key))
-        else {
-            return Ok(Cow::Borrowed(&cell.samples));
-        };
-        let mut bytes = vec![0; (byte_range.end - byte_range.start) as usize];
-        file.read_exact_at(&mut bytes, byte_range.start)?;
-        postcard::from_bytes(&bytes).map(Cow::Owned).map_err(io::Error::other)
+    fn restore_all(&self, cell: &mut Cell) -> io::Result<()> {
+        if self.holds(cell) {
+            let mut samples = Vec::new();
+            for block in self.blocks(cell) {
+                samples.extend_from_slice(&block?);
+            }
+            samples.shrink_to_fit();
+            cell.samples = samples;
+        }
+        Ok(())
+    }
+
+    fn restore_envelope(&self, cell: &mut Cell) -> io::Result<()> {
+        let mut envelope = Envelope::new(self.block_count(cell) * Block::SAMPLES);
+        for block in self.blocks(cell) {
+            envelope.add(&block?);
+        }
+        cell.samples.extend(envelope.into_samples());
+        cell.samples.sort_by_key(|sample| sample.iteration);
+        cell.samples.dedup_by_key(|sample| sample.iteration);
+        Ok(())
+    }
+
+    /// Finds [`Cell::samples_for_standing`] of the whole trace, with one block in memory at a time.
+    fn samples_for_standing(
+        &self,
+        cell: &Cell,
+        common_costs: &[(CostUnit, f64)],
+    ) -> io::Result<Vec<Sample>> {
+        let mut part = Cell { record: cell.record.clone(), ..Cell::default() };
+        for block in self.blocks(cell) {
+            part.samples.extend_from_slice(&block?);
+            let kept = part.samples_for_standing(common_costs);
+            part.samples.clear();
+            part.samples.extend(kept);
+        }
+        // A copy has no spare capacity.
+        Ok(part.samples.clone())
+    }
+
+    /// Returns all the samples of a cell in consecutive blocks, from the file or from memory.
+    pub(crate) fn blocks<'a>(
+        &'a self,
+        cell: &'a Cell,
+    ) -> impl Iterator<Item = io::Result<Cow<'a, [Sample]>>> {
+        let count = self.block_count(cell);
+        let from_file = (0..count).map(|index| {
+            let contents = self.lock();
+            let bytes = contents.file.read(&contents.traces[&cell.key][index])?;
+            drop(contents);
+            decode(&bytes).map(Cow::Owned)
+        });
+        from_file.chain((count == 0).then_some(Ok(Cow::Borrowed(&cell.samples[..]))))
+    }
+
+    fn holds(&self, cell: &Cell) -> bool {
+        self.block_count(cell) > 0
+    }
+
+    fn block_count(&self, cell: &Cell) -> usize {
+        self.lock().traces.get(&cell.key).map_or(0, Vec::len)
     }
 
     fn lock(&self) -> MutexGuard<'_, Contents> {
@@ -114,18 +195,8 @@ impl TraceSpool {
     }
 }
 
-impl Contents {
-    fn append(&mut self, samples: &[Sample]) -> io::Result<Range<u64>> {
-        let file = match &mut self.file {
-            Some(file) => file,
-            absent => absent.insert(tempfile::tempfile()?),
-        };
-        let bytes = postcard::to_stdvec(samples).map_err(io::Error::other)?;
-        let start = self.length;
-        file.write_all_at(&bytes, start)?;
-        self.length += bytes.len() as u64;
-        Ok(start..self.length)
-    }
+fn unreadable(error: io::Error) -> Error {
+    Error::reading(&std::env::temp_dir())(error)
 }
 
 #[cfg(test)]
@@ -163,5 +234,43 @@ mod tests {
         }
         spool.restore(&mut cells).unwrap();
         assert!(cells == whole);
+    }
+
+    #[test]
+    fn a_long_trace_has_the_same_standing_and_extremes_without_being_in_memory() {
+        let gap = |k: f64| (-k / 7000.0).exp() * (1.001 + (k / 9.0).cos());
+        let sample = |k: u64| Sample {
+            iteration: k,
+            oracle_calls: 2 * k,
+            seconds: k as f64 * 1e-6,
+            gap: Some(gap(k as f64)),
+            energy: (k == 123_457).then_some(5.0),
+            ..Sample::default()
+        };
+        let record = Record { budget_seconds: Some(0.2048), ..Record::default() };
+        let whole = Cell { record, samples: (0..210_000).map(sample).collect(), ..Cell::default() };
+        let mut trace = LongTrace::default();
+        trace.extend(&whole.samples);
+
+        let (spool, mut cell) = (TraceSpool::default(), whole.clone());
+        spool.put_long(&mut cell, &trace).unwrap();
+        assert_eq!(cell.samples, whole.samples_for_standing(&[]));
+        // The first cost is that of the last sample of a block.
+        let costs = [(CostUnit::Iterations, 2047.0), (CostUnit::Calls, 300_001.0)];
+        let near_costs = spool.samples_for_standing(&cell, &costs).unwrap();
+        assert_eq!(near_costs, whole.samples_for_standing(&costs));
+
+        spool.restore_for_report(std::slice::from_mut(&mut cell)).unwrap();
+        assert!(cell.samples.len() < 25_000, "{}", cell.samples.len());
+        for target in crate::TOLERANCES {
+            let (kept, all) = (cell.reach(target), whole.reach(target));
+            assert!(all.stays.is_some());
+            assert_eq!((kept.touches, kept.stays), (all.touches, all.stays));
+        }
+        assert!(cell.samples.contains(&sample(123_457)));
+        let is_peak =
+            |three: &&[Sample]| three[1].gap > three[0].gap && three[1].gap > three[2].gap;
+        let peaks = |cell: &Cell| cell.samples.windows(3).filter(is_peak).count();
+        assert_eq!(peaks(&cell), peaks(&whole));
     }
 }

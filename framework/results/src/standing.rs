@@ -7,9 +7,6 @@ use crate::{
     AlgorithmResults, Cell, CostUnit, ProblemResults, Run, Sample, StandingRecord, Status, Tuned,
 };
 
-/// The relative gaps for which costs are reported.
-pub const TOLERANCES: [f64; 4] = [1e-3, 1e-6, 1e-9, 1e-12];
-
 /// The algorithms on one problem, sorted by rank.
 ///
 /// Algorithms that stay below the target come first, in order of cost. The others follow in order
@@ -241,31 +238,35 @@ pub fn mean_ranks<'a>(standings: &[Standings<'a>]) -> Vec<(&'a AlgorithmResults<
 impl Run {
     /// Returns the rows of `standings.parquet`, in the order of the plan.
     pub fn standings_table(&self) -> Vec<StandingRecord> {
-        let mut table = Vec::new();
-        for problem_results in &self.by_problem() {
-            let standings = problem_results.standings();
-            let rows: HashMap<_, _> =
-                standings.rows.iter().map(|row| (row.results.algorithm, row)).collect();
-            for results in &problem_results.algorithms {
-                let (row, tuned) = (rows[results.algorithm], results.tuned.as_deref());
-                table.push(StandingRecord {
-                    experiment: problem_results.experiment.to_owned(),
-                    problem: problem_results.problem.to_owned(),
-                    algorithm: results.algorithm.to_owned(),
-                    label: results.label.to_string(),
-                    rank: row.rank.map(|rank| rank as u64),
-                    cost: row.cost,
-                    common_cost: standings.common_cost,
-                    gap_at_common_cost: row.at_common_cost.filter(|_| standings.has_gaps),
-                    chosen: tuned.and_then(Tuned::chosen).map(|best| best.algorithm.to_owned()),
-                    tuning_cost: tuned.map(Tuned::cost),
-                    cost_unit: problem_results.unit,
-                    target: standings.target,
-                    f_at_common_cost: row.at_common_cost.filter(|_| !standings.has_gaps),
-                });
+        self.by_problem().iter().flat_map(ProblemResults::standing_records).collect()
+    }
+}
+
+impl ProblemResults<'_> {
+    /// Returns this problem's rows of `standings.parquet`, in the order of the plan.
+    pub(crate) fn standing_records(&self) -> Vec<StandingRecord> {
+        let standings = self.standings();
+        let rows: HashMap<_, _> =
+            standings.rows.iter().map(|row| (row.results.algorithm, row)).collect();
+        let record = |results: &AlgorithmResults| {
+            let (row, tuned) = (rows[results.algorithm], results.tuned.as_deref());
+            StandingRecord {
+                experiment: self.experiment.to_owned(),
+                problem: self.problem.to_owned(),
+                algorithm: results.algorithm.to_owned(),
+                label: results.label.to_string(),
+                rank: row.rank.map(|rank| rank as u64),
+                cost: row.cost,
+                common_cost: standings.common_cost,
+                gap_at_common_cost: row.at_common_cost.filter(|_| standings.has_gaps),
+                chosen: tuned.and_then(Tuned::chosen).map(|best| best.algorithm.to_owned()),
+                tuning_cost: tuned.map(Tuned::cost),
+                cost_unit: self.unit,
+                target: standings.target,
+                f_at_common_cost: row.at_common_cost.filter(|_| !standings.has_gaps),
             }
-        }
-        table
+        };
+        self.algorithms.iter().map(record).collect()
     }
 }
 

@@ -1,124 +1,95 @@
 //! Reads and writes the Parquet files of cells and standings.
 
-use std::borrow::Cow;
 use std::collections::HashMap;
 use std::fs::File;
+use std::io::BufWriter;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::{Once, PoisonError};
-use std::{io, mem};
+use std::sync::Once;
+use std::{mem, slice};
 
-use polars::io::parquet::write::BatchedWriter;
 use polars::prelude::*;
 
 use crate::column::Row;
+use crate::parquet::{ColumnType, TableWriter};
 use crate::schema::CALL_COLUMNS;
-use crate::{Cell, CellKey, Error, Record, Sample, StandingRecord, TraceSpool};
+use crate::{Cell, CellKey, Error, Record, Run, Sample, StandingRecord, TraceSpool};
 
-/// Traces are written in groups of about this many rows, which limits the memory use.
-const ROWS_PER_GROUP: usize = 50_000;
+/// The rows of a cell are added to the columns in slices of this many, which fit the processor's
+/// cache.
+const ROWS_PER_SLICE: usize = 512;
+
+type Writer<'a> = TableWriter<BufWriter<&'a File>>;
 
 pub(crate) fn write_runs(cells: &[Cell], path: &Path) -> Result<(), Error> {
-    write(path, cells, |cell| Ok(Cow::Borrowed(std::slice::from_ref(&cell.record))))
+    write(path, &[CellKey::COLUMNS, Record::COLUMNS].concat(), |writer| {
+        for cell in cells {
+            append(writer, &cell.key, slice::from_ref(&cell.record), !cell.was_given_data())?;
+        }
+        Ok(())
+    })
 }
 
 pub(crate) fn write_traces(cells: &[Cell], spool: &TraceSpool, path: &Path) -> Result<(), Error> {
-    write(path, cells, |cell| spool.samples(cell))
+    write(path, &[CellKey::COLUMNS, Sample::COLUMNS].concat(), |writer| {
+        for cell in cells {
+            for block in spool.blocks(cell) {
+                for alike in block?.chunk_by(|a, b| a.has_call_counts() == b.has_call_counts()) {
+                    append(writer, &cell.key, alike, alike[0].has_call_counts())?;
+                }
+            }
+        }
+        Ok(())
+    })
 }
 
-pub(crate) fn write_standings(table: &[StandingRecord], path: &Path) -> Result<(), Error> {
-    let write = || -> PolarsResult<Vec<u8>> {
-        let columns = StandingRecord::to_columns(&table.iter().collect::<Vec<_>>());
-        let (frame, mut bytes) = (DataFrame::new(table.len(), columns)?, Vec::new());
-        let mut writer = begin_file(&mut bytes, frame.schema())?;
-        writer.write_batch(&frame)?;
-        end_file(writer)?;
+pub(crate) fn write_standings(run: &Run, path: &Path) -> Result<(), Error> {
+    let encode = || -> PolarsResult<Vec<u8>> {
+        let mut bytes = Vec::new();
+        let mut writer = TableWriter::new(&mut bytes, StandingRecord::COLUMNS);
+        for problem_results in run.by_problem() {
+            let rows = problem_results.standing_records();
+            writer.append(|columns| StandingRecord::append(&rows, 1, &[], columns))?;
+        }
+        writer.finish()?;
         Ok(bytes)
     };
-    crate::write_atomically(path, &write().map_err(Error::writing(path))?)
+    crate::write_atomically(path, &encode().map_err(Error::writing(path))?)
 }
 
 pub(crate) fn read_standings(path: &Path) -> Result<Vec<StandingRecord>, Error> {
     read(path, |frame| StandingRecord::from_frame(&frame))
 }
 
-fn write<'a, R: Row + Clone + 'a>(
+fn write(
     path: &Path,
-    cells: &'a [Cell],
-    rows_of: impl Fn(&'a Cell) -> io::Result<Cow<'a, [R]>>,
+    columns: &[(&'static str, ColumnType)],
+    add_rows: impl FnOnce(&mut Writer) -> PolarsResult<()>,
 ) -> Result<(), Error> {
     let write = || -> PolarsResult<()> {
         let file = File::create(path)?;
-        let mut group = Group::default();
-        let mut writer = begin_file(&file, group.take_frame()?.schema())?;
-        for cell in cells {
-            for rows in rows_of(cell)?.chunks(ROWS_PER_GROUP) {
-                group.add(&cell.key, rows);
-                if group.rows.len() >= ROWS_PER_GROUP {
-                    writer.write_batch(&group.take_frame()?)?;
-                }
-            }
-        }
-        if !group.rows.is_empty() {
-            writer.write_batch(&group.take_frame()?)?;
-        }
-        end_file(writer)?;
+        let mut writer = TableWriter::new(BufWriter::new(&file), columns);
+        add_rows(&mut writer)?;
+        writer.finish()?;
         Ok(crate::confirm_written(&file)?)
     };
     write().map_err(Error::writing(path))
 }
 
-fn begin_file<W: io::Write>(file: W, schema: &Schema) -> PolarsResult<BatchedWriter<W>> {
-    ParquetWriter::new(file).with_compression(ParquetCompression::Snappy).batched(schema)
-}
-
-/// Writes the footer without an Arrow schema. polars would declare text as `string_view` there,
-/// which many readers cannot open or filter. Parquet's own schema describes every column fully.
-fn end_file<W: io::Write>(writer: BatchedWriter<W>) -> PolarsResult<()> {
-    writer.get_writer().lock().unwrap_or_else(PoisonError::into_inner).end(Some(Vec::new()))?;
-    Ok(())
-}
-
-/// Rows that have not been written yet.
-#[derive(Default)]
-struct Group<'a, R> {
-    rows: Vec<R>,
-    keys: Vec<&'a CellKey>,
-    /// For each row, the index of its key in `keys`.
-    key_indices: Vec<IdxSize>,
-}
-
-impl<'a, R: Row + Clone> Group<'a, R> {
-    fn add(&mut self, key: &'a CellKey, rows: &[R]) {
-        self.rows.extend_from_slice(rows);
-        self.key_indices.resize(self.rows.len(), self.keys.len() as IdxSize);
-        self.keys.push(key);
-    }
-
-    fn take_frame(&mut self) -> PolarsResult<DataFrame> {
-        let Self { rows, keys, key_indices } = mem::take(self);
-        let keys =
-            CellKey::to_columns(&keys).into_iter().map(|column| column.take_slice(&key_indices));
-        let mut columns = keys.collect::<PolarsResult<Vec<_>>>()?;
-        columns.extend(R::to_columns(&rows.iter().collect::<Vec<_>>()));
-        let mut frame = DataFrame::new(rows.len(), columns)?;
-        remove_call_counts_of_solvers(&mut frame)?;
-        Ok(frame)
-    }
-}
-
-/// Makes the call counts null in each row of an algorithm that was given the data.
-fn remove_call_counts_of_solvers(frame: &mut DataFrame) -> PolarsResult<()> {
-    let given_data = frame.column("given_data")?.bool()?.clone();
-    if !given_data.any() {
-        return Ok(());
-    }
-    for &name in CALL_COLUMNS {
-        let Ok(column) = frame.column(name) else { continue };
-        let counts = column.i64()?.iter().zip(given_data.iter());
-        let counts = counts.map(|(count, given_data)| count.filter(|_| given_data != Some(true)));
-        let column = Int64Chunked::from_iter_options(name.into(), counts).into_column();
-        frame.with_column(column)?;
+/// Adds rows that begin with the same key. An algorithm that was given the data has no call counts.
+fn append<R: Row>(
+    writer: &mut Writer,
+    key: &CellKey,
+    rows: &[R],
+    has_call_counts: bool,
+) -> PolarsResult<()> {
+    let nulls = if has_call_counts { &[] } else { CALL_COLUMNS };
+    for rows in rows.chunks(ROWS_PER_SLICE) {
+        writer.append(|columns| {
+            let (of_key, others) = columns.split_at_mut(CellKey::COLUMNS.len());
+            CellKey::append(slice::from_ref(key), rows.len(), &[], of_key);
+            R::append(rows, 1, nulls, others);
+        })?;
     }
     Ok(())
 }
@@ -144,8 +115,7 @@ fn samples_by_cell(mut traces: DataFrame) -> PolarsResult<HashMap<CellKey, Vec<S
         };
         traces.with_column(counts)?;
     }
-    let key_columns = CellKey::to_columns(&[]).into_iter().map(|column| column.name().clone());
-    let cells = traces.group_by_stable(key_columns)?;
+    let cells = traces.group_by_stable(CellKey::COLUMNS.iter().map(|&(name, _)| name))?;
     let keys = CellKey::from_frame(&DataFrame::new_infer_height(cells.keys())?)?;
     let mut rows = Sample::from_frame(&traces)?;
 

@@ -87,7 +87,7 @@ impl Canvas {
         Self { size: (width, height), unit, content: String::new() }
     }
 
-    /// Clips everything that `draw` adds to the frame. A renderer allocates a whole bitmap for each
+    /// Clips everything that `draw` adds to the frame. A renderer may allocate a whole bitmap for each
     /// clipped region, so use few of them.
     pub fn clipped(
         &mut self,

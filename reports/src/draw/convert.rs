@@ -6,6 +6,7 @@ use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{self, fontdb};
 
 use super::font::font_files;
+use super::raster;
 use crate::Error;
 
 /// The number of CSS pixels in an inch.
@@ -42,7 +43,7 @@ impl Image {
             Pixmap::new(width, height).ok_or_else(|| Error::drawing("the figure is empty"))?;
         // The background is opaque, so premultiplied alpha does not change the colours.
         pixmap.fill(Color::WHITE);
-        resvg::render(&self.0, Transform::from_scale(scale, scale), &mut pixmap.as_mut());
+        raster::draw(self.0.root(), Transform::from_scale(scale, scale), &mut pixmap);
 
         let mut file = Vec::new();
         let mut encoder = png::Encoder::new(&mut file, width, height);

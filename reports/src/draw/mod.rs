@@ -12,6 +12,7 @@ mod layout;
 mod legend;
 mod path;
 mod pgfplots;
+mod raster;
 mod scale;
 mod stroke;
 mod svg;

@@ -20,7 +20,7 @@ const CHANGES: [MissReason; 5] = [
 ];
 
 /// The hashes of one plugin with its arguments.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Fingerprint {
     /// The plugin's name and parameter values, without the paths of its files.
     pub spec: String,

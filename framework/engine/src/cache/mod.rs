@@ -2,6 +2,7 @@
 
 mod address;
 mod entry;
+mod finished;
 mod folder;
 mod limit;
 
@@ -10,37 +11,18 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use bench_host_loader::{Stamp, cache_folder};
-use bench_host_measure::{Prepared, Signature};
-use bench_host_results::{Cell, Status};
-use bench_host_suite::Kind;
+use bench_host_measure::Prepared;
+use bench_host_results::Status;
 use serde::{Deserialize, Serialize};
 
 use self::folder::{CELLS, OPTIMA};
 
 pub(crate) use self::address::{Address, Fingerprint, MissReason};
 pub(crate) use self::entry::{read, write};
+pub(crate) use self::finished::FinishedCell;
 pub(crate) use self::folder::DOWNLOADS;
 pub use self::folder::{CacheUsage, cache_usage, clear_cache, download_usage};
 pub use self::limit::cache_limit;
-
-/// The result of a cell, with the information needed to decide whether it can be reused.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct FinishedCell {
-    pub cell: Cell,
-    /// The problem's warnings, which are shown again when the cell is reused.
-    pub warnings: Vec<String>,
-    /// The time that the cell took, including scoring.
-    pub wall_time: Duration,
-    /// The timeout that the cell ran with.
-    pub timeout: Option<Duration>,
-    /// The signature of the problem instance that the cell ran on.
-    pub instance: Option<Signature>,
-    /// The files that the cell's plugins read, other than those hashed in its address. If this is
-    /// `None`, the files are unknown and the cell must not be reused.
-    pub files_read: Option<Vec<Stamp>>,
-    /// The plugin that found a mistake in its own spec, if one did.
-    pub invalid_spec: Option<Kind>,
-}
 
 /// A cache folder, which any number of runs may share. Entries are written atomically, and their
 /// checksums are verified when they are read.
@@ -78,7 +60,7 @@ impl Cache {
     ) -> Result<FinishedCell, MissReason> {
         let folder = self.folder(CELLS).join(&address.identity);
         let path = folder.join(&address.version);
-        let Some(found) = read::<FinishedCell>(&path) else {
+        let Some(found) = FinishedCell::read(&path) else {
             let siblings = folder.read_dir().into_iter().flatten().flatten();
             return Err(address
                 .explain_miss(siblings.filter_map(|entry| entry.file_name().into_string().ok())));
@@ -103,7 +85,8 @@ impl Cache {
         if finished.cell.record.status.is_fault() || finished.files_read.is_none() {
             return Ok(());
         }
-        self.store(&self.folder(CELLS).join(&address.identity).join(&address.version), finished)
+        let path = self.folder(CELLS).join(&address.identity).join(&address.version);
+        self.store(&path, || finished.write(&path))
     }
 
     /// Returns the cached optimum of the cell's problem. The worker that uses it still verifies it
@@ -123,12 +106,13 @@ impl Cache {
         seed: u64,
         prepared: &Prepared,
     ) -> Result<(), String> {
-        self.store(&self.optimum_path(address, prepared.seeded.then_some(seed)), prepared)
+        let path = self.optimum_path(address, prepared.seeded.then_some(seed));
+        self.store(&path, || write(&path, prepared))
     }
 
-    fn store(&self, path: &Path, value: &impl Serialize) -> Result<(), String> {
+    fn store(&self, path: &Path, write: impl Fn() -> Result<(), String>) -> Result<(), String> {
         // Another run that trims the cache may remove the entry's folder while it is still empty.
-        write(path, value).or_else(|_| write(path, value))?;
+        write().or_else(|_| write())?;
         limit::count_new(self.root.as_ref(), path);
         Ok(())
     }

@@ -117,7 +117,7 @@ impl Attachment {
         let mut index: Index = cache::read(&path).unwrap_or_default();
         let known = index.len();
         for (id, cell) in pending.iter() {
-            index.insert(id.clone(), (cell.address.clone(), cell.budget.timeout));
+            index.insert(id.clone(), (cell.address(), cell.budget().timeout));
         }
         if index.len() == known {
             return Ok(());

@@ -19,7 +19,13 @@ use crate::runnable::RunnableCell;
 pub(super) type CellId = String;
 
 pub(super) fn cell_id(cell: &RunnableCell) -> CellId {
-    short_hash(&(&cell.key, &cell.address, cell.budget, &cell.algorithm, &cell.problem))
+    short_hash(&(
+        cell.key(),
+        cell.address(),
+        cell.budget(),
+        cell.algorithm_call(),
+        cell.problem_call(),
+    ))
 }
 
 /// Returns the first 128 bits of the value's hash, in hexadecimal.

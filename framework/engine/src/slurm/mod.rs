@@ -52,7 +52,8 @@ pub(crate) fn run(
     observer: &Observer,
     on_finished: &OnFinished<'_>,
 ) -> Result<()> {
-    let scheduler = Scheduler::new(options, cells[0].algorithm.threads, Waits::from_environment()?);
+    let scheduler =
+        Scheduler::new(options, cells[0].algorithm.invocation.threads, Waits::from_environment()?);
     let mut pending = PendingCells::new(cells, on_finished);
     let Some(mut attachment) = Attachment::new(options, local, &pending, observer)? else {
         return Ok(());

@@ -18,7 +18,7 @@ pub(super) fn pack<'a>(
     for &cell in cells {
         let has_room = |task: &&mut Vec<&RunnableCell>| match cells_per_task {
             Some(maximum) => (task.len() as u64) < maximum,
-            None => task.len() < MAX_CELLS_PER_TASK && seconds + cell.cost <= TASK_SECONDS,
+            None => task.len() < MAX_CELLS_PER_TASK && seconds + cell.cost() <= TASK_SECONDS,
         };
         match tasks.last_mut().filter(has_room) {
             Some(task) => task.push(cell),
@@ -27,7 +27,7 @@ pub(super) fn pack<'a>(
                 seconds = 0.0;
             }
         }
-        seconds += cell.cost;
+        seconds += cell.cost();
     }
     tasks
 }

@@ -8,7 +8,7 @@ use bench_host_results::Status;
 
 use super::batch::{Batch, CellId, cell_id};
 use super::shared_files::names_in;
-use crate::cache::{self, FinishedCell};
+use crate::cache::FinishedCell;
 use crate::interrupt;
 use crate::runnable::{OnFinished, RunnableCell};
 
@@ -70,7 +70,7 @@ impl<'a> PendingCells<'a> {
         let mut rejected = Vec::new();
         for id in names_in(&batch.results()) {
             let Some(&cell) = self.cells.get(&id) else { continue };
-            let Some(mut finished) = cache::read::<FinishedCell>(&batch.result(&id)) else {
+            let Some(mut finished) = FinishedCell::read(&batch.result(&id)) else {
                 continue;
             };
             if accept == Accept::All || finished.files_read.iter().flatten().all(Stamp::is_current)

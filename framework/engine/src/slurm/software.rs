@@ -71,7 +71,7 @@ struct Library {
 
 /// Returns the paths of the cell's two libraries.
 pub(super) fn library_paths(cell: &RunnableCell) -> [&OsString; 2] {
-    [&cell.algorithm.library, &cell.problem.library]
+    [&cell.algorithm, &cell.problem].map(|variant| &variant.invocation.library)
 }
 
 impl Libraries {
@@ -92,8 +92,7 @@ impl Libraries {
 
     fn add(&mut self, path: &Path, cell: &RunnableCell) -> Result<()> {
         let file = HashedFile::of(path)?;
-        let mut planned = cell.inputs.iter().flat_map(|stamps| stamps.iter());
-        if planned.any(|stamp| stamp.path == file.stamp.path && *stamp != file.stamp) {
+        if cell.inputs().any(|stamp| stamp.path == file.stamp.path && *stamp != file.stamp) {
             bail!("{} changed while the run was starting; run the command again", path.display());
         }
 

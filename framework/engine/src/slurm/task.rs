@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use bench_host_loader::Stamp;
@@ -11,7 +11,7 @@ use bench_host_text::{Error, Result, bail};
 
 use super::batch::{Batch, TaskInput, TaskSummary, cell_id};
 use super::shared_files::await_file;
-use super::software::{HashedFile, Libraries, library_paths, program_path};
+use super::software::{HashedFile, Libraries, program_path};
 use super::timing::Waits;
 use crate::cache::{self, FinishedCell};
 use crate::event::Observer;
@@ -60,7 +60,7 @@ fn run_cells(
     let mut runnable = Vec::new();
     for cell in cells {
         let id = cell_id(&cell);
-        if cache::read::<FinishedCell>(&batch.result(&id)).is_some() {
+        if FinishedCell::read(&batch.result(&id)).is_some() {
             summary.finished.push(id);
             continue;
         }
@@ -139,15 +139,16 @@ fn with_verified_inputs(
     libraries: &VerifiedLibraries<'_>,
     files: &InputFiles,
 ) -> Result<RunnableCell> {
-    for (side, library) in library_paths(&cell).map(Clone::clone).into_iter().enumerate() {
+    for variant in [&mut cell.algorithm, &mut cell.problem].map(Arc::make_mut) {
+        let library = &variant.invocation.library;
         let mut inputs = vec![binary.clone(), libraries[library.as_os_str()].clone()?];
-        for data in cell.inputs[side].iter().filter(|stamp| stamp.path != library) {
+        for data in variant.inputs.iter().filter(|stamp| stamp.path != *library) {
             if !data.is_current() {
                 files.require(&data.path)?;
             }
             inputs.push(data.clone());
         }
-        cell.inputs[side] = inputs.into();
+        variant.inputs = inputs.into();
     }
     Ok(cell)
 }
@@ -169,5 +170,5 @@ fn write_result(
         ));
         finished.files_read.get_or_insert_default().push(stamp.clone());
     }
-    cache::write(&batch.result(&cell_id(cell)), &finished)
+    finished.write(&batch.result(&cell_id(cell)))
 }

@@ -10,7 +10,7 @@ use bench_host_analysis::{ProbedClass, Recovered};
 use bench_host_check::Examined;
 use bench_host_loader::{LibraryInfo, PYTHON_ENDED, is_script};
 use bench_host_measure::{Ending, Prepared, Progress, Variation};
-use bench_host_results::{Sample, Status};
+use bench_host_results::Status;
 use bench_host_suite::{Budget, Limits};
 
 use super::output::Echo;
@@ -136,21 +136,31 @@ impl Worker {
         }
     }
 
-    /// Runs a cell on the loaded problem. The samples received are returned even if the cell fails.
-    pub fn run(&mut self, algorithm: Invocation, budget: Budget) -> (Ending, Vec<Sample>) {
-        let mut samples = Vec::new();
+    /// Runs a cell on the loaded problem. `take` gets every sample, even if the cell fails.
+    pub fn run(
+        &mut self,
+        algorithm: Invocation,
+        budget: Budget,
+        mut take: impl FnMut(Progress),
+    ) -> Ending {
         let mut deadline = budget.timeout.map(|timeout| Instant::now() + timeout);
         let mut request = Some(Request::Run(algorithm, budget));
         let mut stopping = false;
         let mut ending = loop {
-            match self.exchange(request.take().as_ref(), deadline) {
-                Ok(Reply::Progress(Progress::Runaway)) => {
+            let reply = self.exchange(request.take().as_ref(), deadline);
+            if let Some(process) = &mut self.process
+                && let Err(error) = process.progress.drain(&mut take)
+            {
+                break Ending::new(Status::Crashed, format!("a sample is unreadable ({error})"));
+            }
+            match reply {
+                Ok(Reply::Runaway) => {
                     break Ending::failed(
                         "the algorithm kept going after it was told to stop; \
                          return as soon as a report or an oracle call does not succeed",
                     );
                 }
-                Ok(Reply::Progress(progress)) => progress.apply_to(&mut samples),
+                Ok(Reply::PipeIsFull) => {}
                 Ok(Reply::Ended(ending)) => break ending,
                 Err(NoReply::TimedOut) if stopping => {
                     self.end_process();
@@ -172,7 +182,7 @@ impl Worker {
             ending.message = ending.message.map(|message| self.explain(message));
             self.end_process();
         }
-        (ending, samples)
+        ending
     }
 
     /// Returns whether the process that ran the last cell is still available.

@@ -5,6 +5,7 @@ mod handle;
 mod memory;
 mod output;
 mod process;
+mod progress;
 mod protocol;
 mod remote;
 mod serve;

@@ -1,8 +1,10 @@
 //! Starts a worker process, reads its replies and output, and finds out why it ended.
 
 use std::io::{self, BufReader};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, ChildStdin, Command, ExitStatus, Stdio};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
@@ -13,6 +15,7 @@ use rustix::process::{
 };
 
 use super::output::{Echo, LastLine, drain};
+use super::progress::ProgressReader;
 use super::protocol::{Reply, Request, receive, send};
 use super::{WORKER_COMMAND, descendants, memory};
 
@@ -46,8 +49,9 @@ pub(super) enum NoReply {
 /// A running worker process. Dropping it kills the worker and any process that a plugin started.
 pub(super) struct Process {
     child: Child,
-    requests: ChildStdin,
+    requests: UnixStream,
     replies: Receiver<Reply>,
+    pub progress: ProgressReader,
     last_line: Arc<Mutex<LastLine>>,
     /// This channel disconnects when all of the worker's output has been read.
     drained: Receiver<()>,
@@ -58,25 +62,26 @@ pub(super) struct Process {
 
 impl Process {
     pub fn spawn(echo: Option<Echo>, memory_limit: Option<u64>, threads: u32) -> io::Result<Self> {
+        let (requests, workers_end) = UnixStream::pair()?;
+        let socket = requests.try_clone()?;
         let mut child = Command::new(std::env::current_exe()?)
             .arg(WORKER_COMMAND)
             .envs(THREAD_VARIABLES.map(|name| (name, threads.to_string())))
             // It would take priority over `MKL_NUM_THREADS`.
             .env_remove("MKL_DOMAIN_NUM_THREADS")
-            .stdin(Stdio::piped())
+            .stdin(OwnedFd::from(workers_end))
             .stdout(Stdio::piped())
             .stderr(Stdio::piped())
             .process_group(0)
             .spawn()?;
-        let pipes = (child.stdin.take(), child.stdout.take(), child.stderr.take());
-        let (Some(requests), Some(stdout), Some(stderr)) = pipes else {
+        let (Some(stdout), Some(stderr)) = (child.stdout.take(), child.stderr.take()) else {
             return Err(io::Error::other("the worker has no pipes"));
         };
 
         let (sender, replies) = mpsc::channel();
         thread::Builder::new().spawn(move || {
-            let mut stdout = BufReader::with_capacity(1 << 16, stdout);
-            while let Ok(reply) = receive(&mut stdout) {
+            let mut socket = BufReader::with_capacity(1 << 16, socket);
+            while let Ok(reply) = receive(&mut socket) {
                 if sender.send(reply).is_err() {
                     break;
                 }
@@ -95,6 +100,7 @@ impl Process {
             child,
             requests,
             replies,
+            progress: ProgressReader::new(stdout),
             last_line,
             drained,
             status: None,
@@ -122,14 +128,14 @@ impl Process {
                 return Err(NoReply::TimedOut);
             }
             match self.replies.recv_timeout(wait) {
-                Ok(reply @ Reply::Progress(_)) => return Ok(reply),
+                Ok(reply @ Reply::PipeIsFull) => return Ok(reply),
                 // Check again, because the peak also includes memory that was allocated and freed
                 // since the last check.
                 Ok(reply) => return self.check_memory().map(|()| reply),
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(NoReply::Dead(self.exit_reason()));
                 }
-                // A process that a plugin forked may keep the pipe open after the worker has died.
+                // A process that a plugin forked may keep the socket open after the worker has died.
                 Err(RecvTimeoutError::Timeout) if self.has_exited() => {
                     self.kill();
                     let reply = self.replies.try_recv();

@@ -6,17 +6,18 @@ use std::os::fd::AsFd;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 
-use bench_host_measure::Ending;
+use bench_host_measure::{Ending, Progress};
 use rustix::process::{Signal, getpgrp, getpid, kill_current_process_group, kill_process};
 
 use super::descendants;
+use super::progress::ProgressWriter;
 use super::protocol::{Reply, Request, receive, send};
 use super::session::Session;
 
 /// Set while the running cell should stop.
 static STOP: AtomicBool = AtomicBool::new(false);
 
-/// Answers the host's requests until it closes the pipe or dies.
+/// Answers the host's requests until it closes the socket or dies.
 pub fn serve() -> io::Result<()> {
     descendants::adopt_orphans();
     let served = answer_requests();
@@ -25,9 +26,10 @@ pub fn serve() -> io::Result<()> {
 }
 
 fn answer_requests() -> io::Result<()> {
-    let (requests, mut replies) = take_standard_streams()?;
+    let (mut replies, progress_pipe) = take_standard_streams()?;
+    let mut progress_pipe = ProgressWriter::new(progress_pipe)?;
     let mut session = Session::default();
-    for request in listen(requests) {
+    for request in listen(replies.try_clone()?) {
         let reply = match request {
             Request::Describe(path) => Reply::Described(session.describe(&path)),
             Request::Load(problem, known) => Reply::Loaded(session.load(&problem, known)),
@@ -40,7 +42,14 @@ fn answer_requests() -> io::Result<()> {
             Request::Run(algorithm, budget) => {
                 // A write error means that the host has exited. It is ignored, because the
                 // listening thread is about to end this process.
-                let mut emit = |progress| drop(send(&mut replies, &Reply::Progress(progress)));
+                let mut emit = |progress| {
+                    let _ = match progress {
+                        Progress::Runaway => send(&mut replies, &Reply::Runaway),
+                        _ => {
+                            progress_pipe.send(&progress, || send(&mut replies, &Reply::PipeIsFull))
+                        }
+                    };
+                };
                 let ending = session.run(&algorithm, budget, &STOP, &mut emit);
                 Reply::Ended(ending.unwrap_or_else(Ending::failed))
             }
@@ -55,22 +64,22 @@ fn answer_requests() -> io::Result<()> {
     Ok(())
 }
 
-/// Returns the request and reply pipes, and redirects the standard streams so that plugins cannot
-/// use those pipes. Plugins then read from `/dev/null`, and what they print goes to stderr.
+/// Returns the socket for requests and replies, and the pipe for samples. It redirects the standard
+/// streams, so that plugins read from `/dev/null` and what they print goes to stderr.
 fn take_standard_streams() -> io::Result<(File, File)> {
-    let requests = io::stdin().as_fd().try_clone_to_owned()?;
-    let replies = io::stdout().as_fd().try_clone_to_owned()?;
+    let socket = io::stdin().as_fd().try_clone_to_owned()?;
+    let pipe = io::stdout().as_fd().try_clone_to_owned()?;
     rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
     rustix::stdio::dup2_stdout(io::stderr())?;
-    Ok((requests.into(), replies.into()))
+    Ok((socket.into(), pipe.into()))
 }
 
 /// Reads requests on a separate thread, which keeps running even if a plugin hangs.
-fn listen(pipe: File) -> mpsc::Receiver<Request> {
+fn listen(socket: File) -> mpsc::Receiver<Request> {
     let (sender, receiver) = mpsc::channel();
     std::thread::spawn(move || {
-        let mut pipe = BufReader::new(pipe);
-        while let Ok(request) = receive(&mut pipe) {
+        let mut socket = BufReader::new(socket);
+        while let Ok(request) = receive(&mut socket) {
             STOP.store(matches!(request, Request::Stop), Ordering::Relaxed);
             if sender.send(request).is_err() {
                 break;
