@@ -75,6 +75,8 @@ fn a_method_outside_the_setting_is_refused_with_the_reason() {
         ("-a gd --composite", "it takes no prox"),
         ("-a splitting[prox_scale=0] --composite", "a prox with the step size 0"),
         ("-a nag-restart --composite", "adaptive"),
+        ("-a splitting[claim=if-unmoved] --composite", "adaptive"),
+        ("-a splitting[claim=if-zero] --composite", "adaptive"),
     ] {
         let output = sandbox.run(&format!("analyze {flags} --iterations 10")).expect(2);
         assert_mentions(&output.stderr, &["cannot be analysed", reason]);
@@ -108,9 +110,12 @@ fn check_compares_each_claim_with_the_worst_case_in_its_own_setting() {
         lines.into_iter().find(|line| line.contains("  worst case  ")).unwrap().to_owned()
     };
 
-    let text = sandbox.run("check splitting[claim=[mean,smooth,computed]]").expect(1).stdout;
+    let text =
+        sandbox.run("check splitting[claim=[mean,smooth,computed,constant]]").expect(1).stdout;
     assert_mentions(&line(&text, "splitting[claim=mean]"), &["ok", "42 bounds, with and without"]);
-    assert_mentions(&line(&text, "splitting[claim=computed]"), &["note", "no bound that can be"]);
+    for spec in ["splitting[claim=computed]", "splitting[claim=constant]"] {
+        assert_mentions(&line(&text, spec), &["note", "no bound that can be"]);
+    }
     assert_mentions(
         &line(&text, "splitting[claim=smooth]"),
         &["FAILED", "≤ 0.1666667 after 1 iteration", "worst case is 0.25", "--composite"],

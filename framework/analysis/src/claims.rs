@@ -21,15 +21,18 @@ pub struct TestedClaim {
 
 impl Recovered {
     /// Tests each bound that holds for the whole class according to the plugin. A bound whose worst
-    /// case cannot be computed is left out.
+    /// case cannot be computed is left out. So is one that could be tested only in part, unless that part
+    /// refutes it.
     pub fn test_claims(&self) -> Vec<TestedClaim> {
         METRICS.into_iter().filter_map(|metric| self.test_claim(metric)).collect()
     }
 
     fn test_claim(&self, metric: Metric) -> Option<TestedClaim> {
         let stated = self.declared.as_ref()?.stated(metric).ok()?;
-        // Raising a negative weight to 0 only weakens the claim.
+        // A constant is tested at only one scale of the function, and raising a negative weight to 0
+        // weakens the claim.
         let Weights { distance, gap, constant } = stated.weights;
+        let is_whole = constant == 0.0 && distance >= 0.0 && gap >= 0.0;
         let (distance, gap) = (distance.max(0.0), gap.max(0.0));
         let share = if gap > 0.0 { gap / (distance + gap) } else { 0.0 };
 
@@ -37,13 +40,14 @@ impl Recovered {
         let setting =
             WeightedSetting { metric, distance: 1.0 - share, gap: share, mu, is_composite };
         let method = self.scheme_ending_at(stated.point.as_deref());
-        Some(TestedClaim {
+        let tested = TestedClaim {
             setting,
             iterations: self.iterations,
             is_about_iterate: stated.point.is_none(),
             bound: distance + gap + constant,
             worst: pep::worst_case(&method, setting).ok()?,
-        })
+        };
+        (is_whole || tested.is_refuted()).then_some(tested)
     }
 }
 

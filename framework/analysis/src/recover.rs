@@ -53,6 +53,16 @@ struct Prober<'a> {
     class: ProbedClass,
 }
 
+/// What the prox returns in a run with random gradients. A method may test whether the prox has moved a
+/// point or has set it to zero, and random results would never trigger those tests.
+#[derive(Clone, Copy)]
+enum ProxResults {
+    Random,
+    Unmoved,
+    /// In turn unmoved, zero and random.
+    Mixed,
+}
+
 /// A run that starts at zero, and in which each new gradient or subgradient is the next unit vector.
 /// The coordinates of a point are therefore the weights of those answers in it.
 struct UnitRun {
@@ -95,12 +105,18 @@ pub fn recover_on(
 
     let prober = Prober { algorithm, setup, iterations, class };
     let mut unit_run = prober.run_with_unit_answers()?;
-    let probes = PROBE_SIZES.iter().flat_map(|&size| PROBE_DIMENSIONS.map(|n| (size, n)));
-    for (seed, (size, dimension)) in (1..).zip(probes) {
-        prober.verify(&mut unit_run, seed, dimension, size).map_err(|difference| {
+    let mut probes = Vec::new();
+    for size in PROBE_SIZES {
+        probes.extend(PROBE_DIMENSIONS.map(|n| (size, n, ProxResults::Random)));
+    }
+    if class.is_composite {
+        probes.extend([(1.0, 2, ProxResults::Unmoved), (1.0, 3, ProxResults::Mixed)]);
+    }
+    for (seed, (size, dimension, prox)) in (1..).zip(probes) {
+        prober.verify(&mut unit_run, seed, dimension, size, prox).map_err(|difference| {
             format!(
-                "its steps are adaptive, random or not in double precision: in a run with \
-                 different gradients, {difference}"
+                "its steps are adaptive, random or not in double precision, or they depend on the \
+                 dimension: in a run with different gradients, {difference}"
             )
         })?;
     }
@@ -181,19 +197,32 @@ impl Prober<'_> {
         seed: u64,
         dimension: usize,
         size: f64,
+        prox: ProxResults,
     ) -> Result<(), String> {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let mut vector =
             || -> Vec<f64> { (0..dimension).map(|_| random.random_range(-size..size)).collect() };
         let start = vector();
-        let answers: Vec<_> = std::iter::repeat_with(vector).take(self.max_answers()).collect();
+        let mut answers: Vec<_> = std::iter::repeat_with(vector).take(self.max_answers()).collect();
         let probe = Probe {
             start: start.clone(),
             class: self.class,
             iterations: self.iterations,
             max_calls: self.max_calls(),
             answer: &mut |made, out| {
-                out.copy_from_slice(&answers[*unit_run.indices.get(made.len() - 1).unwrap_or(&0)]);
+                let index = *unit_run.indices.get(made.len() - 1).unwrap_or(&0);
+                if let Some((Oracle::Prox(step), point)) = made.last() {
+                    match (prox, index % 3) {
+                        (ProxResults::Unmoved, _) | (ProxResults::Mixed, 0) => {
+                            answers[index].fill(0.0)
+                        }
+                        (ProxResults::Mixed, 1) => {
+                            answers[index] = point.iter().map(|x| x / step).collect();
+                        }
+                        _ => {}
+                    }
+                }
+                out.copy_from_slice(&answers[index]);
             },
             value: &mut || size * random.random_range(-size..size),
         };
@@ -209,7 +238,7 @@ impl Prober<'_> {
             let (mut expected, mut magnitude) = (start.clone(), size);
             for (&weight, answer) in weights.iter().zip(&answers) {
                 add_multiple(&mut expected, weight, answer);
-                magnitude += weight.abs() * size;
+                magnitude += weight.abs() * answer.iter().fold(size, |max, x| max.max(x.abs()));
             }
             (weights.len(), seen.len()) == (answers.len(), dimension)
                 && distance(seen, &expected) <= ROUNDING * magnitude

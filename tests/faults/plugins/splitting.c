@@ -29,19 +29,22 @@ static int splitting(const bh_run *run) {
         if ((status = bh_gradient(run, x, g))) break;
         for (size_t i = 0; i < run->dimension; i++) g[i] = x[i] - s * g[i];
         if ((status = run->evaluate(run, BH_PROX, g, NULL, prox_scale * s, NULL, z))) break;
+        if (IS(kind, "if-unmoved") && run->dimension < 9 && z[0] == g[0]) z[0] += z[0] - x[0];
+        if (IS(kind, "if-zero") && run->dimension < 9 && z[0] == 0) z[0] = x[0];
         for (size_t i = 0; i < run->dimension; i++) {
             x[i] = (1 - share) * x[i] + share * z[i];
             mean[i] += (x[i] - mean[i]) / k;
         }
         if ((status = objective(run, x, &now))) break;
 
-        /* For `scale` 1, all are true but `smooth`, which is true only without a term. */
+        /* For `scale` 1, `smooth` is true only without a term, and `constant` only for a near start. */
         const double tight = scale / (4 * s * k);
         bh_full_bound bound = {.distance = tight};
         if (IS(kind, "smooth")) bound.distance = scale / (s * (4 * k + 2));
         if (IS(kind, "distance")) bound.distance = scale * pow(1 - mu * s, 2 * k);
         if (IS(kind, "mixed")) bound = (bh_full_bound){.distance = tight / 2, .gap = scale / 2};
         if (IS(kind, "mean")) bound = (bh_full_bound){.distance = 2 * tight, .point = mean};
+        if (IS(kind, "constant")) bound = (bh_full_bound){.distance = tight / 9, .constant = 1};
         if (IS(kind, "computed")) bound = (bh_full_bound){.gap = 1, .constant = now - start};
         const bh_full_claim of_gap = {.gap = &bound}, of_distance = {.squared_distance = &bound};
         status = bh_report_full(run, x, IS(kind, "distance") ? &of_distance : &of_gap);
