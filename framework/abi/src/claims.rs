@@ -43,8 +43,9 @@ pub struct FullBound<'a> {
 
 impl<'a> FullClaim<'a> {
     /// Returns the bounds on the gap, the gradient and the distance, in this order.
+    #[inline]
     pub fn bounds(&self) -> [Option<FullBound<'a>>; 3] {
-        [self.gap, self.gradient, self.distance].map(ROption::into_option)
+        [self.gap.into_option(), self.gradient.into_option(), self.distance.into_option()]
     }
 
     /// Returns the same claim as a [`Claim`], if that type can state it.

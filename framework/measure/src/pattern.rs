@@ -46,6 +46,6 @@ pub(crate) fn is_about_iterate(claim: &FullClaim<'_>) -> bool {
 }
 
 fn kinds(claim: &FullClaim<'_>) -> [bool; 5] {
-    let [gap, gradient, distance] = claim.bounds().map(|bound| bound.is_some());
-    [claim.energy.is_some(), gap, gradient, distance, claim.broken.is_some()]
+    let FullClaim { energy, gap, gradient, distance, broken, .. } = claim;
+    [energy.is_some(), gap.is_some(), gradient.is_some(), distance.is_some(), broken.is_some()]
 }
