@@ -300,3 +300,14 @@ fn a_rise_that_the_theorem_allows_is_not_divergence() {
     assert!(samples[1].gap.unwrap() > 1e15 * samples[0].gap.unwrap());
     assert_eq!((record.status, record.certificate), (Status::Completed, Certificate::Held));
 }
+
+#[test]
+#[ignore = "needs Python"]
+fn a_large_constant_in_f_gets_a_warning_and_does_not_confirm_a_false_bound() {
+    // At iteration 1, the second bound is too low by 0.007, which is 8 times the error of f*.
+    let specs = "-a claimant-c[kind=1,scale=[1,0.99]] -p raised --iterations 20";
+    let (run, output) = sandbox(true).compare_with_status(specs, 0);
+    let verdicts: Vec<_> = run.cells.iter().map(|cell| cell.record.certificate).collect();
+    assert_eq!(verdicts, [Certificate::Held, Certificate::None]);
+    assert_mentions(&output.stderr, &["subtract a constant from f"]);
+}

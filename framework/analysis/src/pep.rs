@@ -4,8 +4,8 @@ use crate::form::{LinearForm, packed_index};
 use crate::model::{Model, estimate_sizes};
 use crate::scheme::Scheme;
 use crate::sdp::{Program, Solution};
-use crate::setting::{Metric, WeightedSetting};
-use crate::{Bracket, Unsolved};
+use crate::setting::{Criterion, Metric, Setting, WeightedSetting};
+use crate::{Bracket, DifferenceMatrix, Unsolved};
 
 /// The maximum number of gradients of a method to analyse, and of its prox calls. The time grows like
 /// the sixth power of their sum.
@@ -34,6 +34,13 @@ pub(crate) fn worst_case(method: &Scheme, setting: WeightedSetting) -> Result<Br
         return Ok(Bracket::INFINITE);
     }
     Solved::new(method, setting).map(|solved| solved.bracket)
+}
+
+impl Criterion {
+    /// Computes the exact worst case of the method with the matrix `h`.
+    pub fn worst_case(self, h: &DifferenceMatrix) -> Result<Bracket, Unsolved> {
+        worst_case(&Scheme::smooth(h.clone()), Setting::from(self).into())
+    }
 }
 
 impl Solved {

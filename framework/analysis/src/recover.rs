@@ -214,7 +214,7 @@ impl Prober<'_> {
                 if let Some((Oracle::Prox(step), point)) = made.last() {
                     match (prox, index % 3) {
                         (ProxResults::Unmoved, _) | (ProxResults::Mixed, 0) => {
-                            answers[index].fill(0.0)
+                            answers[index].fill(0.0);
                         }
                         (ProxResults::Mixed, 1) => {
                             answers[index] = point.iter().map(|x| x / step).collect();

@@ -2,9 +2,6 @@
 
 use serde::Serialize;
 
-use crate::scheme::Scheme;
-use crate::{Bracket, DifferenceMatrix, Unsolved, pep};
-
 /// The quantity that is measured at the last iterate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
@@ -85,11 +82,6 @@ impl Criterion {
     /// Returns the measured quantity and the initial condition, as text.
     pub fn words(self) -> [&'static str; 2] {
         Setting::from(self).words()
-    }
-
-    /// Computes the exact worst case of the method with the matrix `h`.
-    pub fn worst_case(self, h: &DifferenceMatrix) -> Result<Bracket, Unsolved> {
-        pep::worst_case(&Scheme::smooth(h.clone()), Setting::from(self).into())
     }
 }
 

@@ -5,7 +5,8 @@
 //! function of the class with the minimum 0 at the origin. It passes through the points exactly if
 //! any such function does.
 
-use crate::pieces::{Piece, Pieces};
+use crate::piece::Piece;
+use crate::pieces::Pieces;
 use crate::points::{Points, Sample};
 use crate::vector::{dot, moved, norm, scaled};
 

@@ -2,6 +2,7 @@
 //! reads them.
 
 mod function;
+mod piece;
 mod pieces;
 mod points;
 mod support;

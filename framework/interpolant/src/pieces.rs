@@ -1,44 +1,10 @@
 //! The maximum of affine functions, and its prox.
 
-use crate::points::Sample;
+use crate::piece::{Piece, Prox};
 use crate::support::Support;
-use crate::vector::{dot, norm};
-
-/// Differences below this fraction of the terms that they come from are rounding error.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
-
-/// The function slope · x - offset.
-pub(crate) struct Piece {
-    pub slope: Vec<f64>,
-    pub offset: f64,
-}
 
 /// The maximum of some pieces. The first is zero, and none is positive at the origin.
 pub(crate) struct Pieces(Vec<Piece>);
-
-/// A prox, with the convex combination of pieces that is the tangent plane there.
-pub(crate) struct Prox {
-    pub point: Vec<f64>,
-    pub slope: Vec<f64>,
-    pub offset: f64,
-}
-
-impl Piece {
-    pub fn tangent(at: &Sample) -> Self {
-        Self { slope: at.gradient.clone(), offset: dot(&at.gradient, &at.x) - at.value }
-    }
-
-    /// Returns by how much this piece is above another at x, if that is more than rounding explains.
-    fn excess(&self, other: &Self, x: &[f64]) -> Option<f64> {
-        let (mut excess, mut squares) = (other.offset - self.offset, 0.0);
-        for ((a, b), x) in self.slope.iter().zip(&other.slope).zip(x) {
-            excess += (a - b) * x;
-            squares += (a - b) * (a - b);
-        }
-        let size = squares.sqrt() * norm(x) + (other.offset - self.offset).abs();
-        (excess > ROUNDING * size).then_some(excess)
-    }
-}
 
 impl Pieces {
     /// Takes the maximum of zero and these pieces. A piece that is positive at the origin is lowered.

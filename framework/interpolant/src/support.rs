@@ -1,6 +1,6 @@
 //! The pieces that are active in the quadratic program of a prox, with their weights.
 
-use crate::pieces::{Piece, Prox};
+use crate::piece::{Piece, Prox};
 use crate::vector::{dot, moved, norm, scaled};
 
 /// A vector counts as dependent if less than this fraction of it is orthogonal to the others.

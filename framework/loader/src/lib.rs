@@ -4,6 +4,7 @@
 //! not depend on its language. Opening a file runs the plugin's code, so the engine opens files in
 //! a worker process.
 
+mod adapted_rows;
 mod allocation;
 mod c;
 mod cache_folder;

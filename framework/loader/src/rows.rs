@@ -3,15 +3,8 @@
 use bench_host_abi::rows::{self, FiniteSum, RowsModuleRef};
 use bench_host_abi::{Failure, FailureKind, ObjectiveBox};
 
+use crate::adapted_rows::AdaptedRows;
 use crate::{c, native, python};
-
-/// The rows of a problem that the host adapts to the ABI. [`rows::RowsModule`] documents the methods.
-pub(crate) trait AdaptedRows {
-    fn describe(&mut self) -> Result<Option<FiniteSum>, Failure>;
-    fn row_gradient(&mut self, row: usize, x: &[f64], out: &mut [f64]) -> Result<(), Failure>;
-    fn batch_gradient(&mut self, rows: &[usize], x: &[f64], out: &mut [f64])
-    -> Result<(), Failure>;
-}
 
 /// Calls the row oracles of one problem's instances. The caller must check the rows and the lengths.
 #[derive(Clone, Copy)]

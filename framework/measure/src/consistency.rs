@@ -14,6 +14,8 @@ const MAX_RELATIVE_ERROR: f64 = 1e-8;
 const CONTRADICTION: f64 = 1e-7;
 /// A measured rounding error below this fraction of both is explained by the error of an iterate.
 const NEGLIGIBLE_ROUNDING: f64 = 1e-22;
+/// A rounding error of f above this fraction of the starting gap gets a warning.
+const VISIBLE_ROUNDING: f64 = 1e-4;
 /// The relative rounding error that a gradient may have.
 const GRADIENT_ROUNDING: f64 = 1e3 * f64::EPSILON;
 /// Two ways to compute one quantity disagree if their relative difference is above this. It is far
@@ -58,6 +60,20 @@ impl Problem {
             number(error, 2)
         );
         Ok(Some(Note { text, is_warning: false }))
+    }
+
+    /// Returns a warning if f* is so large that its rounding error hides much of the progress.
+    pub(crate) fn warn_of_large_constant(&mut self, optimum: &Optimum) -> Option<Note> {
+        let start_gap = self.total(&self.facts.start.clone()).ok()? - optimum.value;
+        let error = optimum.rounding_error();
+        (10.0 * error < start_gap && error > VISIBLE_ROUNDING * start_gap).then(|| {
+            let (error, start_gap) = (number(error, 2), number(start_gap, 2));
+            let text = format!(
+                "f is so large that rounding hides gaps below {error}, and the starting gap is only \
+                 {start_gap}. Methods that get that close may tie, so subtract a constant from f."
+            );
+            Note { text, is_warning: true }
+        })
     }
 
     /// Returns the objective at x*, if it is clearly not f*. `size` is the larger of |f*| and the

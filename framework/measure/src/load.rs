@@ -32,6 +32,7 @@ impl Problem {
         };
         if let Ok(found) = &mut optimum {
             prepared.notes.extend(problem.verify_optimum(found)?);
+            prepared.notes.extend(problem.warn_of_large_constant(found));
         }
         if let Some(warning) = problem.find_disagreement(optimum.as_ref().ok()) {
             prepared.notes.push(warning);

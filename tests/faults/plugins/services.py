@@ -185,3 +185,11 @@ def stray_point(task, f):
     task.certify(bh.Theorem("the point is optimal"))
     for k in range(1, task.iterations + 1):
         task.report(x, bh.Claim(gap=bh.Bound(at=x if k == 217 else x - f.gradient(x))))
+
+
+@bh.problem("raised", [FAULT])
+class Raised(Centres):
+    """The same with a constant that makes the rounding error of f about 1e-3."""
+
+    def value(self, x):
+        return super().value(x) + 1e12

@@ -42,6 +42,7 @@ pub(crate) enum Request {
 }
 
 #[derive(Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "most replies are samples, and boxing is slower")]
 pub(crate) enum Reply {
     Described(Result<LibraryInfo, String>),
     /// `None` means that the known optimum does not match the instance that was built.

@@ -16,8 +16,8 @@ use bench_host_abi::{
 
 use super::convert::{extension, no_extension, outcome, slice, text, with_setup};
 use super::rows;
+use crate::adapted_rows::AdaptedRows;
 use crate::flat;
-use crate::rows::AdaptedRows;
 
 /// Checks that the problem defines the functions that are required.
 ///

@@ -19,8 +19,8 @@ use serde::Deserialize;
 use super::frame::{Frame, Tag};
 use super::interpreter::Interpreter;
 use super::message::{malformed, setup_json};
+use crate::adapted_rows::AdaptedRows;
 use crate::flat;
-use crate::rows::AdaptedRows;
 
 #[derive(Deserialize)]
 struct Built {

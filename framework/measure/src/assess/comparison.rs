@@ -156,13 +156,16 @@ impl Assessor {
     /// the error bounds are so large that it does not violate it.
     fn is_large_excess(&self, quantity: Quantity, excess: f64) -> bool {
         let rounding = 4.0 * f64::EPSILON * self.start_score.f.abs();
-        let (at_start, error) = match quantity {
-            Quantity::Gap => (self.start_gap(), self.optimum.value_error + rounding),
-            Quantity::Gradient => (self.start_score.grad_norm, 0.0),
-            Quantity::Distance => (self.start_score.distance.unwrap_or(0.0), 0.0),
+        let start_gap = self.start_gap();
+        let at_start = match quantity {
+            Quantity::Gap => {
+                let error = self.optimum.value_error + rounding;
+                return excess > LARGE_EXCESS * start_gap + error && start_gap > MARGIN * rounding;
+            }
+            Quantity::Gradient => self.start_score.grad_norm,
+            Quantity::Distance => self.start_score.distance.unwrap_or(0.0),
         };
-        let start_is_optimal =
-            self.start_gap() * LARGE_EXCESS <= self.optimum.rounding_error() + rounding;
-        excess > LARGE_EXCESS * at_start + error && !start_is_optimal
+        let start_is_optimal = start_gap * LARGE_EXCESS <= self.optimum.rounding_error() + rounding;
+        excess > LARGE_EXCESS * at_start && !start_is_optimal
     }
 }
