@@ -82,3 +82,18 @@ fn a_damaged_stock_library_is_unpacked_again() {
     fs::write(stock_library(&sandbox, "nag-c"), "damaged").unwrap();
     assert_eq!(sandbox.compare_with_status("-a nag-c -p toy", 0).1.stderr, "");
 }
+
+#[test]
+fn a_damaged_description_of_a_stock_library_is_made_again() {
+    let sandbox = Sandbox::new();
+    let expected = sandbox.run("list").expect(0).stdout;
+    assert_eq!(sandbox.run("list").expect(0).stdout, expected);
+
+    let mut files = sandbox.cached("stock");
+    files.retain(|file| file.extension().unwrap() == "description");
+    assert!(files.len() > 10);
+    for file in files {
+        std::fs::write(file, "damaged").unwrap();
+    }
+    assert_eq!(sandbox.run("list").expect(0).stdout, expected);
+}

@@ -16,7 +16,7 @@ use crate::plugin::{LibraryFile, Plugin, choices, disambiguate_names, yield_name
 use crate::python;
 use crate::search::{self, Candidate};
 use crate::stamp::Stamp;
-use crate::stock::StockLibrary;
+use crate::stock::{StockLibrary, store_description};
 
 /// Opens a library in some other process, and returns its description.
 type Describe<'a> = &'a mut dyn FnMut(&Path) -> Result<LibraryInfo, String>;
@@ -29,6 +29,9 @@ pub struct Catalog {
     plugins: Vec<Plugin>,
     /// The Python files whose plugins are known only from a stored description.
     unopened: HashMap<PathBuf, Unopened>,
+    /// The stock libraries that are known from a stored description. Each is unpacked when one of its
+    /// plugins is first needed.
+    packed: HashMap<PathBuf, (StockLibrary, OnceLock<Result<(), String>>)>,
     /// The files that Python plugins import or read. They need not be plugins themselves.
     helpers: HashSet<PathBuf>,
 }
@@ -88,12 +91,22 @@ impl Catalog {
             warn(&format!("ignoring {}: {}", path.display(), first_line(&cause)));
         };
 
-        let paths = stock.iter().map(|file| file.unpack(&cache)).collect::<Result<Vec<_>>>()?;
-        for (library, path) in stock.iter().zip(paths).filter(|(file, _)| file.has_plugins()) {
-            let described = if is_script(&path) {
-                catalog.describe_stock_script(&path, describe_later)
+        // A Python plugin needs the other files of its folder.
+        for library in stock.iter().filter(|library| !library.has_plugins()) {
+            library.unpack(&cache)?;
+        }
+        for library in stock.iter().filter(|library| library.has_plugins()) {
+            let (path, described) = if let Some((path, info)) = library.stored_description(&cache) {
+                catalog.packed.insert(path.clone(), (*library, OnceLock::new()));
+                (path, Ok(info))
             } else {
-                describe(&path)
+                let path = library.unpack(&cache)?;
+                let described = if is_script(&path) {
+                    catalog.describe_stock_script(&path, describe_later)
+                } else {
+                    describe(&path).inspect(|info| store_description(&path, info))
+                };
+                (path, described)
             };
             match described {
                 Ok(info) => {
@@ -156,6 +169,13 @@ impl Catalog {
 
     /// Returns the plugin with its current description, and opens its file if that is necessary.
     fn current<'a>(&'a self, known: &'a Plugin) -> Result<&'a Plugin> {
+        if let Some((library, unpacked)) = self.packed.get(&known.library.path) {
+            let unpack = || library.unpack(&cache_folder()?).map(drop);
+            if let Err(cause) = unpacked.get_or_init(|| unpack().map_err(|error| error.to_string()))
+            {
+                bail!("{cause}");
+            }
+        }
         let Some(unopened) = self.unopened.get(&known.library.path) else { return Ok(known) };
         let open = || {
             let info = match &unopened.stored {

@@ -4,10 +4,14 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use bench_host_results::write_atomically;
+use bench_host_results::{write_atomically, write_unconfirmed};
 use bench_host_text::{Error, Result};
 
 use crate::cache_folder::library_folder;
+use crate::info::LibraryInfo;
+
+/// The extension of the file that holds a library's description.
+const DESCRIPTION: &str = "description";
 
 /// A file of the stock plugins inside the binary. It is a library, a Python plugin, a helper module
 /// whose name begins with `_`, or the description `NAME.json` of the Python plugin `NAME.py`.
@@ -31,10 +35,22 @@ impl StockLibrary {
         !self.file_name.starts_with('_') && !self.file_name.ends_with(".json")
     }
 
+    /// Returns the path of the file and the description that an earlier command stored beside it.
+    /// The file itself may be missing or damaged, so call [`Self::unpack`] before it is opened.
+    pub(crate) fn stored_description(&self, cache: &Path) -> Option<(PathBuf, LibraryInfo)> {
+        let path = self.folder(&library_folder(cache).ok()?).join(self.file_name);
+        let json = fs::read(path.with_extension(DESCRIPTION)).ok()?;
+        Some((path, serde_json::from_slice(&json).ok()?))
+    }
+
+    fn folder(&self, library_folder: &Path) -> PathBuf {
+        library_folder.join("stock").join(&self.sha256[..16])
+    }
+
     /// Returns the path of a cached file with exactly these bytes, and writes it if necessary.
     pub(crate) fn unpack(&self, cache: &Path) -> Result<PathBuf> {
         let cache = library_folder(cache)?;
-        let folder = cache.join("stock").join(&self.sha256[..16]);
+        let folder = self.folder(&cache);
         let path = folder.join(self.file_name);
         let is_intact = fs::read(&path).is_ok_and(|bytes| bytes == self.bytes);
         if is_intact
@@ -47,5 +63,13 @@ impl StockLibrary {
              or set BENCH_HOST_CACHE to a folder that you can write",
             cache.display()
         )))
+    }
+}
+
+/// Stores the description of the stock library at `path`, so that later commands need not open it to
+/// learn its plugins. It is no error if that is impossible, and a damaged file does not parse.
+pub(crate) fn store_description(path: &Path, info: &LibraryInfo) {
+    if let Ok(json) = serde_json::to_vec(info) {
+        let _ = write_unconfirmed(&path.with_extension(DESCRIPTION), &json);
     }
 }
