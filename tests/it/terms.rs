@@ -52,7 +52,7 @@ fn a_zero_weight_and_no_constraint_leave_the_problem_smooth() {
 
 #[test]
 fn a_radius_needs_a_bounded_set() {
-    for options in ["radius=1", "constraint=nonnegative,radius=2"] {
+    for options in ["radius=1", "constraint=none,l1=1,radius=2"] {
         let output = Sandbox::new().run(&format!("compare -a fista -p logistic[{options}]"));
         assert_mentions(&output.expect(2).stderr, &["`radius` needs a bounded set", "l1-ball"]);
     }

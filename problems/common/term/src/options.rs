@@ -33,7 +33,8 @@ impl Term {
         let r = given.unwrap_or(1.0);
         let sets = [Set::Nonnegative, Set::Box(r), Set::L1Ball(r), Set::L2Ball(r), Set::Simplex(r)];
         let set = sets.into_iter().find(|set| set.name() == name);
-        if given.is_some() && set.and_then(Set::radius).is_none() {
+        // Scaling does not change the set x >= 0, so a grid over all the sets may share one radius.
+        if given.is_some() && set.is_none() {
             return Err(Error::invalid_spec(format!(
                 "`radius` needs a bounded set, but `constraint` is `{name}`; remove `radius`, or \
                  set `constraint` to box, l1-ball, l2-ball or simplex"
