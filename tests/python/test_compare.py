@@ -31,6 +31,14 @@ def descent(name: str, share: float = 1.0) -> Any:
     return run
 
 
+def test_a_function_keeps_a_name_that_a_later_release_gave_to_a_stock_method() -> None:
+    mine = descent("silver")
+    for algorithm in (mine, "silver"):
+        with pytest.warns(bh.BenchHostWarning, match="silver@stock"):
+            runs = bh.compare([algorithm, "gd"], "toy", **QUICK).runs
+        assert runs["f"][0] == pytest.approx(runs["f"][1], rel=1e-12)
+
+
 def test_a_closure_on_a_class_gives_the_closed_form() -> None:
     curvature = np.array([1.0, 4.0])
 

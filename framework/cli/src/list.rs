@@ -61,6 +61,7 @@ fn as_json(catalog: &Catalog, suites: &[(&str, String)]) -> String {
         entry["path"] = json!(library.path.to_string_lossy());
         entry["sha256"] = json!(library.sha256);
         entry["stock"] = json!(library.folder.is_none());
+        entry["yields_name"] = json!(library.yields_names);
         entry["debug_build"] = json!(library.debug_build);
         entry
     };

@@ -88,7 +88,8 @@ impl New {
             bail!("./{name} already exists, so nothing was written; choose another name");
         }
         let stock_catalog = bench_host_engine::stock_plugins(stock.libraries, &console.observer())?;
-        if stock_catalog.find_all(name).is_ok() {
+        let namesakes = stock_catalog.find_all(name).unwrap_or_default();
+        if namesakes.iter().any(|plugin| !plugin.library.yields_names) {
             bail!("`{name}` is a stock plugin; choose another name, such as `my-{name}`");
         }
         Ok(())

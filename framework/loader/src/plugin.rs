@@ -27,7 +27,7 @@ pub struct LibraryFile {
     /// hash.
     pub stamp: Option<Stamp>,
     /// Whether it is a stock library whose plugins leave their names to a user's plugins.
-    pub(crate) yields_names: bool,
+    pub yields_names: bool,
 }
 
 impl LibraryFile {

@@ -60,11 +60,20 @@ def _script_folders() -> list[str]:
 
 def stock_params(kind: str) -> dict[str, dict[str, str]]:
     """Return the type of each parameter of each stock algorithm, or of each stock problem."""
-    binary = find()
     return {
         plugin["name"]: {param["name"]: param["type"] for param in plugin["params"]}
-        for plugin in _stock_listing(binary, os.stat(binary).st_mtime_ns)[f"{kind}s"]
+        for plugin in _stock_plugins(kind)
     }
+
+
+def reserved_names(kind: str) -> set[str]:
+    """Return the stock names that a user's plugin cannot take."""
+    return {plugin["name"] for plugin in _stock_plugins(kind) if not plugin["yields_name"]}
+
+
+def _stock_plugins(kind: str) -> Any:
+    binary = find()
+    return _stock_listing(binary, os.stat(binary).st_mtime_ns)[f"{kind}s"]
 
 
 @functools.cache

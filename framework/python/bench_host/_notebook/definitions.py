@@ -54,7 +54,7 @@ class PluginFolder:
     def add(self, kind: str, target: object) -> Entry:
         """Include a function or a class."""
         entry = entry_of(target, kind)
-        if entry.name in binary.stock_params(kind):
+        if entry.name in binary.reserved_names(kind):
             raise UsageError(
                 f"`{entry.name}` is the name of a stock {kind}; give yours another name in "
                 f"`@bh.{kind}`"
@@ -67,9 +67,9 @@ class PluginFolder:
         return entry
 
     def add_by_name(self, kind: str, name: str) -> Entry | None:
-        """Include the session's latest definition with this name, unless a stock plugin has it."""
+        """Include the session's latest definition with this name, unless the name is reserved."""
         entry = next((e for e in reversed(_REGISTERED[kind]) if e.name == name), None)
-        if entry is None or name in binary.stock_params(kind):
+        if entry is None or name in binary.reserved_names(kind):
             return None
         return self._named.setdefault((kind, name), entry)
 

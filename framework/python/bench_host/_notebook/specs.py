@@ -139,7 +139,7 @@ class SpecWriter:
         if not params:
             return name
 
-        stock = binary.stock_params(kind).get(name, {})
+        stock = binary.stock_params(kind).get(name, {}) if entry is None else {}
         file_keys = {key for key, type_name in stock.items() if type_name == "file"}
         if entry is not None:
             file_keys = {param.name for param in entry.params if param.kind == _FILE}
