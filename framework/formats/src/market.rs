@@ -176,10 +176,14 @@ impl Banner {
         let [_, "matrix", layout, field, symmetry] =
             lowered.split_whitespace().collect::<Vec<_>>()[..]
         else {
+            let advice = if lowered.trim_start().starts_with("%%matrixmarket") {
+                "it must have exactly five words, so correct it"
+            } else {
+                "correct it, or pass over the lines above the banner with `skip`"
+            };
             refuse!(
                 line number,
-                "`{}` is not a banner like `{BANNER}`; correct it, or pass over the lines above \
-                 the banner with `skip`",
+                "`{}` is not a banner like `{BANNER}`; {advice}",
                 shown(line)
             );
         };

@@ -177,6 +177,15 @@ impl RowReader<'_> {
             refuse!(line line, "{name} {what}; fill it in");
         }
 
+        // pandas writes a header whose first cell is empty, and whose other cells may be numbers.
+        if line == 1 && column == 0 && record.cell(0).is_empty() {
+            refuse!(
+                line line,
+                "{name} {what}; set `header=true` if this line holds the names of the columns, or \
+                 else fill it in, or leave out such rows with `missing=drop`"
+            );
+        }
+
         let is_word = self.selection.categorical.contains(&column)
             || (self.selection.target == Some(column)
                 && self.layout.shape.kinds[column] == Kind::Text);
@@ -192,7 +201,8 @@ impl RowReader<'_> {
             Kind::Empty if self.is_default_target(column) => refuse!(
                 line line,
                 "{name} is the target because it is the last column, but has no values in the \
-                 first rows; leave it out with `drop={}`",
+                 first rows; if it is not the target, leave it out with `drop={}`, which makes the \
+                 column before it the target; otherwise fill it in, or give a file of `targets`",
                 self.columns.selector(column)
             ),
             Kind::Text if self.is_default_target(column) => refuse!(
