@@ -31,8 +31,7 @@ pub(crate) struct Probe<'a> {
 impl<'a> Probe<'a> {
     pub fn new(problem: &'a mut Problem) -> Self {
         let (class, start) = (problem.facts.class.clone(), problem.facts.start.to_vec());
-        let minimiser =
-            problem.prepared.optimum.as_ref().ok().and_then(|optimum| optimum.point.clone());
+        let minimiser = problem.minimiser().map(<[f64]>::to_vec);
         let start_distance = minimiser
             .as_ref()
             .map(|point| distance(point, &start))
