@@ -14,7 +14,7 @@ use sha2::{Digest, Sha256};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-const SOURCES: [&str; 12] = [
+const SOURCES: [&str; 13] = [
     "Cargo.lock",
     "Cargo.toml",
     "framework/abi",
@@ -23,6 +23,7 @@ const SOURCES: [&str; 12] = [
     "framework/linalg",
     "framework/sdk",
     "framework/text",
+    "framework/vector",
     "plugins",
     "problems",
     "suites",

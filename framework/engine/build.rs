@@ -5,7 +5,7 @@ use std::{fs, io};
 
 use sha2::{Digest, Sha256};
 
-const SOURCES: [&str; 12] = [
+const SOURCES: [&str; 13] = [
     "src/cache",
     "src/collector.rs",
     "src/local.rs",
@@ -17,6 +17,7 @@ const SOURCES: [&str; 12] = [
     "../results/src/blocks.rs",
     "../results/src/schema.rs",
     "../suite/src/budget.rs",
+    "../vector/src",
     "../python",
 ];
 

@@ -1,6 +1,6 @@
 //! Sentences that name the winner of each problem, and warnings about ranks that are missing or in doubt.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use bench_host_results::{AlgorithmResults, CostUnit, Standing, Standings, Status};
 use bench_host_text::{counted, number};
@@ -127,18 +127,21 @@ pub fn warnings(standings: &[Standings]) -> Vec<String> {
     warnings
 }
 
-/// Returns a list of the ranked algorithms that have this property on some problem, if there are any.
-fn ranked_with(standings: &[Standings], has: impl Fn(&AlgorithmResults) -> bool) -> Option<String> {
-    let mut names = Vec::new();
+/// Returns the specs of the ranked algorithms that have this property on some problem.
+fn ranked_specs(standings: &[Standings], has: impl Fn(&AlgorithmResults) -> bool) -> Vec<String> {
+    let (mut specs, mut seen) = (Vec::new(), HashSet::new());
     for row in standings.iter().flat_map(|standings| &standings.rows) {
-        if row.rank.is_some() && has(row.results) {
-            let name = format!("`{}`", row.results.algorithm);
-            if !names.contains(&name) {
-                names.push(name);
-            }
+        if row.rank.is_some() && has(row.results) && seen.insert(row.results.algorithm) {
+            specs.push(format!("`{}`", row.results.algorithm));
         }
     }
-    (!names.is_empty()).then(|| shortlist(names, "algorithm"))
+    specs
+}
+
+/// Returns a list of the [`ranked_specs`], if there are any.
+fn ranked_with(standings: &[Standings], has: impl Fn(&AlgorithmResults) -> bool) -> Option<String> {
+    let specs = ranked_specs(standings, has);
+    (!specs.is_empty()).then(|| shortlist(specs, "algorithm"))
 }
 
 fn cut_short(standings: &[Standings]) -> Option<String> {
@@ -186,14 +189,9 @@ fn refuted_by_seeds(standings: &[Standings]) -> Vec<String> {
 
 /// Says that the ranks are by seconds, if solvers that were given the data have such a rank.
 fn ranking_by_seconds(standings: &[Standings]) -> Option<String> {
-    let timed = standings.iter().filter(|standings| standings.unit() == CostUnit::Seconds);
-    let mut solvers = Vec::new();
-    for row in timed.flat_map(|standings| &standings.rows) {
-        let name = format!("`{}`", row.results.algorithm);
-        if row.rank.is_some() && row.results.was_given_data() && !solvers.contains(&name) {
-            solvers.push(name);
-        }
-    }
+    let is_timed_solver =
+        |results: &AlgorithmResults| results.unit == CostUnit::Seconds && results.was_given_data();
+    let solvers = ranked_specs(standings, is_timed_solver);
     let (was, has, it) = match solvers.len() {
         0 => return None,
         1 => ("was", "has", "it"),

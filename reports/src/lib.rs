@@ -131,10 +131,12 @@ pub fn write_with_links(run: &Run, folder: &Path, links: &[PathBuf]) -> Result<P
     let figures: Vec<_> = of_problems
         .chain(experiments.iter().flat_map(|experiment| experiment.across.figures()))
         .collect();
-    write_figures(&figures, folder)?;
+    let (page, figures_written) =
+        rayon::join(|| page::render(run, &experiments, links), || write_figures(&figures, folder));
+    figures_written?;
 
     let path = folder.join(REPORT);
-    write_atomically(&path, page::render(run, &experiments, links)?.as_bytes())?;
+    write_atomically(&path, page?.as_bytes())?;
     Ok(path)
 }
 

@@ -48,6 +48,12 @@ impl<'a> FullClaim<'a> {
         [self.gap.into_option(), self.gradient.into_option(), self.distance.into_option()]
     }
 
+    /// Returns references to the same bounds as [`Self::bounds`].
+    #[inline]
+    pub fn bound_refs(&self) -> [Option<&FullBound<'a>>; 3] {
+        [self.gap.as_ref().into(), self.gradient.as_ref().into(), self.distance.as_ref().into()]
+    }
+
     /// Returns the same claim as a [`Claim`], if that type can state it.
     pub fn to_basic(&self) -> Option<Claim<'a>> {
         let is_basic = |bound: &FullBound| {
@@ -66,7 +72,7 @@ impl<'a> FullClaim<'a> {
 
 impl<'a> From<Claim<'a>> for FullClaim<'a> {
     fn from(Claim { model_time, energy, gap, gradient, broken }: Claim<'a>) -> Self {
-        let [gap, gradient] = [gap, gradient].map(|bound| bound.map(FullBound::from));
+        let (gap, gradient) = (gap.map(FullBound::from), gradient.map(FullBound::from));
         Self { model_time, energy, gap, gradient, distance: RNone, broken }
     }
 }

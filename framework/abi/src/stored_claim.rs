@@ -1,6 +1,6 @@
 //! An owned copy of a claim. It is never passed between host and plugin, so it is not frozen.
 
-use abi_stable::std_types::{RNone, RSlice, RSome};
+use abi_stable::std_types::{RNone, ROption, RSlice, RSome};
 
 use crate::claims::{FullBound, FullClaim};
 use crate::{Energy, Term};
@@ -8,29 +8,70 @@ use crate::{Energy, Term};
 /// A [`FullClaim`] that owns copies of its points. Storing a new claim reuses the allocated memory.
 #[derive(Clone, Debug, Default)]
 pub struct StoredClaim {
-    /// The claim without the terms of its energy, and with an empty slice for each point of a bound.
-    outline: FullClaim<'static>,
+    model_time: Option<f64>,
+    energy: StoredEnergy,
+    /// The bounds, in the order of [`FullClaim::bounds`].
+    bounds: [StoredBound; 3],
+    broken: Option<String>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct StoredEnergy {
+    /// The energy's `log_scale` and `gap`, if the claim has an energy.
+    weights: Option<(f64, f64)>,
     terms: Vec<(f64, Vec<f64>)>,
-    /// The points of the bounds, in the order of [`FullClaim::bounds`].
-    points: [Vec<f64>; 3],
+}
+
+#[derive(Clone, Debug, Default)]
+struct StoredBound {
+    /// The bound, with an empty slice in place of its point.
+    outline: Option<FullBound<'static>>,
+    point: Vec<f64>,
 }
 
 impl StoredClaim {
     /// Replaces the contents with a copy of `claim`.
     pub fn store(&mut self, claim: &FullClaim<'_>) {
-        let bounds = claim.bounds();
-        for (stored, bound) in self.points.iter_mut().zip(bounds) {
-            if let Some(FullBound { point: RSome(point), .. }) = bound {
-                point.as_slice().clone_into(stored);
-            }
-        }
-        let [gap, gradient, distance] = bounds.map(|bound| bound.map(|b| placed(b, &[])).into());
-        let (model_time, broken) = (claim.model_time, claim.broken.clone());
-        self.outline = FullClaim { model_time, gap, gradient, distance, broken, energy: RNone };
-        let RSome(Energy { log_scale, gap, terms }) = &claim.energy else { return };
+        self.model_time = claim.model_time.into_option();
+        self.energy.store(&claim.energy);
+        let [gap, gradient, distance] = &mut self.bounds;
+        gap.store(&claim.gap);
+        gradient.store(&claim.gradient);
+        distance.store(&claim.distance);
+        self.broken = claim.broken.as_ref().into_option().map(ToString::to_string);
+    }
 
-        self.outline.energy =
-            RSome(Energy { log_scale: *log_scale, gap: *gap, terms: Default::default() });
+    /// Returns the most recent point of the bound with this index in [`FullClaim::bounds`]. It is empty
+    /// if that bound has never had a point.
+    pub fn point(&self, index: usize) -> &[f64] {
+        &self.bounds[index].point
+    }
+
+    /// Returns the point of the bound with this index, if the stored claim has one.
+    #[inline]
+    pub fn claimed_point(&self, index: usize) -> Option<&[f64]> {
+        let StoredBound { outline, point } = &self.bounds[index];
+        outline.as_ref()?.point.is_some().then_some(point)
+    }
+
+    /// Returns the claim that was stored most recently.
+    pub fn claim(&self) -> FullClaim<'_> {
+        let [gap, gradient, distance] = &self.bounds;
+        FullClaim {
+            model_time: self.model_time.into(),
+            energy: self.energy.get(),
+            gap: gap.get(),
+            gradient: gradient.get(),
+            distance: distance.get(),
+            broken: self.broken.as_deref().map(Into::into).into(),
+        }
+    }
+}
+
+impl StoredEnergy {
+    fn store(&mut self, energy: &ROption<Energy<'_>>) {
+        let RSome(Energy { log_scale, gap, terms }) = energy else { return self.weights = None };
+        self.weights = Some((*log_scale, *gap));
         self.terms.resize_with(terms.len(), Default::default);
         for ((weight, point), term) in self.terms.iter_mut().zip(terms) {
             *weight = term.weight;
@@ -38,31 +79,33 @@ impl StoredClaim {
         }
     }
 
-    /// Returns the most recent point of the bound with this index in [`FullClaim::bounds`]. It is empty
-    /// if that bound has never had a point.
-    pub fn point(&self, index: usize) -> &[f64] {
-        &self.points[index]
+    fn get(&self) -> ROption<Energy<'_>> {
+        let Some((log_scale, gap)) = self.weights else { return RNone };
+        let terms = self.terms.iter();
+        let terms = terms.map(|(weight, point)| Term { weight: *weight, point: point[..].into() });
+        RSome(Energy { log_scale, gap, terms: terms.collect() })
+    }
+}
+
+impl StoredBound {
+    #[inline]
+    fn store(&mut self, bound: &ROption<FullBound<'_>>) {
+        let RSome(bound) = bound else { return self.outline = None };
+        if let RSome(point) = bound.point {
+            point.as_slice().clone_into(&mut self.point);
+        }
+        self.outline = Some(placed(bound, &[]));
     }
 
-    /// Returns the claim that was stored most recently.
-    pub fn claim(&self) -> FullClaim<'_> {
-        let energy = self.outline.energy.as_ref().map(|energy| {
-            let terms = self.terms.iter();
-            let terms =
-                terms.map(|(weight, point)| Term { weight: *weight, point: point[..].into() });
-            Energy { log_scale: energy.log_scale, gap: energy.gap, terms: terms.collect() }
-        });
-        let bounds = self.outline.bounds();
-        let [gap, gradient, distance] =
-            [0, 1, 2].map(|index| bounds[index].map(|b| placed(b, &self.points[index])).into());
-        let (model_time, broken) = (self.outline.model_time, self.outline.broken.clone());
-        FullClaim { model_time, gap, gradient, distance, broken, energy }
+    fn get(&self) -> ROption<FullBound<'_>> {
+        self.outline.as_ref().map(|bound| placed(bound, &self.point)).into()
     }
 }
 
 /// Returns the bound with `point` in place of its own point, if it has one.
-fn placed<'a>(bound: FullBound<'_>, point: &'a [f64]) -> FullBound<'a> {
-    let FullBound { weights, constant, noise, in_expectation, .. } = bound;
+#[inline]
+fn placed<'a>(bound: &FullBound<'_>, point: &'a [f64]) -> FullBound<'a> {
+    let FullBound { weights, constant, noise, in_expectation, .. } = *bound;
     let point = bound.point.map(|_| RSlice::from(point));
     FullBound { weights, constant, noise, point, in_expectation }
 }

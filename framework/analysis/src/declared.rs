@@ -2,7 +2,8 @@
 
 use bench_host_abi::claims::{FullBound, FullClaim};
 use bench_host_abi::{Anchor, Class, Energy, Theorem};
-use bench_host_measure::{check_premises, distance, norm};
+use bench_host_measure::check_premises;
+use bench_vector::{distance, norm};
 use serde::{Deserialize, Serialize};
 
 use crate::{Metric, Setting, Start};

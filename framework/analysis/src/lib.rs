@@ -3,6 +3,7 @@
 //! [`recover`] obtains the matrix by running a loaded plugin, and [`Study::new`] computes the worst
 //! case of that matrix. [`design`] searches for the matrix with the smallest worst case.
 
+mod cholesky;
 mod claims;
 mod declared;
 mod dense;

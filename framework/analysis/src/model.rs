@@ -9,7 +9,8 @@
 //! Each gradient is a vector of the basis. So a constraint has one row of the Gram matrix, one
 //! further entry and two values, which the solver makes use of.
 
-use crate::dense::combine;
+use bench_vector::combine;
+
 use crate::form::{LinearForm, packed_index};
 use crate::scheme::{Oracle, Scheme};
 use crate::setting::{Metric, WeightedSetting};

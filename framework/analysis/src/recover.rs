@@ -3,13 +3,12 @@
 use bench_host_abi::services::NEED_MINIMUM;
 use bench_host_abi::{Call, Setup, Task, data, rows};
 use bench_host_loader::Algorithm;
-use bench_host_measure::{distance, norm};
+use bench_vector::{add_multiple, distance, norm};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use crate::declared::Declared;
-use crate::dense::add_multiple;
 use crate::kernel::SampledKernel;
 use crate::probe::{Probe, ProbedClass, RecordedCall};
 use crate::scheme::{Oracle, Scheme};

@@ -4,10 +4,10 @@
 //! gradient call, d_k is the gradient. A prox with the step t returns p_k - t d_k, so its d_k is a
 //! subgradient of the term at the point that it returns.
 
+use bench_vector::{add_multiple, combine};
 use serde::{Deserialize, Serialize};
 
 use crate::DifferenceMatrix;
-use crate::dense::{add_multiple, combine};
 use crate::setting::{Metric, WeightedSetting};
 
 /// The maximum relative error of a weight that is attributed to rounding.

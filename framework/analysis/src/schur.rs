@@ -4,7 +4,8 @@
 //! the unknowns. A constraint has only about N of them. Forming the matrix therefore takes O(N⁴)
 //! operations, which is little beside the N⁶/24 of its factorisation.
 
-use crate::dense::{Cholesky, Mat};
+use crate::cholesky::Cholesky;
+use crate::dense::{Mat, row, row_mut};
 use crate::form::{LinearForm, packed_index};
 
 /// Factorises Σ weight · row rowᵀ + Z ⊗ W. The diagonal is increased further if rounding errors have
@@ -16,10 +17,10 @@ pub(crate) fn factorise(
     w: &Mat,
 ) -> Option<Cholesky> {
     [1e-15, 1e-14, 1e-13, 1e-11, 1e-9].into_iter().find_map(|increase| {
-        let mut matrix = Mat::zeros(unknowns, unknowns);
+        let mut matrix = Mat::zeros((unknowns, unknowns));
         write_kronecker_product(&mut matrix, z, w);
-        for &(row, weight) in rows {
-            add_outer_product(&mut matrix, row, weight);
+        for &(form, weight) in rows {
+            add_outer_product(&mut matrix, form, weight);
         }
         for p in 0..unknowns {
             matrix[(p, p)] *= 1.0 + increase;
@@ -28,17 +29,17 @@ pub(crate) fn factorise(
     })
 }
 
-/// Writes the symmetric Kronecker product of z and w to the lower triangle of `out`.
+/// Writes the symmetric Kronecker product of z and w to the upper triangle of `out`.
 fn write_kronecker_product(out: &mut Mat, z: &Mat, w: &Mat) {
     let order = z.nrows();
     for (c, d) in (0..order).flat_map(|c| (0..=c).map(move |d| (c, d))) {
-        let column = out.col_as_slice_mut(packed_index(c, d));
-        let (zc, zd) = (z.col_as_slice(c), z.col_as_slice(d));
-        let (wc, wd) = (w.col_as_slice(c), w.col_as_slice(d));
+        let target = row_mut(out, packed_index(c, d));
+        let (zc, zd) = (row(z, c), row(z, d));
+        let (wc, wd) = (row(w, c), row(w, d));
         let weight = if c == d { 0.5 } else { 1.0 };
 
         for a in c..order {
-            let entries = &mut column[packed_index(a, 0)..=packed_index(a, a)];
+            let entries = &mut target[packed_index(a, 0)..=packed_index(a, a)];
             let [zac, zad, wac, wad] = [zc[a], zd[a], wc[a], wd[a]].map(|entry| weight * entry);
             let factors = zc.iter().zip(zd).zip(wc.iter().zip(wd));
             for (entry, ((zbc, zbd), (wbc, wbd))) in entries.iter_mut().zip(factors) {
@@ -49,13 +50,13 @@ fn write_kronecker_product(out: &mut Mat, z: &Mat, w: &Mat) {
     }
 }
 
-/// Adds `weight` · row rowᵀ to the lower triangle of `out`.
-fn add_outer_product(out: &mut Mat, row: &LinearForm, weight: f64) {
-    let terms = row.terms();
+/// Adds `weight` · form formᵀ to the upper triangle of `out`.
+fn add_outer_product(out: &mut Mat, form: &LinearForm, weight: f64) {
+    let terms = form.terms();
     for (first, &(q, a)) in terms.iter().enumerate() {
-        let (column, factor) = (out.col_as_slice_mut(q), weight * a);
+        let (target, factor) = (row_mut(out, q), weight * a);
         for &(p, b) in &terms[first..] {
-            column[p] += factor * b;
+            target[p] += factor * b;
         }
     }
 }

@@ -9,7 +9,10 @@
 //! are Mehrotra's predictor and corrector, in the HKM direction. The starting point need not be
 //! feasible.
 
-use crate::dense::{Cholesky, Mat, add_scaled, combine, dot, inner, symmetric_product};
+use bench_vector::{combine, dot};
+
+use crate::cholesky::Cholesky;
+use crate::dense::{Mat, add_scaled, from_fn, inner, symmetric_product};
 use crate::form::{LinearForm, packed_index};
 use crate::schur;
 
@@ -118,7 +121,7 @@ impl Program {
         for i in 0..n {
             y[packed_index(i, i)] = 1.0;
         }
-        let mut point = Point { y, s: vec![1.0; m], lambda: vec![1.0; m], z: Mat::identity(n, n) };
+        let mut point = Point { y, s: vec![1.0; m], lambda: vec![1.0; m], z: Mat::eye(n) };
 
         let (mut best, mut slow_iterations) = (self.solution(&point), 0);
         for _ in 0..MAX_ITERATIONS {
@@ -209,7 +212,7 @@ impl Program {
 
     /// Returns G(y).
     pub fn gram(&self, y: &[f64]) -> Mat {
-        Mat::from_fn(self.order, self.order, |i, j| y[packed_index(i, j)])
+        from_fn(self.order, |i, j| y[packed_index(i, j)])
     }
 
     /// Returns the positions (i, j) of the entries of G, in the order in which y stores them.

@@ -6,8 +6,10 @@
 //! running the method on it.
 
 use bench_interpolant::{Interpolant, Points, Sample};
+use bench_vector::{combine, dot};
 
-use crate::dense::{Cholesky, Mat, add_scaled, combine, dot, pivoted_factor};
+use crate::cholesky::Cholesky;
+use crate::dense::{Mat, add_scaled, pivoted_factor};
 use crate::form::{LinearForm, packed_index};
 use crate::model::{Model, Triple};
 use crate::pep::Solved;
@@ -207,7 +209,7 @@ fn sloping_to_origin(mut points: Points) -> Points {
 fn lower_rank(solved: &Solved, y: &[f64], negligible: f64) -> Option<Vec<f64>> {
     let (gram, order) = (solved.program.gram(y), solved.model.order);
     let delta = negligible * (0..order).map(|i| gram[(i, i)]).fold(0.0, f64::max);
-    let weights = Cholesky::new(add_scaled(&gram, delta, &Mat::identity(order, order)))?.inverse();
+    let weights = Cholesky::new(add_scaled(&gram, delta, &Mat::eye(order)))?.inverse();
 
     let mut program = solved.program.clone();
     let objective = std::mem::replace(&mut program.objective, vec![0.0; y.len()]);

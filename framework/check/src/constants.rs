@@ -2,11 +2,12 @@
 //! constant proves that the constant is wrong.
 
 use bench_host_abi::{Call, Mirror};
-use bench_host_measure::{distance, divergence, norm};
+use bench_host_measure::divergence;
 use bench_host_text::number;
+use bench_vector::{add_scaled, distance, dot, norm, scaled};
 
 use crate::finding::{Finding, Grade};
-use crate::probe::{OracleResult, Probe, WorstViolation, add_scaled, dot, format_vector, scaled};
+use crate::probe::{OracleResult, Probe, WorstViolation, format_vector};
 
 /// The relative rounding error that an oracle is allowed to have.
 const ROUNDING: f64 = 1e-12;
@@ -100,10 +101,10 @@ fn extreme_directions(probe: &mut Probe, x: &[f64], step: f64) -> OracleResult<V
         if !(h.is_finite() && probe.is_inside(&nearby)?) {
             return Ok(vec![0.0; x.len()]);
         }
-        Ok(scaled(&add_scaled(&probe.gradient(&nearby)?, -1.0, &base), h.recip()))
+        Ok(scaled(h.recip(), &add_scaled(&probe.gradient(&nearby)?, -1.0, &base)))
     };
     let normalised = |v: Vec<f64>, fallback: Vec<f64>| {
-        if norm(&v).is_normal() { scaled(&v, norm(&v).recip()) } else { fallback }
+        if norm(&v).is_normal() { scaled(norm(&v).recip(), &v) } else { fallback }
     };
 
     // Power iteration finds the direction of maximum curvature.
@@ -115,7 +116,7 @@ fn extreme_directions(probe: &mut Probe, x: &[f64], step: f64) -> OracleResult<V
     // system by conjugate gradients.
     for _ in 0..6 {
         let (mut solution, mut residual, mut search) =
-            (scaled(&flat, 0.0), flat.clone(), flat.clone());
+            (scaled(0.0, &flat), flat.clone(), flat.clone());
         for _ in 0..(2 * x.len()).min(80) {
             let product = hessian_times(&search)?;
             let squared_residual = dot(&residual, &residual);
@@ -147,7 +148,7 @@ fn lipschitz(
     let (mut worst, mut highest) = (WorstViolation::new(name), 0.0_f64);
     for pair @ Pair { x, y } in pairs {
         let length = distance(x, y);
-        let d = scaled(&add_scaled(y, -1.0, x), length.recip());
+        let d = scaled(length.recip(), &add_scaled(y, -1.0, x));
         let mut derivative = |at: &[f64]| match order {
             1 => probe.gradient(at),
             2 => probe.hessian_product(at, &d),

@@ -1,11 +1,11 @@
 //! Compares each derivative with finite differences of the derivative one order lower.
 
 use bench_host_abi::Call;
-use bench_host_measure::{distance, norm};
 use bench_host_text::number;
+use bench_vector::{add_scaled, distance, dot, norm, scaled};
 
 use crate::finding::Finding;
-use crate::probe::{OracleResult, Probe, WorstViolation, add_scaled, dot, format_vector, scaled};
+use crate::probe::{OracleResult, Probe, WorstViolation, format_vector};
 
 /// The maximum relative error between a derivative and its closest difference quotient.
 const TOLERANCE: f64 = 1e-5;
@@ -92,7 +92,7 @@ fn against_differences(
                 continue;
             }
             let (ahead, behind) = (function(probe, &ahead, &d)?, function(probe, &behind, &d)?);
-            let quotient = scaled(&add_scaled(&ahead, -1.0, &behind), 0.5 / h);
+            let quotient = scaled(0.5 / h, &add_scaled(&ahead, -1.0, &behind));
             let rounding = 10.0 * f64::EPSILON * (norm(&ahead) + norm(&quotient) * norm(&x)) / h;
             let error = distance(&quotient, &claimed);
             differences.push(Difference { quotient, error, rounding });

@@ -1,11 +1,12 @@
 //! Tests the optimum that a problem states.
 
 use bench_host_abi::Call;
-use bench_host_measure::{minimum, norm};
+use bench_host_measure::minimum;
 use bench_host_text::number;
+use bench_vector::{add_scaled, norm};
 
 use crate::finding::{Finding, Grade};
-use crate::probe::{OracleResult, Probe, WorstViolation, add_scaled, format_vector};
+use crate::probe::{OracleResult, Probe, WorstViolation, format_vector};
 
 /// Tests that f* is attained, and that no test point has a lower objective value.
 pub(crate) fn check(probe: &mut Probe) -> OracleResult<Finding> {

@@ -2,8 +2,9 @@
 //! of the worst violation.
 
 use bench_host_abi::{Call, Class};
-use bench_host_measure::{Problem, distance, norm};
+use bench_host_measure::Problem;
 use bench_host_text::number;
+use bench_vector::{add_scaled, distance, dot, norm, scaled};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -109,7 +110,7 @@ impl<'a> Probe<'a> {
     pub fn direction(&mut self) -> Vec<f64> {
         let draw: Vec<f64> =
             self.start.iter().map(|_| self.generator.random::<f64>() - 0.5).collect();
-        scaled(&draw, norm(&draw).recip())
+        scaled(norm(&draw).recip(), &draw)
     }
 
     /// Returns a random point at this distance from `x`.
@@ -164,7 +165,7 @@ impl<'a> Probe<'a> {
         // The domain may be no larger than the feasible set, which random steps can miss entirely.
         // Use the prox to find a feasible point.
         let feasible = self.problem.prox(&farthest, self.problem.unit_step())?;
-        let halfway = add_scaled(&scaled(x, 0.5), 0.5, &feasible);
+        let halfway = add_scaled(&scaled(0.5, x), 0.5, &feasible);
         Ok(self.is_inside(&halfway)?.then_some(halfway))
     }
 
@@ -179,7 +180,7 @@ impl<'a> Probe<'a> {
         let start = self.start.clone();
         let minimiser = self.minimiser.clone().unwrap_or(start.clone());
         // The start or the minimiser may be on the boundary, where most directions lead outside.
-        let halfway = add_scaled(&scaled(&start, 0.5), 0.5, &minimiser);
+        let halfway = add_scaled(&scaled(0.5, &start), 0.5, &minimiser);
 
         let mut points = Vec::new();
         // In one dimension, the fraction 1 would lead from the start exactly to the minimiser.
@@ -233,19 +234,6 @@ impl WorstViolation {
             }
         }
     }
-}
-
-pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// Returns x + t d.
-pub(crate) fn add_scaled(x: &[f64], t: f64, d: &[f64]) -> Vec<f64> {
-    x.iter().zip(d).map(|(x, d)| x + t * d).collect()
-}
-
-pub(crate) fn scaled(x: &[f64], factor: f64) -> Vec<f64> {
-    x.iter().map(|x| factor * x).collect()
 }
 
 /// Formats the first four coordinates of a vector, for a message.

@@ -1,10 +1,11 @@
 //! Tests the rows of a finite sum: that they average to the gradient, and that their constants hold.
 
-use bench_host_measure::{Rows, norm};
+use bench_host_measure::Rows;
 use bench_host_text::{counted, number};
+use bench_vector::{add_scaled, dot, norm, scaled};
 
 use crate::finding::{Finding, Grade};
-use crate::probe::{OracleResult, Probe, WorstViolation, add_scaled, dot, scaled};
+use crate::probe::{OracleResult, Probe, WorstViolation};
 
 /// The relative rounding error that an oracle is allowed to have.
 const ROUNDING: f64 = 1e-12;
@@ -99,7 +100,7 @@ impl<'a> RowConstants<'a> {
             return Ok(vec![0.0; x.len()]);
         }
         let at_y = probe.problem.row_gradient(self.rows, row, &y)?;
-        let change = scaled(&add_scaled(&at_y, -1.0, gradient), length.recip());
+        let change = scaled(length.recip(), &add_scaled(&at_y, -1.0, gradient));
         let observed = norm(&change);
         if !observed.is_finite() {
             return Ok(vec![0.0; x.len()]);

@@ -1,11 +1,11 @@
 //! Tests the oracles of a non-smooth term: its prox, and the linear oracle and diameter of a set.
 
 use bench_host_abi::Call;
-use bench_host_measure::{distance, norm};
 use bench_host_text::number;
+use bench_vector::{add_scaled, distance, dot, norm, scaled};
 
 use crate::finding::Finding;
-use crate::probe::{OracleResult, Probe, WorstViolation, add_scaled, dot, format_vector, scaled};
+use crate::probe::{OracleResult, Probe, WorstViolation, format_vector};
 
 /// The relative error that the result of an oracle may have.
 const ROUNDING: f64 = 1e-14;
@@ -39,8 +39,8 @@ fn prox(probe: &mut Probe) -> OracleResult<Finding> {
         let nearby = probe.random_point(&u, 1e-2 * probe.radius);
         let candidates = [
             x.clone(),
-            scaled(&u, 0.999),
-            scaled(&u, 1.001),
+            scaled(0.999, &u),
+            scaled(1.001, &u),
             add_scaled(&u, 0.01, &residual),
             add_scaled(&u, -0.01, &residual),
             probe.random_point(&u, 1e-3 * probe.radius),
@@ -84,7 +84,7 @@ fn costs(probe: &mut Probe) -> OracleResult<Vec<Vec<f64>>> {
         let direction = probe.direction();
         let positive = direction.iter().map(|entry| entry.abs()).collect();
         for c in [probe.gradient(&x)?, direction, positive] {
-            costs.extend([scaled(&c, -1.0), c]);
+            costs.extend([scaled(-1.0, &c), c]);
         }
     }
     Ok(costs)
@@ -107,7 +107,7 @@ fn linear_oracle(probe: &mut Probe) -> OracleResult<Finding> {
 
         let downhill = add_scaled(u, -width / norm(c).max(1e-300), c);
         let mut nearby = vec![add_scaled(&start, 1.01, &add_scaled(u, -1.0, &start))];
-        nearby.push(add_scaled(&scaled(u, 0.99), 0.01, &downhill));
+        nearby.push(add_scaled(&scaled(0.99, u), 0.01, &downhill));
         nearby.push(probe.problem.prox(&downhill, 1.0)?);
         nearby.extend(probe.minimiser.clone());
         for v in nearby.iter().chain(&vertices) {
@@ -134,7 +134,7 @@ fn diameter(probe: &mut Probe) -> OracleResult<Finding> {
     let diameter = probe.evaluate(Call::DIAMETER, &[], &[], 0.0)?.0;
     for mut c in costs(probe)?.into_iter().step_by(2) {
         for _ in 0..3 {
-            let (u, v) = (vertex(probe, &c)?, vertex(probe, &scaled(&c, -1.0))?);
+            let (u, v) = (vertex(probe, &c)?, vertex(probe, &scaled(-1.0, &c))?);
             let apart = distance(&u, &v);
             widest = widest.max(apart);
             worst.record(apart - diameter, 1e-9 * diameter + ROUNDING * norm(&u), || {

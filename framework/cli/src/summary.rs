@@ -24,7 +24,7 @@ pub(crate) struct Summary {
 
 impl Summary {
     pub fn new(run: &Run) -> Self {
-        let problems = run.by_problem();
+        let problems = run.by_problem_without_copies();
         let standings: Vec<_> = problems.iter().map(ProblemResults::standings).collect();
         Self { warnings: warnings(&standings), table: summary_text(run, &standings) }
     }

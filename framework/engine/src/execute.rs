@@ -1,6 +1,7 @@
 //! Takes a plan's cells from the cache where possible, and runs the rest.
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use bench_host_measure::Signature;
@@ -53,16 +54,20 @@ enum Lookup {
     Missing(MissReason),
 }
 
-/// What a finished cell tells about its problem.
+/// What a finished cell tells about its problem and its timings.
 struct Remarks {
     warnings: Vec<String>,
     instance: Option<Signature>,
+    /// The machine on which a cached cell ran.
+    cached_on: Option<String>,
 }
 
 /// Separates a result into its cell, whose samples are passed to the spool, and its remarks.
 fn split(mut finished: FinishedCell, spool: Option<&TraceSpool>) -> (Cell, Remarks) {
     let (warnings, instance) = (std::mem::take(&mut finished.warnings), finished.instance);
-    (finished.into_cell(spool), Remarks { warnings, instance })
+    let record = &finished.cell.record;
+    let cached_on = record.machine.as_ref().filter(|_| record.cached).cloned();
+    (finished.into_cell(spool), Remarks { warnings, instance, cached_on })
 }
 
 impl<'a> Execution<'a> {
@@ -157,7 +162,9 @@ impl<'a> Execution<'a> {
         let warnings = Warnings::new(observer);
         let planned = self.plan.cells();
         let instances = Mutex::new(HashMap::new());
+        let other_machines = OtherMachines::new();
         let report_finished = |place: usize, cell: &Cell, remarks: &Remarks| {
+            other_machines.count(remarks.cached_on.as_deref());
             let problem = planned[place].problem;
             for text in &remarks.warnings {
                 warnings.once(format!("{}: {text}", cell.key.problem));
@@ -199,25 +206,40 @@ impl<'a> Execution<'a> {
             cache.trim();
         }
 
-        let cells: Vec<_> = cells.into_iter().filter_map(OnceLock::into_inner).collect();
         if self.plan.suite.executor != Some(Executor::Slurm) {
-            warn_of_other_machines(cells.iter().filter(|cell| cell.record.cached), observer);
+            other_machines.warn(observer);
         }
+        let cells = cells.into_iter().filter_map(OnceLock::into_inner).collect();
         Ok(Executed { cells, mistake: mistake.into_error() })
     }
 }
 
-fn warn_of_other_machines<'c>(cached: impl Iterator<Item = &'c Cell>, observer: &Observer) {
-    let here = machine_name();
-    let others: Vec<_> = cached
-        .filter_map(|cell| cell.record.machine.as_ref())
-        .filter(|name| **name != here)
-        .collect();
-    if let Some(other) = others.first() {
-        observer(Event::Warning(&format!(
-            "the timings of {} were measured on another machine, {other}; \
+/// Counts the cached cells that ran on other machines than this one.
+struct OtherMachines {
+    here: String,
+    first: OnceLock<String>,
+    cells: AtomicUsize,
+}
+
+impl OtherMachines {
+    fn new() -> Self {
+        Self { here: machine_name(), first: OnceLock::new(), cells: AtomicUsize::new(0) }
+    }
+
+    fn count(&self, cached_on: Option<&str>) {
+        if let Some(other) = cached_on.filter(|&machine| machine != self.here) {
+            self.first.get_or_init(|| other.to_owned());
+            self.cells.fetch_add(1, Ordering::Relaxed);
+        }
+    }
+
+    fn warn(self, observer: &Observer) {
+        if let Some(other) = self.first.into_inner() {
+            observer(Event::Warning(&format!(
+                "the timings of {} were measured on another machine, {other}; \
                  use `--no-cache` to measure them on this one",
-            counted(others.len(), "cached cell")
-        )));
+                counted(self.cells.into_inner(), "cached cell")
+            )));
+        }
     }
 }

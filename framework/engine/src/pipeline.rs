@@ -55,8 +55,8 @@ fn not_written(error: impl std::error::Error + Send + Sync + 'static) -> RunErro
 /// that had finished are then in the cache or, without one, in a new folder in `bench-results`.
 ///
 /// After Ctrl-C it stores the cells that had finished, and the manifest counts the rest as
-/// `unfinished`. If a run is very large, the returned cells may hold only some of their samples.
-/// The tables in the folder always hold all of them.
+/// `unfinished`. If a run is very large, the returned cells may lack some of their samples and
+/// texts, as [`TraceSpool`] describes. The tables in the folder always hold all of them.
 pub fn run_suite(
     suite: &Suite,
     stock: &[StockLibrary],

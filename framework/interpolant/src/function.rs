@@ -5,10 +5,11 @@
 //! function of the class with the minimum 0 at the origin. It passes through the points exactly if
 //! any such function does.
 
+use bench_vector::{add_scaled, dot, norm, scaled};
+
 use crate::piece::Piece;
 use crate::pieces::Pieces;
 use crate::points::{Points, Sample};
-use crate::vector::{dot, moved, norm, scaled};
 
 /// A function F = f + g that is defined everywhere.
 pub struct Interpolant {
@@ -43,7 +44,7 @@ impl Interpolant {
             (dot(&prox.slope, x) - prox.offset - dot(&prox.slope, &prox.slope) / 2.0).max(0.0);
         Sample {
             x: x.to_vec(),
-            gradient: moved(&scaled(mu, x), 1.0 - mu, &prox.slope),
+            gradient: add_scaled(&scaled(mu, x), 1.0 - mu, &prox.slope),
             value: mu / 2.0 * dot(x, x) + (1.0 - mu) * psi,
         }
     }
@@ -64,10 +65,10 @@ impl Interpolant {
 /// Returns the samples of the function whose Moreau envelope is ψ.
 fn inner_samples(Points { mu, smooth, .. }: &Points) -> Vec<Sample> {
     let inner = |Sample { x, gradient, value }: &Sample| {
-        let gradient = scaled((1.0 - mu).recip(), &moved(gradient, -mu, x));
+        let gradient = scaled((1.0 - mu).recip(), &add_scaled(gradient, -mu, x));
         let psi = (value - mu / 2.0 * dot(x, x)) / (1.0 - mu);
         Sample {
-            x: moved(x, -1.0, &gradient),
+            x: add_scaled(x, -1.0, &gradient),
             value: psi - dot(&gradient, &gradient) / 2.0,
             gradient,
         }
@@ -90,7 +91,7 @@ impl Violation {
         for (list, samples, weight) in lists {
             let all = || [&origin].into_iter().chain(samples).enumerate();
             for ((i, a), (j, b)) in all().flat_map(|a| all().map(move |b| (a, b))) {
-                let excess = b.value + dot(&b.gradient, &moved(&a.x, -1.0, &b.x)) - a.value;
+                let excess = b.value + dot(&b.gradient, &add_scaled(&a.x, -1.0, &b.x)) - a.value;
                 let size = weight * excess / unit;
                 if size > worst.as_ref().map_or(0.0, |worst| worst.size) {
                     let points = match (i.min(j), i.max(j)) {

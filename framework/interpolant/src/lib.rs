@@ -6,7 +6,6 @@ mod piece;
 mod pieces;
 mod points;
 mod support;
-mod vector;
 
 pub use function::{Interpolant, Violation};
 pub use points::{Points, Sample};

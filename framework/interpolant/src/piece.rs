@@ -1,7 +1,8 @@
 //! An affine function, and the result of a prox of the maximum of several.
 
+use bench_vector::{dot, norm};
+
 use crate::points::Sample;
-use crate::vector::{dot, norm};
 
 /// Differences below this fraction of the terms that they come from are rounding error.
 const ROUNDING: f64 = 8.0 * f64::EPSILON;

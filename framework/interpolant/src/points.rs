@@ -1,8 +1,7 @@
 //! The points that define a function, and their JSON file.
 
+use bench_vector::scaled;
 use serde::{Deserialize, Serialize};
-
-use crate::vector::scaled;
 
 /// A point with the value of a function there, and its gradient or one of its subgradients.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

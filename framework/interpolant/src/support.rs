@@ -1,7 +1,8 @@
 //! The pieces that are active in the quadratic program of a prox, with their weights.
 
+use bench_vector::{add_scaled, dot, norm, scaled};
+
 use crate::piece::{Piece, Prox};
-use crate::vector::{dot, moved, norm, scaled};
 
 /// A vector counts as dependent if less than this fraction of it is orthogonal to the others.
 const DEPENDENT: f64 = 1e-14;
@@ -55,7 +56,7 @@ impl<'a> Support<'a> {
                         self.weights = weights;
                         return prox;
                     }
-                    moved(&weights, -1.0, &self.weights)
+                    add_scaled(&weights, -1.0, &self.weights)
                 }
             };
             self.move_until_one_is_dropped(&direction);
@@ -66,7 +67,7 @@ impl<'a> Support<'a> {
     /// is a change of the weights that favours it, and keeps their sum and the combined slope.
     fn factorise(&mut self) -> Result<(), Vec<f64>> {
         while let Some(&index) = self.members.get(self.q.len() + 1) {
-            let difference = moved(&self.pieces[index].slope, -1.0, &self.first().slope);
+            let difference = add_scaled(&self.pieces[index].slope, -1.0, &self.first().slope);
             let (mut along, rest) = self.split(&difference);
             let length = norm(&rest);
             if length <= DEPENDENT * norm(&difference) {
@@ -92,11 +93,11 @@ impl<'a> Support<'a> {
             fixed.push((difference - dot(column, &fixed)) / column[fixed.len()]);
         }
 
-        let (along, mut point) = self.split(&moved(x, -t, &first.slope));
+        let (along, mut point) = self.split(&add_scaled(x, -t, &first.slope));
         let turn: Vec<_> = along.iter().zip(&fixed).map(|(a, b)| (a - b) / t).collect();
         let mut slope = first.slope.clone();
         for (column, (&fixed, &turn)) in self.q.iter().zip(fixed.iter().zip(&turn)) {
-            (point, slope) = (moved(&point, fixed, column), moved(&slope, turn, column));
+            (point, slope) = (add_scaled(&point, fixed, column), add_scaled(&slope, turn, column));
         }
 
         let weights = with_sum(1.0, self.solve(turn));
@@ -112,7 +113,7 @@ impl<'a> Support<'a> {
         for _ in 0..2 {
             for (column, along) in self.q.iter().zip(&mut along) {
                 let component = dot(column, &rest);
-                rest = moved(&rest, -component, column);
+                rest = add_scaled(&rest, -component, column);
                 *along += component;
             }
         }
@@ -140,7 +141,8 @@ impl<'a> Support<'a> {
         let newest = (direction.len() - 1, 0.0);
         let (dropped, length) = lengths.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(newest);
 
-        self.weights = moved(&self.weights, length, direction).iter().map(|w| w.max(0.0)).collect();
+        self.weights =
+            add_scaled(&self.weights, length, direction).iter().map(|w| w.max(0.0)).collect();
         self.members.remove(dropped);
         self.weights.remove(dropped);
         self.q.truncate(dropped.saturating_sub(1));

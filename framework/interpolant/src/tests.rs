@@ -1,6 +1,7 @@
 //! Tests of the interpolant against functions in closed form.
 
-use crate::vector::{dot, moved, norm};
+use bench_vector::{add_scaled, dot, norm};
+
 use crate::{Interpolant, Points, Sample, Violation};
 
 /// Returns a point with coordinates from -2 to 2 that look random.
@@ -32,7 +33,7 @@ fn the_function_has_the_values_and_gradients_of_its_points() {
         for given in &points.smooth {
             let found = function.smooth(&given.x);
             assert!((found.value - given.value).abs() < 1e-13);
-            assert!(norm(&moved(&found.gradient, -1.0, &given.gradient)) < 1e-12);
+            assert!(norm(&add_scaled(&found.gradient, -1.0, &given.gradient)) < 1e-12);
         }
     }
 }
@@ -42,7 +43,7 @@ fn the_prox_of_the_l1_norm_is_soft_thresholding() {
     let function = Interpolant::new(&samples(2));
     for (x, t) in (50..150).flat_map(|seed| [0.01, 0.7, 30.0].map(|t| (point(seed, 2), t))) {
         let expected: Vec<_> = x.iter().map(|x| x - x.clamp(-t, t)).collect();
-        assert!(norm(&moved(&function.prox(&x, t).x, -1.0, &expected)) < 1e-13, "{x:?}, {t}");
+        assert!(norm(&add_scaled(&function.prox(&x, t).x, -1.0, &expected)) < 1e-13, "{x:?}, {t}");
     }
 }
 

@@ -1,8 +1,8 @@
 //! Evaluates a bound that an algorithm states, with the error that an inexact optimum causes in it.
 
 use bench_host_abi::claims::FullBound;
+use bench_vector::distance;
 
-use crate::distance;
 use crate::inequality::weights;
 
 pub(crate) const NEEDS_MINIMISER: &str = "the problem gives no x* to check against";

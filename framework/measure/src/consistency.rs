@@ -3,10 +3,10 @@
 
 use bench_host_abi::Call;
 use bench_host_text::number;
+use bench_vector::{between, distance, norm};
 
+use crate::Problem;
 use crate::prepared::{Note, Optimum};
-use crate::vector::between;
-use crate::{Problem, distance, norm};
 
 /// f* is marked as inexact if its error exceeds this fraction of both the starting gap and |f*|.
 const MAX_RELATIVE_ERROR: f64 = 1e-8;

@@ -5,8 +5,9 @@ use bench_host_abi::data::{Data, NOT_OFFERED, Term};
 use bench_host_loader::offered_data;
 use bench_host_results::Status;
 use bench_host_text::number;
+use bench_vector::norm;
 
-use crate::{Ending, Problem, norm};
+use crate::{Ending, Problem};
 
 /// The relative difference that the two objectives may have. It allows for single precision.
 const AGREEMENT: f64 = 1e-5;

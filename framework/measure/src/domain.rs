@@ -1,8 +1,9 @@
 //! Finds out whether f is finite only on a part of the space.
 
 use bench_host_abi::Call;
+use bench_vector::{distance, norm};
 
-use crate::{Problem, distance, norm};
+use crate::Problem;
 
 /// The test points are this many times as far from the start as the size of the problem.
 const REACH: f64 = 10.0;

@@ -1,8 +1,7 @@
 //! Evaluates Lyapunov energies with their rounding errors, and checks that they do not increase.
 
 use bench_host_abi::{Energy, Mirror};
-
-use crate::distance;
+use bench_vector::{distance, squared_distance};
 
 /// An energy is compared only while it is this many times larger than its error.
 const MIN_VALUE_TO_ERROR: f64 = 1e3;
@@ -60,6 +59,12 @@ impl ScaledEnergy {
 
     /// Returns the value and the error, each multiplied by exp(-`log_scale`) / `weight`.
     pub fn over(self, log_scale: f64, weight: f64) -> (f64, f64) {
+        let scale = (self.log_scale - log_scale).exp();
+        let factor = scale / weight;
+        if scale.is_normal() && factor.is_normal() {
+            return (self.value * factor, self.error * factor);
+        }
+        // The factor is outside the range of an `f64`, but the products may be inside it.
         let exponent = self.log_scale - log_scale - weight.ln();
         let scaled = |x: f64| x.signum() * (x.abs().ln() + exponent).exp();
         (scaled(self.value), scaled(self.error))
@@ -130,7 +135,7 @@ impl EnergyHistory {
 /// K a^q ((1 + u)^q - 1 - q u) + K q a^(q-1) |r - z|². This form avoids cancellation as r
 /// approaches z.
 pub fn divergence(mirror: &Mirror, r: &[f64], z: &[f64]) -> (f64, f64) {
-    let squared_distance = distance(r, z).powi(2);
+    let squared_distance = squared_distance(r, z);
     if mirror.order == 2 {
         return (squared_distance / 2.0, 1.0);
     }
@@ -181,6 +186,18 @@ mod tests {
         let d = 2_f64.powi(-30);
         let found = divergence(&mirror(3), &[4.0 + d, 0.0], &[4.0, 0.0]).0;
         assert!((found / (6.0 * d * d + d.powi(3) / 1.5) - 1.0).abs() < 1e-13);
+    }
+
+    #[test]
+    fn an_energy_is_rescaled_whether_or_not_the_factor_fits_an_f64() {
+        let ln_10 = 10_f64.ln();
+        for (decades, weight, value, expected) in
+            [(2.0, 4.0, 3.0, 75.0), (-320.0, 1e-300, 1.0, 1e-20), (400.0, 2.0, -1e-250, -5e149)]
+        {
+            let energy = ScaledEnergy { log_scale: 5.0 + decades * ln_10, value, error: 0.0 };
+            let (found, error) = energy.over(5.0, weight);
+            assert!((found / expected - 1.0).abs() < 1e-12 && error == 0.0, "{found}");
+        }
     }
 
     fn rises_from(

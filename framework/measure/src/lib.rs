@@ -7,6 +7,7 @@
 mod assess;
 mod bound;
 mod consistency;
+mod costs;
 mod data;
 mod divergence;
 mod domain;
@@ -29,8 +30,8 @@ mod schedule;
 mod solve;
 mod state;
 mod theorem_checker;
-mod vector;
 
+pub use bench_vector::{distance, norm};
 pub use ending::{Ending, Progress, Verdict};
 pub use energy::divergence;
 pub use meter::stopped;
@@ -42,4 +43,3 @@ pub use rows::Rows;
 pub use run::run;
 pub use solve::minimum;
 pub use state::{Usage, Variation};
-pub use vector::{distance, norm};

@@ -7,11 +7,11 @@ use std::time::Instant;
 
 use bench_host_abi::{Call, Facts, Instance, Outcome};
 use bench_host_loader::Stamp;
+use bench_vector::{between, norm};
 
 use crate::prepared::{Note, Optimum, Signature};
 use crate::problem::{Scorer, into_result};
-use crate::vector::between;
-use crate::{Prepared, Problem, norm, solve};
+use crate::{Prepared, Problem, solve};
 
 const MOVED_START: &str =
     "The start is outside the feasible set, so every run begins at the prox of the start.";

@@ -12,6 +12,7 @@ pub(crate) struct ClaimPattern {
     streaks: [u64; 5],
     /// Whether some kind was claimed, and then left out.
     has_paused: bool,
+    is_regular: bool,
 }
 
 impl ClaimPattern {
@@ -24,13 +25,13 @@ impl ClaimPattern {
             *streak = if is_claimed { *streak + 1 } else { 0 };
             is_occasional |= (1..=REGULAR_AFTER).contains(streak);
         }
+        self.is_regular = claims_something(claim) && !is_occasional && !self.has_paused;
         is_occasional
     }
 
     /// Returns whether all claims so far are regular, so that it is enough to check the samples.
     pub fn is_regular(&self) -> bool {
-        let mut claimed = self.streaks.iter().filter(|&&streak| streak > 0).peekable();
-        !self.has_paused && claimed.peek().is_some() && claimed.all(|&n| n > REGULAR_AFTER)
+        self.is_regular
     }
 }
 
@@ -41,7 +42,7 @@ pub(crate) fn claims_something(claim: &FullClaim<'_>) -> bool {
 
 /// Returns whether the claim says something about the iterate, and not only about other points.
 pub(crate) fn is_about_iterate(claim: &FullClaim<'_>) -> bool {
-    let has_own_bound = claim.bounds().iter().flatten().any(|bound| bound.point.is_none());
+    let has_own_bound = claim.bound_refs().iter().flatten().any(|bound| bound.point.is_none());
     has_own_bound || claim.energy.is_some() || claim.broken.is_some()
 }
 

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use bench_host_abi::{Call, Facts, ObjectiveBox, Outcome, Query};
+use bench_vector::{distance, norm};
 
-use crate::{Prepared, Rows, distance, norm};
+use crate::{Prepared, Rows};
 
 /// The objective value at a point, and measures of how far the point is from optimal.
 #[derive(Clone, Copy, Debug)]

@@ -7,6 +7,7 @@ use bench_host_results::{EndedBy, Sample, Status};
 use bench_host_suite::{Budget, Recording};
 
 use crate::assess::{ClaimedIterate, OtherScores};
+use crate::costs::Costs;
 use crate::divergence::DivergenceDetector;
 use crate::jump::JumpDetector;
 use crate::pattern::claims_something;
@@ -21,7 +22,7 @@ pub const UNCERTIFIED: &str =
 
 /// An iterate that the algorithm reports to the host.
 pub(crate) struct Observation<'a> {
-    pub costs: Sample,
+    pub costs: Costs,
     pub point: &'a [f64],
     pub claim: &'a FullClaim<'a>,
     /// Whether this is the last iterate of an algorithm that ends by itself, or of a restart.
@@ -32,7 +33,7 @@ pub(crate) struct Observation<'a> {
 /// A copy of the most recently observed iterate, kept because it may be the last of the run.
 #[derive(Default)]
 struct LatestIterate {
-    costs: Sample,
+    costs: Costs,
     point: Vec<f64>,
     claim: StoredClaim,
     score: Option<Score>,
@@ -53,8 +54,8 @@ pub(crate) struct Recorder<'a> {
     latest: LatestIterate,
     /// The most recently computed score, which may belong to an earlier iterate than `latest`.
     last_score: Score,
-    /// The same for the points of the claim's bounds.
-    last_other_scores: OtherScores,
+    /// Half of the most recently computed scores of the points of the claim's bounds.
+    halved_other_scores: OtherScores,
     jumps: JumpDetector,
     /// The same for the points of the claim's bounds.
     other_jumps: [JumpDetector; 3],
@@ -80,7 +81,7 @@ impl<'a> Recorder<'a> {
             has_claimed: false,
             start,
             last_score: start,
-            last_other_scores: OtherScores::default(),
+            halved_other_scores: OtherScores::default(),
             jumps: JumpDetector::default(),
             other_jumps: Default::default(),
         };
@@ -103,7 +104,7 @@ impl<'a> Recorder<'a> {
     }
 
     /// Processes a reported iterate. Returns the next iteration to observe, or how the run ends.
-    pub fn observe(&mut self, observation: Observation<'_>) -> Result<u64, Ending> {
+    pub fn observe(&mut self, observation: &Observation<'_>) -> Result<u64, Ending> {
         let (iteration, dimension) = (observation.costs.iteration, self.problem.prepared.dimension);
         if observation.point.len() != dimension {
             let found = observation.point.len();
@@ -113,7 +114,7 @@ impl<'a> Recorder<'a> {
         }
 
         if iteration > self.latest.costs.iteration {
-            self.take_iterate(&observation)?;
+            self.take_iterate(observation)?;
         } else if iteration > 0 && claims_something(observation.claim) {
             // An algorithm that ends by itself reports its last iterate again, possibly with a new
             // claim.
@@ -194,7 +195,7 @@ impl<'a> Recorder<'a> {
 
         let is_jump = self.checker.is_some() && self.is_jump(observation);
         self.store_claim(observation.claim)?;
-        self.latest.costs.clone_from(&observation.costs);
+        self.latest.costs = observation.costs;
         self.latest.score = None;
         observation.point.clone_into(&mut self.latest.point);
 
@@ -238,7 +239,7 @@ impl<'a> Recorder<'a> {
     /// Returns whether the iterate, or a point of its claim, is unusually far from the one before.
     fn is_jump(&mut self, observation: &Observation<'_>) -> bool {
         let mut is_jump = self.jumps.is_jump(&self.latest.point, observation.point);
-        for (index, bound) in observation.claim.bounds().into_iter().enumerate() {
+        for (index, bound) in observation.claim.bound_refs().into_iter().enumerate() {
             if let Some(point) = bound.and_then(|bound| bound.point.into_option()) {
                 is_jump |= self.other_jumps[index].is_jump(self.latest.claim.point(index), &point);
             }
@@ -252,7 +253,8 @@ impl<'a> Recorder<'a> {
         }
         self.has_claimed |= claims_something(claim);
         self.latest.claim.store(claim);
-        (self.latest.other_scores, self.latest.is_recorded) = (None, false);
+        self.latest.other_scores = None;
+        self.latest.is_recorded = false;
         Ok(())
     }
 
@@ -269,13 +271,13 @@ impl<'a> Recorder<'a> {
             || self.checker.as_ref().is_some_and(TheoremChecker::needs_every_iterate)
     }
 
-    fn is_past_seconds(&self, costs: &Sample) -> bool {
+    fn is_past_seconds(&self, costs: &Costs) -> bool {
         self.budget.seconds.is_some_and(|limit| costs.seconds > limit.as_secs_f64())
     }
 
     /// Returns whether the run has just passed a cost at which methods are likely to be compared.
     /// That is the time budget, or a number of oracle calls equal to the iteration budget.
-    fn passes_common_cost(&self, costs: &Sample) -> bool {
+    fn passes_common_cost(&self, costs: &Costs) -> bool {
         let calls = self.budget.iteration_limit();
         let passes_calls = self.latest.costs.oracle_calls <= calls && calls < costs.oracle_calls;
         passes_calls || self.is_past_seconds(costs)
@@ -307,20 +309,20 @@ impl<'a> Recorder<'a> {
         observation: &Observation<'_>,
         is_jump: bool,
     ) -> Result<bool, Ending> {
-        let is_violated = |checker: &Option<TheoremChecker>, score, other_scores| {
+        let is_violated = |checker: &Option<TheoremChecker>, score, other_scores: &OtherScores| {
             let Observation { ref costs, point, claim, .. } = *observation;
             let at =
                 ClaimedIterate { iteration: costs.iteration, point, score, other_scores, claim };
-            checker.as_ref().is_some_and(|checker| checker.would_be_violated(at))
+            checker.as_ref().is_some_and(|checker| checker.would_be_violated(&at))
         };
-        let optimistic = self.latest.score.unwrap_or(self.last_score.halved());
-        let halved = self.last_other_scores.map(|score| score.map(Score::halved));
-        let optimistic_others = self.latest.other_scores.unwrap_or(halved);
+        let optimistic = self.latest.score.unwrap_or_else(|| self.last_score.halved());
+        let optimistic_others =
+            self.latest.other_scores.as_ref().unwrap_or(&self.halved_other_scores);
         if !is_jump && !is_violated(&self.checker, optimistic, optimistic_others) {
             return Ok(false);
         }
         let (score, other_scores) = (self.score_latest()?, self.score_other_points()?);
-        Ok(is_violated(&self.checker, score, other_scores))
+        Ok(is_violated(&self.checker, score, &other_scores))
     }
 
     /// Scores the points that the latest claim's bounds are about, other than the iterate.
@@ -329,13 +331,15 @@ impl<'a> Recorder<'a> {
             return Ok(scores);
         }
         let mut scores = OtherScores::default();
-        let bounds = self.checker.as_ref().map(|_| self.latest.claim.claim().bounds());
-        for (score, bound) in scores.iter_mut().zip(bounds.unwrap_or_default()) {
-            if let Some(point) = bound.and_then(|bound| bound.point.into_option()) {
-                *score = Some(self.problem.score(&point).map_err(Ending::failed)?);
+        for (index, score) in scores.iter_mut().enumerate() {
+            if let Some(point) = self.latest.claim.claimed_point(index)
+                && self.checker.is_some()
+            {
+                *score = Some(self.problem.score(point).map_err(Ending::failed)?);
             }
+            self.halved_other_scores[index] = score.map(Score::halved);
         }
-        (self.latest.other_scores, self.last_other_scores) = (Some(scores), scores);
+        self.latest.other_scores = Some(scores);
         Ok(scores)
     }
 
@@ -357,7 +361,7 @@ impl<'a> Recorder<'a> {
 
         let (score, other_scores) = (self.score_latest()?, self.score_other_points()?);
         let LatestIterate { costs, point, claim, .. } = &self.latest;
-        let (iteration, claim) = (costs.iteration, &claim.claim());
+        let (iteration, costs, claim) = (costs.iteration, costs.to_sample(), &claim.claim());
         let plane = <[f64; 2]>::try_from(&point[..]).ok();
         let lower_bound = self.problem.lower_bound(costs.gradient_calls).map_err(Ending::failed)?;
         let is_first_order = costs.row_calls == 0
@@ -372,12 +376,12 @@ impl<'a> Recorder<'a> {
             lower_bound: lower_bound.filter(|_| is_first_order),
             x1: plane.map(|[x1, _]| x1),
             x2: plane.map(|[_, x2]| x2),
-            ..costs.clone()
+            ..costs
         };
 
         if let Some(checker) = &mut self.checker {
             checker.check_claim(
-                ClaimedIterate { iteration, point, score, other_scores, claim },
+                &ClaimedIterate { iteration, point, score, other_scores: &other_scores, claim },
                 &mut sample,
             );
         }

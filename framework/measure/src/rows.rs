@@ -7,8 +7,9 @@ use bench_host_abi::rows::{FiniteSum, SeparableTerm};
 use bench_host_abi::{Call, Failure, ObjectiveBox};
 use bench_host_loader::RowSource;
 use bench_host_text::number;
+use bench_vector::{distance, norm};
 
-use crate::{Problem, distance, norm};
+use crate::Problem;
 
 /// The relative difference that two ways to compute one vector may have. It allows for single
 /// precision.

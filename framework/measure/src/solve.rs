@@ -1,7 +1,9 @@
 //! The host's own reference solve, for a problem that states its constants and not its minimum.
 
+use bench_vector::{distance, norm};
+
+use crate::Problem;
 use crate::prepared::Optimum;
-use crate::{Problem, distance, norm};
 
 const MAX_STEPS: usize = 200_000;
 const UNSTATED: &str = "the problem does not state its minimum, and the host can compute it only \

@@ -6,10 +6,10 @@
 use std::time::{Duration, Instant};
 
 use bench_host_abi::{Abilities, Call};
+use bench_vector::{between, distance, norm};
 use serde::{Deserialize, Serialize};
 
-use crate::vector::between;
-use crate::{Problem, distance, norm};
+use crate::Problem;
 
 /// The first test of an instance repeats its calls this many times, to detect rare noise.
 const REPEATS: u32 = 1000;

@@ -23,6 +23,8 @@ const MAX_DEFERRED: usize = 1 << 25;
 const MAX_ACCURACY: f64 = 0.1;
 const UNTESTED_ENERGY: &str = "only the bounds were checked. The energy was too small to tell from \
                                rounding error, so its decrease is not confirmed";
+const CUT_SHORT: &str =
+    "the run ended before its last iteration, so the claim about the last iterate was not checked";
 const HAS_DOMAIN: &str = "the theorem needs f to be smooth everywhere, but f is finite only on a \
                           domain, which the method can leave";
 
@@ -129,7 +131,8 @@ impl TheoremChecker {
         if terms.any(|term| term.point.len() != self.dimension) {
             return Err(format!("a point in the energy does not have {} entries", self.dimension));
         }
-        let mut points = claim.bounds().into_iter().filter_map(|bound| bound?.point.into_option());
+        let mut points =
+            claim.bound_refs().into_iter().filter_map(|bound| bound?.point.into_option());
         if points.any(|point| point.len() != self.dimension) {
             return Err(format!("the point of a bound does not have {} entries", self.dimension));
         }
@@ -150,25 +153,28 @@ impl TheoremChecker {
 
     /// Returns whether the theorem applies, has not been violated, and was compared with this iterate.
     pub fn allows(&self, iteration: u64) -> bool {
-        let is_checking = self.coverage.is_ok() && self.violation.is_none();
-        is_checking && iteration > 0 && self.last_checked == iteration
+        self.is_checking() && iteration > 0 && self.last_checked == iteration
     }
 
     /// Returns whether this claim would be the first violation of the run, without recording it.
-    pub fn would_be_violated(&self, at: ClaimedIterate<'_>) -> bool {
-        let is_checking = self.coverage.is_ok() && self.violation.is_none();
-        let assessor = self.assessor.as_ref().filter(|_| is_checking && claims_something(at.claim));
-        assessor.is_some_and(|assessor| {
-            assessor.assess(at, &self.energies, self.finite_bounds_seen).violation.is_some()
-        })
+    pub fn would_be_violated(&self, at: &ClaimedIterate<'_>) -> bool {
+        let Some(assessor) = &self.assessor else { return false };
+        self.is_checking()
+            && claims_something(at.claim)
+            && assessor.assess(at, &self.energies, self.finite_bounds_seen).violation.is_some()
+    }
+
+    /// Returns whether the theorem applies and has not been violated.
+    fn is_checking(&self) -> bool {
+        self.coverage.is_ok() && self.violation.is_none()
     }
 
     /// Checks the claim, and fills in the sample's bounds and energy.
-    pub fn check_claim(&mut self, at: ClaimedIterate<'_>, sample: &mut Sample) {
+    pub fn check_claim(&mut self, at: &ClaimedIterate<'_>, sample: &mut Sample) {
         let Some(assessor) = &self.assessor else { return };
         let assessment = assessor.assess(at, &self.energies, self.finite_bounds_seen);
         write_bounds(at, &assessment, sample);
-        for (index, stated) in at.claim.bounds().iter().enumerate() {
+        for (index, stated) in at.claim.bound_refs().iter().enumerate() {
             self.finite_bounds_seen[index] |=
                 at.iteration > 0 && stated.is_some() && assessment.bounds[index].is_some();
         }
@@ -198,10 +204,10 @@ impl TheoremChecker {
                 iteration,
                 point: &[],
                 score: earlier_score,
-                other_scores: Default::default(),
+                other_scores: &Default::default(),
                 claim: &claim.claim(),
             };
-            let assessment = assessor.assess_deferred(at, (last, score), &self.energies);
+            let assessment = assessor.assess_deferred(&at, (last, score), &self.energies);
             if self.was_compared(iteration, &assessment) && !is_counted {
                 self.samples_checked += 1;
             }
@@ -262,10 +268,7 @@ impl TheoremChecker {
     /// Returns what the reader should know about a theorem that the run agrees with.
     fn reservation(&self, ending: &Ending) -> Option<String> {
         if ending.is_cut_short {
-            Some(
-                "the run ended before its last iteration, so no claim about that was checked"
-                    .into(),
-            )
+            Some(CUT_SHORT.to_owned())
         } else if let Some((ratio, iteration)) = self.excess_over_mean {
             Some(format!(
                 "at iteration {iteration}, this run is {} times its bound in expectation, which \
@@ -348,7 +351,7 @@ impl TheoremChecker {
 
     /// Stores a claim until the last iterate is known. At the memory limit, every second stored
     /// claim is dropped.
-    fn defer(&mut self, at: ClaimedIterate<'_>) {
+    fn defer(&mut self, at: &ClaimedIterate<'_>) {
         let terms = at.claim.energy.as_ref().map_or(0, |energy| energy.terms.len());
         if self.deferred.len() * (terms * self.dimension + 32) > MAX_DEFERRED {
             self.deferred = std::mem::take(&mut self.deferred).into_iter().step_by(2).collect();
@@ -368,10 +371,10 @@ impl TheoremChecker {
 }
 
 /// Fills in the sample's bounds. A bound about another point says nothing about the iterate's columns.
-fn write_bounds(at: ClaimedIterate<'_>, assessment: &Assessment, sample: &mut Sample) {
+fn write_bounds(at: &ClaimedIterate<'_>, assessment: &Assessment, sample: &mut Sample) {
     let [gap, gradient, distance] = assessment.bounds;
     let [gap_is_own, gradient_is_own, distance_is_own] =
-        at.claim.bounds().map(|bound| bound.is_none_or(|bound| bound.point.is_none()));
+        at.claim.bound_refs().map(|bound| bound.is_none_or(|bound| bound.point.is_none()));
     sample.grad_norm_bound = gradient.filter(|_| gradient_is_own);
     sample.distance_bound = distance.filter(|_| distance_is_own);
     if gap_is_own {

@@ -56,16 +56,22 @@ impl LongTrace {
 
     /// Appends a block that [`Self::encoded_blocks`] has returned.
     pub fn push_encoded(&mut self, bytes: Vec<u8>) -> io::Result<()> {
-        // A list is encoded as its length, followed by its items.
-        let (count, _) = postcard::take_from_bytes::<u32>(&bytes).map_err(io::Error::other)?;
-        self.samples += count as usize;
-        self.blocks.push(self.file.add(bytes));
+        let block = self.file.add(bytes);
+        self.samples += block.samples;
+        self.blocks.push(block);
         Ok(())
     }
 }
 
 #[derive(Debug)]
-pub(crate) enum Block {
+pub(crate) struct Block {
+    /// The number of samples.
+    pub samples: usize,
+    place: Place,
+}
+
+#[derive(Debug)]
+enum Place {
     InFile(Range<u64>),
     /// The temporary file could not be written.
     InMemory(Box<[u8]>),
@@ -85,16 +91,20 @@ pub(crate) struct BlockFile {
 
 impl BlockFile {
     pub fn add(&mut self, bytes: Vec<u8>) -> Block {
-        match self.append(&bytes) {
-            Ok(range) => Block::InFile(range),
-            Err(_) => Block::InMemory(bytes.into()),
-        }
+        // A list is encoded as its length, followed by its items. Decoding reports a damaged length.
+        let samples =
+            postcard::take_from_bytes::<u32>(&bytes).map_or(0, |(count, _)| count as usize);
+        let place = match self.append(&bytes) {
+            Ok(range) => Place::InFile(range),
+            Err(_) => Place::InMemory(bytes.into()),
+        };
+        Block { samples, place }
     }
 
     pub fn read(&self, block: &Block) -> io::Result<Vec<u8>> {
-        match block {
-            Block::InMemory(bytes) => Ok(bytes.to_vec()),
-            Block::InFile(range) => {
+        match &block.place {
+            Place::InMemory(bytes) => Ok(bytes.to_vec()),
+            Place::InFile(range) => {
                 let mut bytes = vec![0; (range.end - range.start) as usize];
                 let file = self.file.as_ref().ok_or(io::ErrorKind::NotFound)?;
                 file.read_exact_at(&mut bytes, range.start)?;

@@ -11,6 +11,16 @@ impl Run {
     /// Returns the results of each problem, in the order of the plan. A tuned algorithm is one
     /// entry, which holds the cells of its best variant on that problem.
     pub fn by_problem(&self) -> Vec<ProblemResults<'_>> {
+        let mut problems = self.by_problem_without_copies();
+        for problem in &mut problems {
+            #[expect(deprecated)]
+            problem.entrants.clone_from(&problem.algorithms);
+        }
+        problems
+    }
+
+    /// Like [`Self::by_problem`] in half the memory, because it leaves the deprecated `entrants` empty.
+    pub fn by_problem_without_copies(&self) -> Vec<ProblemResults<'_>> {
         let mut all = Vec::new();
         for (experiment, cells) in group(&self.cells, |cell| cell.key.experiment.as_str()) {
             let unit = self.manifest.costs.get(experiment).copied().unwrap_or_default();
@@ -57,8 +67,6 @@ impl Run {
             for results in &mut problem.algorithms {
                 results.label = Arc::clone(&labels[results.algorithm]);
             }
-            #[expect(deprecated)]
-            problem.entrants.clone_from(&problem.algorithms);
         }
     }
 }
@@ -135,7 +143,8 @@ fn group<'a, K: Copy + Eq + Hash>(
     let mut indices = HashMap::new();
     for cell in cells {
         let index = *indices.entry(key(cell)).or_insert_with(|| {
-            groups.push((key(cell), Vec::new()));
+            // Most groups have one cell, and a run can have a million of them.
+            groups.push((key(cell), Vec::with_capacity(1)));
             groups.len() - 1
         });
         groups[index].1.push(cell);

@@ -153,7 +153,7 @@ impl RunFolder {
     pub fn write(&self, run: &Run, spool: &TraceSpool) -> Result<Option<PathBuf>, Error> {
         let staging = self.staging()?;
         let staged = |name| staging.path().join(name);
-        tables::write_runs(&run.cells, &staged(RUNS))?;
+        tables::write_runs(&run.cells, spool, &staged(RUNS))?;
         tables::write_traces(&run.cells, spool, &staged(TRACES))?;
         Self::write_standings(staging.path(), run)?;
         write_atomically(&staged(SUITE), run.suite.as_bytes())?;

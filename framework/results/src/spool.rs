@@ -1,19 +1,23 @@
 //! Keeps the traces of a large run in a temporary file, so that memory does not grow with them.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::io;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::blocks::{Block, BlockFile, LongTrace, decode, encode};
 use crate::envelope::Envelope;
-use crate::{Cell, CellKey, CostUnit, Error, Run, Sample};
+use crate::key_hash::KeyHash;
+use crate::shared_texts::SharedTexts;
+use crate::{Cell, CellKey, CostUnit, Error, Record, Run, Sample};
 
-/// The number of samples that are kept in memory. They take about 60 MB.
-const SAMPLES_IN_MEMORY: usize = 200_000;
+/// The number of samples that are kept in memory. They take about 30 MB.
+const SAMPLES_IN_MEMORY: usize = 100_000;
+/// A report is drawn from the envelope of a trace that has more samples than this.
+const MAX_DRAWN_SAMPLES: usize = 200_000;
 
-/// Temporary storage for traces. A cell whose trace is stored here keeps in memory only the samples
-/// that its standing depends on.
+/// Temporary storage for traces. A cell that is stored here keeps in memory only the samples that its
+/// standing depends on, and its record lacks the long texts that no standing depends on.
 #[derive(Default)]
 pub struct TraceSpool(Mutex<Contents>);
 
@@ -21,7 +25,36 @@ pub struct TraceSpool(Mutex<Contents>);
 struct Contents {
     samples_seen: usize,
     file: BlockFile,
-    traces: HashMap<CellKey, Vec<Block>>,
+    traces: BTreeMap<KeyHash, Vec<Block>>,
+    texts: SharedTexts,
+}
+
+/// Some consecutive samples of a cell, which are in the file or in memory.
+pub(crate) enum Piece<'a> {
+    InFile { spool: &'a TraceSpool, key: KeyHash, block: usize, samples: usize },
+    InMemory(&'a [Sample]),
+}
+
+impl<'a> Piece<'a> {
+    /// Returns the number of samples.
+    pub fn samples(&self) -> usize {
+        match self {
+            Self::InFile { samples, .. } => *samples,
+            Self::InMemory(samples) => samples.len(),
+        }
+    }
+
+    pub fn read(&self) -> io::Result<Cow<'a, [Sample]>> {
+        match *self {
+            Self::InFile { spool, key, block, .. } => {
+                let contents = spool.lock();
+                let bytes = contents.file.read(&contents.traces[&key][block])?;
+                drop(contents);
+                decode(&bytes).map(Cow::Owned)
+            }
+            Self::InMemory(samples) => Ok(Cow::Borrowed(samples)),
+        }
+    }
 }
 
 impl TraceSpool {
@@ -31,14 +64,12 @@ impl TraceSpool {
         if self.has_room_for(cell.samples.len()) {
             return;
         }
-        let kept = cell.samples_for_standing(&[]);
+        let (kept, mut blocks) = (cell.samples_for_standing(&[]), Vec::new());
         if kept.len() < cell.samples.len() {
-            let encoded: Vec<_> = encode(&cell.samples).collect();
-            let mut contents = self.lock();
-            let blocks = encoded.into_iter().map(|bytes| contents.file.add(bytes)).collect();
-            contents.traces.insert(cell.key.clone(), blocks);
+            blocks.extend(encode(&cell.samples).map(|bytes| self.lock().file.add(bytes)));
             cell.samples = kept;
         }
+        self.add_entry(cell, blocks);
     }
 
     /// Like [`Self::put`], for a cell whose samples are in `trace`.
@@ -52,9 +83,18 @@ impl TraceSpool {
             let bytes = bytes?;
             blocks.push(self.lock().file.add(bytes));
         }
-        self.lock().traces.insert(cell.key.clone(), blocks);
+        self.add_entry(cell, blocks);
         cell.samples = self.samples_for_standing(cell, &[])?;
         Ok(())
+    }
+
+    fn add_entry(&self, cell: &mut Cell, mut blocks: Vec<Block>) {
+        let (key, mut contents) = (KeyHash::of(&cell.key), self.lock());
+        contents.texts.take(key, &mut cell.record);
+        if !blocks.is_empty() {
+            blocks.shrink_to_fit();
+            contents.traces.insert(key, blocks);
+        }
     }
 
     fn has_room_for(&self, samples: usize) -> bool {
@@ -73,7 +113,7 @@ impl TraceSpool {
         // for the tunings are restored first.
         let mut common_costs = HashMap::<CellKey, Vec<_>>::new();
         for is_tuning_pass in [true, false] {
-            for problem in &run.by_problem() {
+            for problem in &run.by_problem_without_copies() {
                 let tuned = problem.algorithms.iter().filter_map(|results| results.tuned.as_ref());
                 let tunings = tuned.map(|tuned| &tuned.variants);
                 let compared = if is_tuning_pass { tunings.collect() } else { vec![problem] };
@@ -105,44 +145,54 @@ impl TraceSpool {
         Ok(())
     }
 
-    /// Restores all the samples of each cell.
+    /// Restores each cell completely.
     pub fn restore(self, cells: &mut [Cell]) -> Result<(), Error> {
-        cells.iter_mut().try_for_each(|cell| self.restore_all(cell)).map_err(unreadable)
+        for cell in cells {
+            self.restore_texts(&cell.key, &mut cell.record);
+            self.restore_all(cell).map_err(unreadable)?;
+        }
+        Ok(())
     }
 
-    /// Restores the samples that the report needs. Call it after [`Self::restore_common_costs`].
+    /// Restores the records, and the samples that the report needs. Call it after
+    /// [`Self::restore_common_costs`].
     ///
-    /// Of a very long trace, these are the samples for its standing and the envelope of its curves.
+    /// Of a very long trace, it needs the samples for its standing and the envelope of its curves.
     /// That does not apply if several seeds are combined, or if the lowest f replaces f*.
     pub fn restore_for_report(self, cells: &mut [Cell]) -> Result<(), Error> {
         let with_seeds = cells.iter().filter(|cell| cell.key.seed > 0);
         let with_seeds: HashSet<_> = with_seeds.map(|cell| cell.key.experiment.clone()).collect();
         for cell in cells {
+            self.restore_texts(&cell.key, &mut cell.record);
             let needs_all = with_seeds.contains(&cell.key.experiment)
                 || cell.starting_gap().is_none()
-                || self.block_count(cell) * Block::SAMPLES <= SAMPLES_IN_MEMORY;
+                || self.sample_count(cell) <= MAX_DRAWN_SAMPLES;
             if needs_all { self.restore_all(cell) } else { self.restore_envelope(cell) }
                 .map_err(unreadable)?;
         }
         Ok(())
     }
 
+    /// Puts back the texts that were removed from the record of the cell with this key.
+    pub(crate) fn restore_texts(&self, key: &CellKey, record: &mut Record) {
+        self.lock().texts.restore(KeyHash::of(key), record);
+    }
+
     fn restore_all(&self, cell: &mut Cell) -> io::Result<()> {
         if self.holds(cell) {
-            let mut samples = Vec::new();
-            for block in self.blocks(cell) {
-                samples.extend_from_slice(&block?);
+            let mut samples = Vec::with_capacity(self.sample_count(cell));
+            for piece in self.pieces(cell) {
+                samples.extend_from_slice(&piece.read()?);
             }
-            samples.shrink_to_fit();
             cell.samples = samples;
         }
         Ok(())
     }
 
     fn restore_envelope(&self, cell: &mut Cell) -> io::Result<()> {
-        let mut envelope = Envelope::new(self.block_count(cell) * Block::SAMPLES);
-        for block in self.blocks(cell) {
-            envelope.add(&block?);
+        let mut envelope = Envelope::new(self.sample_count(cell));
+        for piece in self.pieces(cell) {
+            envelope.add(&piece.read()?);
         }
         cell.samples.extend(envelope.into_samples());
         cell.samples.sort_by_key(|sample| sample.iteration);
@@ -157,8 +207,8 @@ impl TraceSpool {
         common_costs: &[(CostUnit, f64)],
     ) -> io::Result<Vec<Sample>> {
         let mut part = Cell { record: cell.record.clone(), ..Cell::default() };
-        for block in self.blocks(cell) {
-            part.samples.extend_from_slice(&block?);
+        for piece in self.pieces(cell) {
+            part.samples.extend_from_slice(&piece.read()?);
             let kept = part.samples_for_standing(common_costs);
             part.samples.clear();
             part.samples.extend(kept);
@@ -167,27 +217,29 @@ impl TraceSpool {
         Ok(part.samples.clone())
     }
 
-    /// Returns all the samples of a cell in consecutive blocks, from the file or from memory.
-    pub(crate) fn blocks<'a>(
-        &'a self,
-        cell: &'a Cell,
-    ) -> impl Iterator<Item = io::Result<Cow<'a, [Sample]>>> {
-        let count = self.block_count(cell);
-        let from_file = (0..count).map(|index| {
-            let contents = self.lock();
-            let bytes = contents.file.read(&contents.traces[&cell.key][index])?;
-            drop(contents);
-            decode(&bytes).map(Cow::Owned)
-        });
-        from_file.chain((count == 0).then_some(Ok(Cow::Borrowed(&cell.samples[..]))))
+    /// Returns all the samples of a cell, in pieces that are no longer than a block.
+    pub(crate) fn pieces<'a>(&'a self, cell: &'a Cell) -> Vec<Piece<'a>> {
+        let key = KeyHash::of(&cell.key);
+        match self.lock().traces.get(&key) {
+            Some(blocks) => {
+                let piece = |block: usize| Piece::InFile {
+                    spool: self,
+                    key,
+                    block,
+                    samples: blocks[block].samples,
+                };
+                (0..blocks.len()).map(piece).collect()
+            }
+            None => cell.samples.chunks(Block::SAMPLES).map(Piece::InMemory).collect(),
+        }
     }
 
     fn holds(&self, cell: &Cell) -> bool {
-        self.block_count(cell) > 0
+        self.lock().traces.contains_key(&KeyHash::of(&cell.key))
     }
 
-    fn block_count(&self, cell: &Cell) -> usize {
-        self.lock().traces.get(&cell.key).map_or(0, Vec::len)
+    fn sample_count(&self, cell: &Cell) -> usize {
+        self.pieces(cell).iter().map(Piece::samples).sum()
     }
 
     fn lock(&self) -> MutexGuard<'_, Contents> {
@@ -202,7 +254,6 @@ fn unreadable(error: io::Error) -> Error {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Record;
 
     #[test]
     fn a_spooled_cell_keeps_its_costs_and_gets_every_sample_back() {
@@ -216,7 +267,12 @@ mod tests {
             };
             Cell {
                 key: CellKey { seed, ..CellKey::default() },
-                record: Record { tolerance: Some(3e-14), ..Record::default() },
+                record: Record {
+                    tolerance: Some(3e-14),
+                    theorem: Some(format!("theorem {}", seed % 2)),
+                    machine: Some("machine".to_owned()),
+                    ..Record::default()
+                },
                 samples: (0..90_000).map(sample).collect(),
             }
         };
@@ -225,13 +281,17 @@ mod tests {
         for cell in &mut cells {
             spool.put(cell);
         }
-        assert_eq!(
-            cells.each_ref().map(|cell| cell.samples.len() < 60),
-            [false, false, true, true]
-        );
+        assert_eq!(cells.each_ref().map(|cell| cell.samples.len() < 60), [false, true, true, true]);
         for target in [1.0, 0.1, 1e-4, 1e-9, 1e-13, 3e-14] {
             assert_eq!(cells[3].cost(target), whole[3].cost(target), "{target}");
         }
+
+        let folder = tempfile::tempdir().unwrap();
+        let [runs, traces] = ["runs", "traces"].map(|name| folder.path().join(name));
+        crate::tables::write_runs(&cells, &spool, &runs).unwrap();
+        crate::tables::write_traces(&cells, &spool, &traces).unwrap();
+        assert!(crate::tables::read_cells(&runs, &traces).unwrap() == whole);
+
         spool.restore(&mut cells).unwrap();
         assert!(cells == whole);
     }

@@ -9,89 +9,87 @@ use std::sync::Once;
 use std::{mem, slice};
 
 use polars::prelude::*;
+use polars_parquet::parquet::error::ParquetResult;
 
 use crate::column::Row;
-use crate::parquet::{ColumnType, TableWriter};
+use crate::parquet::{ColumnBuffer, write_table};
 use crate::schema::CALL_COLUMNS;
-use crate::{Cell, CellKey, Error, Record, Run, Sample, StandingRecord, TraceSpool};
+use crate::spool::Piece;
+use crate::{
+    Cell, CellKey, Error, ProblemResults, Record, Run, Sample, StandingRecord, TraceSpool,
+};
 
 /// The rows of a cell are added to the columns in slices of this many, which fit the processor's
 /// cache.
-const ROWS_PER_SLICE: usize = 512;
+const ROWS_PER_SLICE: usize = 64;
 
-type Writer<'a> = TableWriter<BufWriter<&'a File>>;
-
-pub(crate) fn write_runs(cells: &[Cell], path: &Path) -> Result<(), Error> {
-    write(path, &[CellKey::COLUMNS, Record::COLUMNS].concat(), |writer| {
-        for cell in cells {
-            append(writer, &cell.key, slice::from_ref(&cell.record), !cell.was_given_data())?;
-        }
+pub(crate) fn write_runs(cells: &[Cell], spool: &TraceSpool, path: &Path) -> Result<(), Error> {
+    let fill = |cell: &Cell, columns: &mut [ColumnBuffer]| {
+        let mut record = cell.record.clone();
+        spool.restore_texts(&cell.key, &mut record);
+        append(columns, &cell.key, &[record], !cell.was_given_data());
         Ok(())
-    })
+    };
+    let columns = [CellKey::COLUMNS, Record::COLUMNS].concat();
+    write(path, |file| write_table(file, &columns, cells.iter().map(|cell| (cell, 1)), fill))
 }
 
 pub(crate) fn write_traces(cells: &[Cell], spool: &TraceSpool, path: &Path) -> Result<(), Error> {
-    write(path, &[CellKey::COLUMNS, Sample::COLUMNS].concat(), |writer| {
-        for cell in cells {
-            for block in spool.blocks(cell) {
-                for alike in block?.chunk_by(|a, b| a.has_call_counts() == b.has_call_counts()) {
-                    append(writer, &cell.key, alike, alike[0].has_call_counts())?;
-                }
-            }
+    let parts = cells.iter().flat_map(|cell| {
+        spool.pieces(cell).into_iter().map(move |piece| {
+            let rows = piece.samples();
+            ((&cell.key, piece), rows)
+        })
+    });
+    let fill = |(key, piece): (&CellKey, Piece), columns: &mut [ColumnBuffer]| {
+        for alike in piece.read()?.chunk_by(|a, b| a.has_call_counts() == b.has_call_counts()) {
+            append(columns, key, alike, alike[0].has_call_counts());
         }
         Ok(())
-    })
+    };
+    let columns = [CellKey::COLUMNS, Sample::COLUMNS].concat();
+    write(path, |file| write_table(file, &columns, parts, fill))
 }
 
 pub(crate) fn write_standings(run: &Run, path: &Path) -> Result<(), Error> {
-    let encode = || -> PolarsResult<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let mut writer = TableWriter::new(&mut bytes, StandingRecord::COLUMNS);
-        for problem_results in run.by_problem() {
-            let rows = problem_results.standing_records();
-            writer.append(|columns| StandingRecord::append(&rows, 1, &[], columns))?;
-        }
-        writer.finish()?;
-        Ok(bytes)
+    let fill = |results: ProblemResults, columns: &mut [ColumnBuffer]| {
+        StandingRecord::append(&results.standing_records(), 1, &[], columns);
+        Ok(())
     };
-    crate::write_atomically(path, &encode().map_err(Error::writing(path))?)
+    let parts = run.by_problem_without_copies().into_iter().map(|results| {
+        let rows = results.algorithms.len();
+        (results, rows)
+    });
+    let mut bytes = Vec::new();
+    write_table(&mut bytes, StandingRecord::COLUMNS, parts, fill).map_err(Error::writing(path))?;
+    crate::write_atomically(path, &bytes)
 }
 
 pub(crate) fn read_standings(path: &Path) -> Result<Vec<StandingRecord>, Error> {
     read(path, |frame| StandingRecord::from_frame(&frame))
 }
 
+/// Creates a file with the contents that `encode` writes, and waits until they are stored.
 fn write(
     path: &Path,
-    columns: &[(&'static str, ColumnType)],
-    add_rows: impl FnOnce(&mut Writer) -> PolarsResult<()>,
+    encode: impl FnOnce(BufWriter<&File>) -> ParquetResult<()>,
 ) -> Result<(), Error> {
     let write = || -> PolarsResult<()> {
         let file = File::create(path)?;
-        let mut writer = TableWriter::new(BufWriter::new(&file), columns);
-        add_rows(&mut writer)?;
-        writer.finish()?;
+        encode(BufWriter::new(&file))?;
         Ok(crate::confirm_written(&file)?)
     };
     write().map_err(Error::writing(path))
 }
 
 /// Adds rows that begin with the same key. An algorithm that was given the data has no call counts.
-fn append<R: Row>(
-    writer: &mut Writer,
-    key: &CellKey,
-    rows: &[R],
-    has_call_counts: bool,
-) -> PolarsResult<()> {
+fn append<R: Row>(columns: &mut [ColumnBuffer], key: &CellKey, rows: &[R], has_call_counts: bool) {
     let nulls = if has_call_counts { &[] } else { CALL_COLUMNS };
+    let (of_key, others) = columns.split_at_mut(CellKey::COLUMNS.len());
+    CellKey::append(slice::from_ref(key), rows.len(), &[], of_key);
     for rows in rows.chunks(ROWS_PER_SLICE) {
-        writer.append(|columns| {
-            let (of_key, others) = columns.split_at_mut(CellKey::COLUMNS.len());
-            CellKey::append(slice::from_ref(key), rows.len(), &[], of_key);
-            R::append(rows, 1, nulls, others);
-        })?;
+        R::append(rows, 1, nulls, others);
     }
-    Ok(())
 }
 
 pub(crate) fn read_cells(runs: &Path, traces: &Path) -> Result<Vec<Cell>, Error> {

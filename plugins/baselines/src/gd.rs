@@ -7,6 +7,8 @@ pub(crate) struct Gd {
     s: f64,
     /// The problem's own mu, which only the certificate uses.
     mu: f64,
+    /// The logarithm of the factor by which the energy's weights grow in one iteration.
+    rate: f64,
     x: Vector,
     g: Vector,
 }
@@ -23,7 +25,8 @@ impl Method for Gd {
     }
 
     fn new(task: &Task) -> Result<Self> {
-        Ok(Self { s: task.step()?, mu: task.convexity(), x: task.start(), g: task.zeros() })
+        let (s, mu) = (task.step()?, task.convexity());
+        Ok(Self { s, mu, rate: log_rate(mu * s), x: task.start(), g: task.zeros() })
     }
 
     fn step(&mut self, _k: u64, f: &Oracle) -> Result<()> {
@@ -44,7 +47,7 @@ impl Method for Gd {
 
     fn claim(&self, k: u64) -> Claim<'_> {
         let (k, q) = (k as f64, self.mu * self.s);
-        let exponent = k * log_rate(q);
+        let exponent = k * self.rate;
         let weight =
             if q > f64::EPSILON { exponent * saturation(exponent) / self.mu } else { k * self.s };
         Claim::new().energy(Energy::new(weight, 1.0, &self.x).times_exp(exponent))

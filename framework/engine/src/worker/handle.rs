@@ -160,7 +160,7 @@ impl Worker {
                          return as soon as a report or an oracle call does not succeed",
                     );
                 }
-                Ok(Reply::PipeIsFull) => {}
+                Ok(Reply::SamplesWaiting) => {}
                 Ok(Reply::Ended(ending)) => break ending,
                 Err(NoReply::TimedOut) if stopping => {
                     self.end_process();

@@ -8,6 +8,7 @@ mod process;
 mod progress;
 mod protocol;
 mod remote;
+mod ring;
 mod serve;
 mod session;
 

@@ -17,6 +17,7 @@ use rustix::process::{
 use super::output::{Echo, LastLine, drain};
 use super::progress::ProgressReader;
 use super::protocol::{Reply, Request, receive, send};
+use super::ring::Ring;
 use super::{WORKER_COMMAND, descendants, memory};
 
 /// How often the host checks for Ctrl-C and checks the memory limit while it waits for a reply.
@@ -64,19 +65,20 @@ impl Process {
     pub fn spawn(echo: Option<Echo>, memory_limit: Option<u64>, threads: u32) -> io::Result<Self> {
         let (requests, workers_end) = UnixStream::pair()?;
         let socket = requests.try_clone()?;
+        let shared_memory = Ring::create_file()?;
+        let progress = ProgressReader::new(&shared_memory)?;
         let mut child = Command::new(std::env::current_exe()?)
             .arg(WORKER_COMMAND)
             .envs(THREAD_VARIABLES.map(|name| (name, threads.to_string())))
             // It would take priority over `MKL_NUM_THREADS`.
             .env_remove("MKL_DOMAIN_NUM_THREADS")
             .stdin(OwnedFd::from(workers_end))
-            .stdout(Stdio::piped())
+            .stdout(shared_memory)
             .stderr(Stdio::piped())
             .process_group(0)
             .spawn()?;
-        let (Some(stdout), Some(stderr)) = (child.stdout.take(), child.stderr.take()) else {
-            return Err(io::Error::other("the worker has no pipes"));
-        };
+        let stderr =
+            child.stderr.take().ok_or_else(|| io::Error::other("the worker has no stderr"))?;
 
         let (sender, replies) = mpsc::channel();
         thread::Builder::new().spawn(move || {
@@ -100,7 +102,7 @@ impl Process {
             child,
             requests,
             replies,
-            progress: ProgressReader::new(stdout),
+            progress,
             last_line,
             drained,
             status: None,
@@ -128,7 +130,7 @@ impl Process {
                 return Err(NoReply::TimedOut);
             }
             match self.replies.recv_timeout(wait) {
-                Ok(reply @ Reply::PipeIsFull) => return Ok(reply),
+                Ok(reply @ Reply::SamplesWaiting) => return Ok(reply),
                 // Check again, because the peak also includes memory that was allocated and freed
                 // since the last check.
                 Ok(reply) => return self.check_memory().map(|()| reply),

@@ -1,70 +1,70 @@
-//! The pipe that carries the samples of a running cell.
+//! Carries the samples of a running cell from the worker to the host.
 //!
-//! A worker writes each sample as soon as it is taken, so a crash loses none. The host does not wait
-//! on this pipe, because waking it for each sample would cost far more than the write. It reads the
-//! pipe whenever it gets a reply or gives up waiting for one.
+//! A worker puts each sample into shared memory as soon as it is taken, so a crash loses none and no
+//! system call is needed. The host reads the samples whenever it gets a reply or gives up waiting for
+//! one.
 
 use std::fs::File;
-use std::io::{self, Read, Write};
-use std::process::ChildStdout;
+use std::io;
+use std::time::Duration;
 
 use bench_host_measure::Progress;
-use rustix::io::{ioctl_fionbio, ioctl_fionread};
 
-use super::protocol::{encode, split_frame};
+use super::ring::{MAX_MESSAGE, Ring};
 
-/// The worker's end of the pipe.
+/// The host is woken this many times in one round of the ring, so that the worker need not wait.
+const WAKINGS_PER_ROUND: usize = 4;
+const WAIT_FOR_ROOM: Duration = Duration::from_micros(200);
+
+/// The worker's end.
 pub(super) struct ProgressWriter {
-    pipe: File,
-    frame: Vec<u8>,
+    ring: Ring,
+    bytes_since_waking: usize,
 }
 
 impl ProgressWriter {
-    pub fn new(pipe: File) -> io::Result<Self> {
-        ioctl_fionbio(&pipe, true)?;
-        Ok(Self { pipe, frame: Vec::new() })
+    pub fn new(file: &File) -> io::Result<Self> {
+        Ok(Self { ring: Ring::open(file)?, bytes_since_waking: 0 })
     }
 
-    /// Writes a message. If the pipe is full, this calls `wake_host` and waits for room.
+    /// Writes a message, and calls `wake_host` if the host should read. If the ring is full, this waits
+    /// for room.
     pub fn send(
         &mut self,
         progress: &Progress,
-        wake_host: impl FnOnce() -> io::Result<()>,
+        mut wake_host: impl FnMut() -> io::Result<()>,
     ) -> io::Result<()> {
-        encode(progress, &mut self.frame)?;
-        // A pipe takes a message of up to 512 bytes either whole or not at all.
-        match self.pipe.write_all(&self.frame) {
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                wake_host()?;
-                ioctl_fionbio(&self.pipe, false)?;
-                self.pipe.write_all(&self.frame)?;
-                Ok(ioctl_fionbio(&self.pipe, true)?)
+        let mut buffer = [0; MAX_MESSAGE];
+        let message = postcard::to_slice(progress, &mut buffer).map_err(io::Error::other)?;
+        if !self.ring.push(message) {
+            wake_host()?;
+            while !self.ring.push(message) {
+                std::thread::sleep(WAIT_FOR_ROOM);
             }
-            written => written,
         }
-    }
-}
 
-/// The host's end of the pipe.
-pub(super) struct ProgressReader {
-    pipe: ChildStdout,
-    bytes: Vec<u8>,
-}
-
-impl ProgressReader {
-    pub fn new(pipe: ChildStdout) -> Self {
-        Self { pipe, bytes: Vec::new() }
-    }
-
-    /// Passes on the messages that are in the pipe now, without waiting for more.
-    pub fn drain(&mut self, mut take: impl FnMut(Progress)) -> io::Result<()> {
-        self.bytes.resize(ioctl_fionread(&self.pipe)? as usize, 0);
-        self.pipe.read_exact(&mut self.bytes)?;
-        let mut rest = &self.bytes[..];
-        while !rest.is_empty() {
-            take(split_frame(&mut rest)?);
+        self.bytes_since_waking += message.len();
+        if self.bytes_since_waking >= self.ring.size() / WAKINGS_PER_ROUND {
+            self.bytes_since_waking = 0;
+            wake_host()?;
         }
         Ok(())
+    }
+}
+
+/// The host's end.
+pub(super) struct ProgressReader(Ring);
+
+impl ProgressReader {
+    pub fn new(file: &File) -> io::Result<Self> {
+        Ring::open(file).map(Self)
+    }
+
+    /// Passes on the messages that have been written, without waiting for more.
+    pub fn drain(&mut self, take: &mut dyn FnMut(Progress)) -> io::Result<()> {
+        self.0.drain(|message| {
+            postcard::from_bytes(message).map(&mut *take).map_err(io::Error::other)
+        })
     }
 }
 
@@ -76,13 +76,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_largest_sample_is_written_atomically_on_any_posix_system() {
+    fn the_largest_sample_fits_in_the_smallest_ring() {
         let mut columns = serde_json::to_value(Sample::default()).unwrap();
         for (name, value) in columns.as_object_mut().unwrap() {
             *value = if name == "given_data" { Value::Bool(true) } else { u64::MAX.into() };
         }
-        let mut frame = Vec::new();
-        encode(&Progress::Sample(serde_json::from_value(columns).unwrap()), &mut frame).unwrap();
-        assert!(frame.len() <= 512, "{}", frame.len());
+        let largest = Progress::Sample(serde_json::from_value(columns).unwrap());
+        let length = postcard::to_stdvec(&largest).unwrap().len();
+        assert!(length <= MAX_MESSAGE, "{length}");
     }
 }

@@ -27,8 +27,8 @@ pub(crate) enum Request {
     LoadTwice(Invocation, Arc<Prepared>, Variation),
     /// Makes one oracle call on the loaded problem. Answered by `Evaluated`.
     Evaluate(OwnedQuery),
-    /// Runs an algorithm on the loaded problem. Answered by any number of `PipeIsFull` replies, and
-    /// then by `Ended` or `Runaway`. The samples go through a pipe of their own.
+    /// Runs an algorithm on the loaded problem. Answered by any number of `SamplesWaiting` replies, and
+    /// then by `Ended` or `Runaway`. The samples go through shared memory.
     Run(Invocation, Budget),
     /// Asks whether the last cell left any state, and which files it read. Answered by `Reviewed`.
     Review(ReviewScope),
@@ -42,15 +42,15 @@ pub(crate) enum Request {
 }
 
 #[derive(Serialize, Deserialize)]
-#[expect(clippy::large_enum_variant, reason = "most replies are samples, and boxing is slower")]
+#[expect(clippy::large_enum_variant, reason = "a reply is only moved once")]
 pub(crate) enum Reply {
     Described(Result<LibraryInfo, String>),
     /// `None` means that the known optimum does not match the instance that was built.
     Loaded(Result<Option<Arc<Prepared>>, Ending>),
     Evaluated(Result<(f64, Vec<f64>), String>),
     Reviewed(Result<Review, String>),
-    /// The worker waits until the host has read the samples so far.
-    PipeIsFull,
+    /// The host should read the samples so far, to make room for more.
+    SamplesWaiting,
     /// The algorithm keeps running although it was told to stop.
     Runaway,
     Ended(Ending),
@@ -115,35 +115,17 @@ impl Invocation {
 /// Writes the length of a message and then the message, in a single write.
 pub(crate) fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
     let mut frame = Vec::with_capacity(256);
-    encode(message, &mut frame)?;
+    frame.extend([0; 4]);
+    postcard::to_io(message, &mut frame).map_err(io::Error::other)?;
+    let length = u32::try_from(frame.len() - 4).map_err(io::Error::other)?;
+    frame[..4].copy_from_slice(&length.to_le_bytes());
     pipe.write_all(&frame)
 }
 
-/// Replaces the contents of `frame` by the length of a message and the message.
-pub(super) fn encode(message: &impl Serialize, frame: &mut Vec<u8>) -> io::Result<()> {
-    frame.clear();
-    frame.extend([0; 4]);
-    postcard::to_io(message, &mut *frame).map_err(io::Error::other)?;
-    let length = u32::try_from(frame.len() - 4).map_err(io::Error::other)?;
-    frame[..4].copy_from_slice(&length.to_le_bytes());
-    Ok(())
-}
-
-/// Removes the first message from `frames`, and returns it.
-pub(super) fn split_frame<T: DeserializeOwned>(frames: &mut &[u8]) -> io::Result<T> {
-    let length = read_length(frames)? as usize;
-    let frame = frames.split_off(..length).ok_or(io::ErrorKind::UnexpectedEof)?;
-    postcard::from_bytes(frame).map_err(io::Error::other)
-}
-
-fn read_length(pipe: &mut impl Read) -> io::Result<u32> {
-    let mut length = [0; 4];
-    pipe.read_exact(&mut length)?;
-    Ok(u32::from_le_bytes(length))
-}
-
 pub(crate) fn receive<T: DeserializeOwned>(pipe: &mut impl Read) -> io::Result<T> {
-    let length = read_length(pipe)?;
+    let mut header = [0; 4];
+    pipe.read_exact(&mut header)?;
+    let length = u32::from_le_bytes(header);
     let mut frame = Vec::with_capacity(length.min(1 << 20) as usize);
     pipe.take(length.into()).read_to_end(&mut frame)?;
     postcard::from_bytes(&frame).map_err(io::Error::other)

@@ -26,8 +26,7 @@ pub fn serve() -> io::Result<()> {
 }
 
 fn answer_requests() -> io::Result<()> {
-    let (mut replies, progress_pipe) = take_standard_streams()?;
-    let mut progress_pipe = ProgressWriter::new(progress_pipe)?;
+    let (mut replies, mut samples) = take_standard_streams()?;
     let mut session = Session::default();
     for request in listen(replies.try_clone()?) {
         let reply = match request {
@@ -45,9 +44,7 @@ fn answer_requests() -> io::Result<()> {
                 let mut emit = |progress| {
                     let _ = match progress {
                         Progress::Runaway => send(&mut replies, &Reply::Runaway),
-                        _ => {
-                            progress_pipe.send(&progress, || send(&mut replies, &Reply::PipeIsFull))
-                        }
+                        _ => samples.send(&progress, || send(&mut replies, &Reply::SamplesWaiting)),
                     };
                 };
                 let ending = session.run(&algorithm, budget, &STOP, &mut emit);
@@ -64,14 +61,14 @@ fn answer_requests() -> io::Result<()> {
     Ok(())
 }
 
-/// Returns the socket for requests and replies, and the pipe for samples. It redirects the standard
-/// streams, so that plugins read from `/dev/null` and what they print goes to stderr.
-fn take_standard_streams() -> io::Result<(File, File)> {
+/// Returns the socket for requests and replies, and the writer of samples. It redirects the
+/// standard streams, so that plugins read from `/dev/null` and what they print goes to stderr.
+fn take_standard_streams() -> io::Result<(File, ProgressWriter)> {
     let socket = io::stdin().as_fd().try_clone_to_owned()?;
-    let pipe = io::stdout().as_fd().try_clone_to_owned()?;
+    let samples = ProgressWriter::new(&io::stdout().as_fd().try_clone_to_owned()?.into())?;
     rustix::stdio::dup2_stdin(File::open("/dev/null")?)?;
     rustix::stdio::dup2_stdout(io::stderr())?;
-    Ok((socket.into(), pipe.into()))
+    Ok((socket.into(), samples))
 }
 
 /// Reads requests on a separate thread, which keeps running even if a plugin hangs.

@@ -3,10 +3,10 @@
 use bench_host_abi::claims::FullBound;
 use bench_host_results::expectation;
 use bench_host_text::number;
+use bench_vector::distance;
 
 use super::{Assessment, Assessor, ClaimedIterate, MARGIN};
 use crate::bound::{Inexact, NEEDS_MINIMISER};
-use crate::distance;
 use crate::energy::WEIGHT_ERROR;
 use crate::inequality::{Inequality, Quantity};
 use crate::problem::Score;
@@ -51,7 +51,7 @@ impl Assessor {
         &self,
         quantity: Quantity,
         stated: &FullBound<'_>,
-        at: ClaimedIterate<'_>,
+        at: &ClaimedIterate<'_>,
         was_finite: bool,
         assessment: &mut Assessment,
     ) {
@@ -82,7 +82,7 @@ impl Assessor {
 
         let mut chance = 1.0;
         if stated.in_expectation {
-            let bounds = at.claim.bounds().into_iter().flatten();
+            let bounds = at.claim.bound_refs().into_iter().flatten();
             let count = bounds.filter(|bound| bound.in_expectation).count();
             chance = expectation::factor(at.iteration, self.budget, count);
         }

@@ -5,9 +5,11 @@ mod comparison;
 
 use std::sync::Arc;
 
+use arrayvec::ArrayVec;
 use bench_host_abi::claims::FullClaim;
 use bench_host_abi::{Anchor, Energy, Theorem};
 use bench_host_text::number;
+use bench_vector::norm;
 
 use self::comparison::Comparison;
 use crate::bound::{BoundTerms, Inexact, NEEDS_MINIMISER};
@@ -16,12 +18,14 @@ use crate::inequality::{Inequality, Quantity};
 use crate::pattern::is_about_iterate;
 use crate::prepared::Optimum;
 use crate::problem::Score;
-use crate::{Problem, Rows, norm};
+use crate::{Problem, Rows};
 
 /// A bound is violated only if it fails by this many times the estimated rounding error.
 const MARGIN: f64 = 10.0;
 /// A gap below this many times its error is treated as rounding error.
 const ROUNDING_LEVEL: f64 = 1e3;
+/// A claim can have an energy, the bound that the energy implies, and three stated bounds.
+const MAX_INEQUALITIES: usize = 5;
 
 /// For each bound of a claim, the score of its own point, if it has one and that was scored.
 pub(crate) type OtherScores = [Option<Score>; 3];
@@ -29,12 +33,11 @@ pub(crate) type OtherScores = [Option<Score>; 3];
 pub(crate) type FiniteBoundsSeen = [bool; 3];
 
 /// An iterate with its score and its claim.
-#[derive(Clone, Copy)]
 pub(crate) struct ClaimedIterate<'a> {
     pub iteration: u64,
     pub point: &'a [f64],
     pub score: Score,
-    pub other_scores: OtherScores,
+    pub other_scores: &'a OtherScores,
     pub claim: &'a FullClaim<'a>,
 }
 
@@ -47,7 +50,7 @@ pub(crate) struct Assessment {
     pub excess_over_mean: Option<f64>,
     pub energy: Option<ScaledEnergy>,
     /// The inequalities for which finite numbers were compared.
-    pub tested: Vec<Inequality>,
+    pub tested: ArrayVec<Inequality, MAX_INEQUALITIES>,
     /// Describes the first violation that was found.
     pub violation: Option<String>,
     /// Whether the violation is that a point, or f at that point, is not finite.
@@ -134,7 +137,7 @@ impl Assessor {
     /// run claimed before this iterate.
     pub fn assess(
         &self,
-        at: ClaimedIterate<'_>,
+        at: &ClaimedIterate<'_>,
         history: &EnergyHistory,
         earlier: FiniteBoundsSeen,
     ) -> Assessment {
@@ -152,18 +155,19 @@ impl Assessor {
         let gap = at.score.f - self.optimum.value;
 
         let energy = at.claim.energy.as_ref().into_option();
-        let implied =
-            energy.and_then(|energy| self.assess_energy(at, energy, history, &mut assessment));
-        for (quantity, bound) in Quantity::ALL.into_iter().zip(at.claim.bounds()) {
+        let implied = energy.and_then(|energy| {
+            self.assess_energy(at, energy, error_bounds, history, &mut assessment)
+        });
+        for (quantity, bound) in Quantity::ALL.into_iter().zip(at.claim.bound_refs()) {
             if let Some(bound) = bound {
                 let was_finite = earlier[quantity as usize];
-                self.assess_bound(quantity, &bound, at, was_finite, &mut assessment);
+                self.assess_bound(quantity, bound, at, was_finite, &mut assessment);
             }
         }
 
         let stated_gap = &mut assessment.bounds[Quantity::Gap as usize];
         if let Some(bound) = implied.filter(|_| stated_gap.is_none()) {
-            if at.claim.gap.into_option().is_none_or(|stated| stated.point.is_none()) {
+            if at.claim.gap.as_ref().into_option().is_none_or(|stated| stated.point.is_none()) {
                 *stated_gap = Some(bound.value);
             }
             if history.first_before(at.iteration).is_some() {
@@ -188,7 +192,7 @@ impl Assessor {
     /// Assesses an energy that is measured from the last iterate, once that is known.
     pub fn assess_deferred(
         &self,
-        at: ClaimedIterate<'_>,
+        at: &ClaimedIterate<'_>,
         (last, last_score): (&[f64], Score),
         history: &EnergyHistory,
     ) -> Assessment {
@@ -210,8 +214,9 @@ impl Assessor {
     /// Returns the bound on the gap that the energy implies, with its error.
     fn assess_energy(
         &self,
-        at: ClaimedIterate<'_>,
+        at: &ClaimedIterate<'_>,
         energy: &Energy<'_>,
+        error_bounds: ErrorBounds,
         history: &EnergyHistory,
         assessment: &mut Assessment,
     ) -> Option<Inexact> {
@@ -229,7 +234,6 @@ impl Assessor {
             return None;
         }
 
-        let error_bounds = self.error_bounds(at.iteration, at.score, at.point);
         let from = Reference {
             point: minimiser.unwrap_or_default(),
             value: self.optimum.value,
@@ -247,7 +251,7 @@ impl Assessor {
 
     fn compare_energy(
         &self,
-        at: ClaimedIterate<'_>,
+        at: &ClaimedIterate<'_>,
         energy: &Energy<'_>,
         from: &Reference,
         history: &EnergyHistory,

@@ -18,9 +18,10 @@ use bench_host_abi::{
     Abilities, CALL_KINDS, Call, CallKind, Claim, Failure, FailureKind, Host, Outcome, Query,
     Theorem,
 };
-use bench_host_results::{EndedBy, Sample, Status};
+use bench_host_results::{EndedBy, Status};
 use bench_host_suite::Budget;
 
+use crate::costs::Costs;
 use crate::recorder::{Observation, Recorder};
 use crate::restarts::Restarts;
 use crate::rows::RowBuffers;
@@ -124,7 +125,7 @@ impl<'a> Meter<'a> {
     /// Returns how the cell ended. An ending that the host set takes priority over the value that
     /// the algorithm returned.
     pub fn finish(self, returned: Result<(), Failure>) -> (Ending, Usage) {
-        let made = self.counts().filter(|(_, count)| *count > 0);
+        let made = CALL_KINDS.iter().zip(self.costs().counts).filter(|&(_, count)| count > 0);
         let calls = made.fold(Abilities::default(), |set, (kind, _)| set.with(kind.call));
 
         let recorder = self.recorder.into_inner();
@@ -229,11 +230,6 @@ impl<'a> Meter<'a> {
         stopped()
     }
 
-    /// Returns the number of calls of each kind so far.
-    fn counts(&self) -> impl Iterator<Item = (&'static CallKind, u64)> {
-        CALL_KINDS.iter().zip(self.counters.iter().map(|counter| counter.count.get()))
-    }
-
     /// Answers a query that cannot be passed to the problem, because the run has ended, the lengths
     /// are wrong, or the problem does not offer the call.
     #[cold]
@@ -292,25 +288,18 @@ impl<'a> Meter<'a> {
         let is_past_timeout = self.stop.load(Ordering::Relaxed);
         let observation =
             Observation { costs: self.costs(), point, claim, is_last, is_past_timeout };
-        self.next_observation.set(recorder.observe(observation)?);
+        self.next_observation.set(recorder.observe(&observation)?);
         Ok(())
     }
 
-    /// Returns a sample in which only the iteration and the costs are filled in.
-    fn costs(&self) -> Sample {
-        let mut sample = Sample {
+    fn costs(&self) -> Costs {
+        Costs {
             iteration: self.iteration.get(),
             seconds: self.elapsed.get().as_secs_f64(),
             oracle_calls: self.oracle_calls.get(),
             row_calls: self.row_calls.get(),
-            ..Sample::default()
-        };
-        for (kind, count) in self.counts() {
-            for &call in kind.counts_as {
-                sample.add_calls(call, count);
-            }
+            counts: std::array::from_fn(|code| self.counters[code].count.get()),
         }
-        sample
     }
 }
 

@@ -1,9 +1,13 @@
 //! The values of one column in one group of rows, and their conversion to Parquet pages.
 
 use std::collections::HashMap;
+use std::io;
 
 use polars_parquet::parquet::CowBuffer;
-use polars_parquet::parquet::page::{DataPage, DataPageHeader, DataPageHeaderV1, DictPage, Page};
+use polars_parquet::parquet::compression::Compression::Snappy;
+use polars_parquet::parquet::page::{
+    CompressedDataPage, CompressedDictPage, CompressedPage, DataPageHeader, DataPageHeaderV1,
+};
 use polars_parquet::parquet::schema::types::{
     ParquetType, PhysicalType, PrimitiveConvertedType, PrimitiveLogicalType, PrimitiveType,
 };
@@ -59,6 +63,12 @@ pub(crate) struct ColumnBuffer {
     texts: HashMap<String, u64>,
 }
 
+/// The distinct values of a column, in the `PLAIN` encoding.
+struct Dictionary {
+    bytes: Vec<u8>,
+    entries: usize,
+}
+
 impl ColumnBuffer {
     pub(super) fn new(of_type: ColumnType) -> Self {
         let (levels, words, texts) = Default::default();
@@ -93,8 +103,8 @@ impl ColumnBuffer {
         index
     }
 
-    /// Returns the dictionary page, if there is one, and the data page. The buffer is then empty.
-    pub(super) fn take_pages(&mut self, descriptor: Descriptor) -> Vec<Page> {
+    /// Returns the dictionary page, if there is one, and the data page.
+    pub(super) fn into_pages(self, descriptor: Descriptor) -> io::Result<Vec<CompressedPage>> {
         let values: usize = self.words.iter().map(|run| run.length).sum();
         let (mut levels, mut data) = (Vec::new(), Vec::new());
         self.levels.write_run_lengths(1, &mut levels);
@@ -119,17 +129,22 @@ impl ColumnBuffer {
                 is_max_value_exact: None,
             }),
         });
-        let data = DataPage::new(header, CowBuffer::Owned(data), descriptor, self.rows);
 
-        self.rows = 0;
-        self.levels.clear();
-        self.words.clear();
-        self.texts.clear();
-        dictionary.map(Page::Dict).into_iter().chain([Page::Data(data)]).collect()
+        let mut pages = Vec::new();
+        if let Some(Dictionary { bytes, entries }) = dictionary {
+            let page =
+                CompressedDictPage::new(compress(&bytes)?, Snappy, bytes.len(), entries, false);
+            pages.push(CompressedPage::Dict(page));
+        }
+        let (compressed, rows) = (compress(&data)?, self.rows);
+        let page =
+            CompressedDataPage::new(header, compressed, Snappy, data.len(), descriptor, rows);
+        pages.push(CompressedPage::Data(page));
+        Ok(pages)
     }
 
     /// Writes the values that are not null, and returns their dictionary if they have one.
-    fn write_values(&self, count: usize, data: &mut Vec<u8>) -> Option<DictPage> {
+    fn write_values(&self, count: usize, data: &mut Vec<u8>) -> Option<Dictionary> {
         match self.of_type {
             _ if count == 0 => {}
             ColumnType::Text => return Some(self.write_texts(data)),
@@ -142,7 +157,7 @@ impl ColumnBuffer {
         None
     }
 
-    fn write_texts(&self, data: &mut Vec<u8>) -> DictPage {
+    fn write_texts(&self, data: &mut Vec<u8>) -> Dictionary {
         let mut texts = vec![""; self.texts.len()];
         for (text, &index) in &self.texts {
             texts[index as usize] = text;
@@ -152,10 +167,10 @@ impl ColumnBuffer {
             write_with_length(text.as_bytes(), &mut dictionary);
         }
         self.words.write_indices(texts.len(), data);
-        DictPage::new(CowBuffer::Owned(dictionary), texts.len(), false)
+        Dictionary { bytes: dictionary, entries: texts.len() }
     }
 
-    fn write_repeated_numbers(&self, data: &mut Vec<u8>) -> DictPage {
+    fn write_repeated_numbers(&self, data: &mut Vec<u8>) -> Dictionary {
         let (mut dictionary, mut known, mut indices) =
             (Vec::new(), HashMap::new(), Runs::default());
         for run in self.words.iter() {
@@ -167,7 +182,7 @@ impl ColumnBuffer {
             indices.push(index, run.length);
         }
         indices.write_indices(known.len(), data);
-        DictPage::new(CowBuffer::Owned(dictionary), known.len(), false)
+        Dictionary { bytes: dictionary, entries: known.len() }
     }
 
     /// Returns the lowest and the highest value. Readers use them to skip groups of rows.
@@ -189,6 +204,12 @@ impl ColumnBuffer {
             }
         })
     }
+}
+
+fn compress(page: &[u8]) -> io::Result<CowBuffer> {
+    let mut bytes = snap::raw::Encoder::new().compress_vec(page)?;
+    bytes.shrink_to_fit();
+    Ok(CowBuffer::Owned(bytes))
 }
 
 /// Returns `None` if there is a NaN, because readers disagree about its place in the order. As the

@@ -21,10 +21,6 @@ impl Runs {
         }
     }
 
-    pub fn clear(&mut self) {
-        self.0.clear();
-    }
-
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Run> + Clone {
         self.0.iter().copied()
     }

@@ -1,7 +1,7 @@
 //! Writes a table of flat, optional columns as a Parquet file.
 //!
-//! polars writes the file's structure and compresses its pages. The values are encoded here, because
-//! polars is built without optimisation, and because most columns consist of a few long runs.
+//! polars writes the file's structure. The pages are encoded and compressed here, because polars is
+//! built without optimisation, and because most columns consist of a few long runs.
 //!
 //! The footer has no Arrow schema. Parquet's own schema describes every column fully.
 
@@ -10,62 +10,94 @@ mod encoding;
 
 use std::io::Write;
 
-use polars_parquet::parquet::error::ParquetResult;
+use polars_parquet::parquet::error::{ParquetError, ParquetResult};
+use polars_parquet::parquet::fallible_streaming_iterator;
+use polars_parquet::parquet::page::CompressedPage;
 use polars_parquet::parquet::write::{FileWriter, WriteOptions};
-use polars_parquet::write::{
-    CompressionOptions, Compressor, DynIter, DynStreamingIterator, SchemaDescriptor, Version,
-};
+use polars_parquet::write::{DynIter, DynStreamingIterator, SchemaDescriptor, Version};
+use rayon::prelude::*;
 
 pub(crate) use self::buffer::{ColumnBuffer, ColumnType, Value};
 
 /// Rows are written in groups of at least this many, which limits the memory use.
-const ROWS_PER_GROUP: usize = 50_000;
+const ROWS_PER_GROUP: usize = 25_000;
+/// This many groups are encoded in parallel.
+const GROUPS_AT_A_TIME: usize = 4;
 
-pub(crate) struct TableWriter<W: Write> {
-    file: FileWriter<W>,
-    /// The rows that have not been written yet.
-    columns: Vec<ColumnBuffer>,
+/// Writes a table, and flushes the file.
+///
+/// Each of `parts` comes with its number of rows. `fill` adds that many values to every column.
+pub(crate) fn write_table<Part: Send>(
+    file: impl Write,
+    columns: &[(&'static str, ColumnType)],
+    mut parts: impl Iterator<Item = (Part, usize)>,
+    fill: impl Fn(Part, &mut [ColumnBuffer]) -> std::io::Result<()> + Sync,
+) -> ParquetResult<()> {
+    let fields = columns.iter().map(|&(name, of_type)| of_type.field(name)).collect();
+    let schema = SchemaDescriptor::new("root".into(), fields);
+    // This option adds an index of the pages' statistics. A column has one page in each group,
+    // so that index would only repeat the statistics of the groups.
+    let options = WriteOptions { write_statistics: false, version: Version::V1 };
+    let author = concat!("bench-host version ", env!("CARGO_PKG_VERSION"));
+    let mut file = FileWriter::new(file, schema.clone(), options, Some(author.to_owned()));
+
+    let encode = |parts: Vec<Part>| {
+        let mut buffers: Vec<_> =
+            columns.iter().map(|&(_, of_type)| ColumnBuffer::new(of_type)).collect();
+        for part in parts {
+            fill(part, &mut buffers)?;
+        }
+        RowGroup::new(buffers, &schema)
+    };
+    loop {
+        let groups = std::iter::from_fn(|| next_group(&mut parts)).take(GROUPS_AT_A_TIME);
+        let groups: Vec<_> = groups.collect();
+        if groups.is_empty() {
+            break;
+        }
+        for group in groups.into_par_iter().map(encode).collect::<Vec<_>>() {
+            group?.write(&mut file)?;
+        }
+    }
+    file.end(None)?;
+    Ok(())
 }
 
-impl<W: Write> TableWriter<W> {
-    pub fn new(file: W, columns: &[(&'static str, ColumnType)]) -> Self {
-        let fields = columns.iter().map(|&(name, of_type)| of_type.field(name)).collect();
-        let schema = SchemaDescriptor::new("root".into(), fields);
-        // This option adds an index of the pages' statistics. A column has one page in each group,
-        // so that index would only repeat the statistics of the groups.
-        let options = WriteOptions { write_statistics: false, version: Version::V1 };
-        let author = concat!("bench-host version ", env!("CARGO_PKG_VERSION"));
-        Self {
-            file: FileWriter::new(file, schema, options, Some(author.to_owned())),
-            columns: columns.iter().map(|&(_, of_type)| ColumnBuffer::new(of_type)).collect(),
+/// Returns the parts of the next group of rows, or `None` if there are no more rows.
+fn next_group<Part>(parts: &mut impl Iterator<Item = (Part, usize)>) -> Option<Vec<Part>> {
+    let (mut group, mut total) = (Vec::new(), 0);
+    while total < ROWS_PER_GROUP
+        && let Some((part, rows)) = parts.next()
+    {
+        group.push(part);
+        total += rows;
+    }
+    (total > 0).then_some(group)
+}
+
+/// A group of rows, with the compressed pages of each column.
+struct RowGroup {
+    rows: usize,
+    columns: Vec<Vec<CompressedPage>>,
+}
+
+impl RowGroup {
+    fn new(buffers: Vec<ColumnBuffer>, schema: &SchemaDescriptor) -> ParquetResult<Self> {
+        let (rows, mut columns) = (buffers[0].rows(), Vec::new());
+        for (buffer, described) in buffers.into_iter().zip(schema.columns()) {
+            assert_eq!(buffer.rows(), rows, "the columns have different lengths");
+            columns.push(buffer.into_pages(described.descriptor.clone())?);
         }
+        Ok(Self { rows, columns })
     }
 
-    /// Adds rows. `fill` must add the same number of values to every column.
-    pub fn append(&mut self, fill: impl FnOnce(&mut [ColumnBuffer])) -> ParquetResult<()> {
-        fill(&mut self.columns);
-        if self.columns[0].rows() >= ROWS_PER_GROUP { self.write_group() } else { Ok(()) }
-    }
-
-    /// Writes the remaining rows and the footer, and flushes the file.
-    pub fn finish(mut self) -> ParquetResult<()> {
-        if self.columns[0].rows() > 0 {
-            self.write_group()?;
-        }
-        self.file.end(None)?;
-        Ok(())
-    }
-
-    fn write_group(&mut self) -> ParquetResult<()> {
-        let rows = self.columns[0].rows();
-        let descriptors = self.file.schema().columns().to_vec();
-        let chunks = self.columns.iter_mut().zip(descriptors).map(|(column, described)| {
-            assert_eq!(column.rows(), rows, "the columns have different lengths");
-            let pages = column.take_pages(described.descriptor).into_iter().map(Ok);
-            let pages = Compressor::new(pages, CompressionOptions::Snappy, Vec::new());
+    fn write(self, file: &mut FileWriter<impl Write>) -> ParquetResult<()> {
+        let chunks = self.columns.iter().map(|pages| {
+            let pages =
+                fallible_streaming_iterator::convert(pages.iter().map(Ok::<_, ParquetError>));
             Ok(DynStreamingIterator::new(pages))
         });
-        self.file.write(rows as u64, DynIter::new(chunks))
+        file.write(self.rows as u64, DynIter::new(chunks))
     }
 }
 
@@ -91,21 +123,18 @@ mod tests {
         let text = |n: i64| "é".repeat(n as usize % 3) + &n.to_string()[1..];
         let columns = [("i", Integer), ("f", Float), ("b", Boolean), ("t", Text), ("none", Text)];
 
-        for (rows, run) in [(0, 1), (1, 1), (9, 2), (60_001, 1), (20_000, 17), (3000, 3000)] {
+        for (rows, run) in [(0, 1), (1, 1), (9, 2), (125_001, 1), (20_000, 17), (3000, 3000)] {
             let expected = || (0..rows).map(|row| number(row, run));
             let mut bytes = Vec::new();
-            let mut writer = TableWriter::new(&mut bytes, &columns);
-            for n in expected() {
-                let fill = |columns: &mut [ColumnBuffer]| {
-                    columns[0].push(n.map(Value::Integer), 1);
-                    columns[1].push(n.map(float).map(Value::Float), 1);
-                    columns[2].push(n.map(|n| Value::Boolean(n % 3 == 0)), 1);
-                    columns[3].push(n.map(text).as_deref().map(Value::Text), 1);
-                    columns[4].push(None, 1);
-                };
-                writer.append(fill).unwrap();
-            }
-            writer.finish().unwrap();
+            let fill = |n: Option<i64>, columns: &mut [ColumnBuffer]| {
+                columns[0].push(n.map(Value::Integer), 1);
+                columns[1].push(n.map(float).map(Value::Float), 1);
+                columns[2].push(n.map(|n| Value::Boolean(n % 3 == 0)), 1);
+                columns[3].push(n.map(text).as_deref().map(Value::Text), 1);
+                columns[4].push(None, 1);
+                Ok(())
+            };
+            write_table(&mut bytes, &columns, expected().map(|n| (n, 1)), fill).unwrap();
 
             let frame = ParquetReader::new(Cursor::new(bytes)).finish().unwrap();
             assert!(frame["i"].i64().unwrap().iter().eq(expected()));
