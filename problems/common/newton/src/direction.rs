@@ -27,11 +27,16 @@ pub(crate) fn newton(
     g: &[f64],
     limits: &mut CgLimits,
 ) -> Result<Vector> {
-    if x.len() <= FACTOR_UP_TO {
-        solve_by_factorisation(f, x, g)
-    } else {
+    if is_iterative(x.len()) {
         solve_by_cg(f, x, g, limits)
+    } else {
+        solve_by_factorisation(f, x, g)
     }
+}
+
+/// Returns whether the Newton systems in this dimension are solved by conjugate gradients.
+pub(crate) fn is_iterative(dimension: usize) -> bool {
+    dimension > FACTOR_UP_TO
 }
 
 fn solve_by_factorisation(f: &mut impl Curved, x: &[f64], g: &[f64]) -> Result<Vector> {
@@ -74,12 +79,11 @@ fn solve_by_cg(f: &mut impl Curved, x: &[f64], g: &[f64], limits: &mut CgLimits)
             *entry = unit_scale(*entry);
         }
     }
-    let precondition =
-        |r: &[f64]| -> Vector { r.iter().zip(&inverse).map(|(r, p)| r * p).collect() };
 
     let (mut step, mut product) = (vec![0.0; n], vec![0.0; n]);
     let mut residual: Vector = g.iter().map(|g| -g).collect();
-    let mut search = precondition(&residual);
+    let mut search: Vector = residual.iter().zip(&inverse).map(|(r, p)| r * p).collect();
+    let mut preconditioned = search.clone();
     let mut size = residual.dot(&search);
     let (initial_size, tolerance) = (size, size * limits.forcing.clamp(1e-4, 0.1).powi(2));
     let mut best = (f64::INFINITY, step.clone());
@@ -93,11 +97,16 @@ fn solve_by_cg(f: &mut impl Curved, x: &[f64], g: &[f64], limits: &mut CgLimits)
         }
 
         step.axpy(length, &search);
-        residual.axpy(-length, &product);
-        let preconditioned = precondition(&residual);
+        for (((r, z), h), p) in
+            residual.iter_mut().zip(&mut preconditioned).zip(&product).zip(&inverse)
+        {
+            *r -= length * h;
+            *z = *r * p;
+        }
         let before = std::mem::replace(&mut size, residual.dot(&preconditioned));
         if size < best.0 {
-            best = (size, step.clone());
+            best.0 = size;
+            best.1.assign(&step);
         }
 
         // Because of rounding error, a part of g lies outside the range of a singular Hessian. That
@@ -105,8 +114,10 @@ fn solve_by_cg(f: &mut impl Curved, x: &[f64], g: &[f64], limits: &mut CgLimits)
         if size <= tolerance || size > 1e12 * initial_size {
             break;
         }
-        search.scale(size / before);
-        search.axpy(1.0, &preconditioned);
+        let momentum = size / before;
+        for (d, z) in search.iter_mut().zip(&preconditioned) {
+            *d = momentum * *d + z;
+        }
     }
     Ok(best.1)
 }

@@ -14,6 +14,8 @@ pub const NOT_CONVERGED: &str =
 
 const MAX_STEPS: usize = 300;
 const MAX_PRODUCTS: usize = 30_000;
+/// A large problem is solved once the relative error of x is proven to be below this.
+const PROVEN_ACCURACY: f64 = 1e-12;
 
 /// A twice differentiable convex function, with the additional information that the solver needs.
 pub trait Curved {
@@ -110,6 +112,11 @@ pub fn minimise(objective: &mut impl Curved, start: Vector) -> Result<Minimum> {
         let length = if is_close { Some(1.0) } else { state.line_search(objective)? };
         let mut x = state.x.clone();
         x.axpy(length.unwrap_or(0.0), &state.step);
+        if direction::is_iterative(x.len())
+            && let Some(last) = State::proven_optimal(objective, &x)?
+        {
+            return last.into_minimum(objective, None);
+        }
         limits.forcing = (state.gradient_norm / first_norm).sqrt().min(0.1);
         let next = State::at(objective, x, &mut limits)?;
 
@@ -151,6 +158,18 @@ impl State {
             f,
             step,
         })
+    }
+
+    /// Returns the state at x, without a step, if strong convexity proves that x is accurate enough.
+    /// This saves the last Newton systems, which are the hardest for conjugate gradients.
+    fn proven_optimal(objective: &mut impl Curved, x: &[f64]) -> Result<Option<Self>> {
+        let mut gradient = vec![0.0; x.len()];
+        let (f, gradient_norm) = (objective.value_gradient(x, &mut gradient)?, gradient.norm());
+        let distance = gradient_norm / objective.convexity();
+        let is_proven = distance <= PROVEN_ACCURACY * x.norm()
+            && gradient_norm * distance <= f64::EPSILON * f.abs() / 100.0;
+        let state = || Self { x: x.to_vec(), f, gradient_norm, step: Vec::new(), decrement: 0.0 };
+        Ok(is_proven.then(state))
     }
 
     /// Returns the first step size of 1, 1/2, 1/4, … that satisfies the Armijo condition.
