@@ -138,3 +138,39 @@ fn a_timestamp_among_many_columns_keeps_the_optimum() {
         sandbox.compare("-a gd -p huber[data=[centred.svm,times.svm],lambda=0] --iterations 1");
     assert_close(run.cells[1].record.f_star.unwrap(), run.cells[0].record.f_star.unwrap(), 1e-12);
 }
+
+/// The columns are 1 and 1 + ε y, with targets y = ±1. The point (-t, t) therefore has the value
+/// (1 - ε t)²/2, and it is in each of the sets for t = R/2.
+#[test]
+fn f_star_or_its_error_accounts_for_almost_equal_columns_on_a_large_set() {
+    let sandbox = Sandbox::new();
+    for power in [30, 34, 37, 40, 42] {
+        let epsilon = 0.5_f64.powi(power);
+        let row = |y: f64| format!("{y} 1:1 2:{}\n", 1.0 + epsilon * y);
+        sandbox.write("close.svm", [1.0, -1.0, -1.0, 1.0].map(row).concat());
+        let radius = 0.25 / epsilon;
+        let options =
+            format!("[data=close.svm,lambda=0,constraint=[box,l1-ball,l2-ball],radius={radius}]");
+        let run = sandbox.compare(&format!(
+            "-a ista -p huber{options} -p least-squares{options} --iterations 1"
+        ));
+        for Cell { key, record, .. } in &run.cells {
+            let lowest = record.f_star.unwrap() - record.f_star_error.unwrap();
+            assert!(lowest <= 0.875 * 0.875 / 2.0, "{key:?}: {record:?}");
+        }
+    }
+}
+
+/// With a huge `delta`, `huber` is ridge regression. It takes conjugate gradients at this size, and
+/// `least-squares` takes a factorisation.
+#[test]
+fn an_iterative_reference_solve_finds_the_minimiser_of_a_direct_one() {
+    let size = "samples=60,features=450,lambda=[10,0.01]";
+    let specs = format!("-a gd -p huber[delta=1e9,{size}] -p least-squares[{size}]");
+    let cells = Sandbox::new().compare(&format!("{specs} --iterations 1")).cells;
+    for (iterative, direct) in cells[..2].iter().zip(&cells[2..]) {
+        assert_close(iterative.record.f_star.unwrap(), direct.record.f_star.unwrap(), 1e-13);
+        let [found, expected] = [iterative, direct].map(|cell| cell.samples[0].distance.unwrap());
+        assert_close(found, expected, 1e-11);
+    }
+}

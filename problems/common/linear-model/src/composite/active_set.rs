@@ -18,6 +18,8 @@ const ZERO_PIVOT: f64 = 1e-23;
 /// This fraction of those terms is added to the diagonal entry of a dependent column that must be
 /// freed. The next step then follows the null space until some coordinate reaches a limit.
 const DAMPING: f64 = 1e-12;
+/// A slope along the null space is real if it is this many times its rounding error.
+const REAL_SLOPE: f64 = 3.0;
 
 pub(super) fn solve(quadratic: &Quadratic<'_>) -> Proposal {
     let n = quadratic.start.len();
@@ -47,6 +49,8 @@ struct FactorColumn {
     pivot: f64,
     /// The part of the pivot that must be added to H. It is zero unless the column is dependent.
     damping: f64,
+    /// For a dependent column, the rounding error of the slope along the null space.
+    noise: f64,
 }
 
 struct Solver<'a> {
@@ -70,7 +74,8 @@ struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    /// Returns whether the method ended at the minimiser.
+    /// Returns whether the method ended at the minimiser. That is not so if the function really falls
+    /// along a damped direction, because the step along it may be far too short.
     fn run(&mut self) -> bool {
         let (term, n) = (self.quadratic.term, self.point.len());
         for j in 0..n {
@@ -83,10 +88,12 @@ impl Solver<'_> {
         }
         self.minimise_over_free();
 
+        let mut is_exact = true;
         // The number of changes is limited, because rounding error could make the method cycle.
         for _ in 0..10 * n + 100 {
-            let Some((j, violation)) = self.worst_violation() else { return true };
+            let Some((j, violation)) = self.worst_violation() else { return is_exact };
             let column = self.factor_column(j);
+            is_exact &= column.damping == 0.0 || violation.abs() <= REAL_SLOPE * column.noise;
             self.release(j, -violation, column);
             self.minimise_over_free();
         }
@@ -125,15 +132,18 @@ impl Solver<'_> {
         let terms = nearest.iter().zip(self.on_free(&self.lengths)).map(|(c, l)| (c * l).powi(2));
         let size = column[j] + terms.sum::<f64>();
         if pivot > SMALL_PIVOT * size {
-            return FactorColumn { above, pivot, damping: 0.0 };
+            return FactorColumn { above, pivot, damping: 0.0, noise: 0.0 };
         }
         if !self.is_damped
-            && let Some(pivot) = self.pivot_from_data(j, nearest, ZERO_PIVOT * size)
+            && let Some(pivot) = self.pivot_from_data(j, nearest.clone(), ZERO_PIVOT * size)
         {
-            return FactorColumn { above, pivot, damping: 0.0 };
+            return FactorColumn { above, pivot, damping: 0.0, noise: 0.0 };
         }
         let damping = DAMPING * size;
-        FactorColumn { above, pivot: pivot.max(0.0) + damping, damping }
+        let of_free =
+            nearest.iter().zip(self.on_free(&self.noise)).map(|(c, noise)| c.abs() * noise);
+        let noise = self.noise[j] + of_free.sum::<f64>();
+        FactorColumn { above, pivot: pivot.max(0.0) + damping, damping, noise }
     }
 
     /// Returns the pivot of column j, unless it is at most `least`. It is the least curvature along a
