@@ -1,13 +1,13 @@
-//! What was built against, or stored by, a released version still works.
+//! What was built against, or stored by, the first release still works.
 
 use bench_host_results::{Certificate, Status};
 
 use crate::sandbox::{CHECKOUT, Sandbox, assert_close, assert_mentions};
 
-/// A sandbox with a copy of `tests/frozen/1`.
-fn frozen() -> Sandbox {
+/// A sandbox with a copy of this release's folder in `tests/frozen`.
+pub fn frozen(release: u32) -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.shell(&format!("cp -R '{CHECKOUT}'/tests/frozen/1/* .")).expect(0);
+    sandbox.shell(&format!("cp -R '{CHECKOUT}'/tests/frozen/{release}/* .")).expect(0);
     sandbox
 }
 
@@ -23,7 +23,7 @@ fn assert_pair_works(sandbox: &Sandbox, language: &str, folders: &str) {
 
 #[test]
 fn a_library_on_the_first_abi_with_an_unknown_extension() {
-    let sandbox = frozen();
+    let sandbox = frozen(1);
     sandbox.shell("for crate in abi rust; do mv $crate/manifest.toml $crate/Cargo.toml; done; cd rust; cargo build --release").expect(0);
     let (run, output) = sandbox.compare_with_status(
         "--plugin-dir rust -a frozen-gd -a gd[step=0.5] -p frozen-parabola --iterations 2",
@@ -37,7 +37,7 @@ fn a_library_on_the_first_abi_with_an_unknown_extension() {
 
 #[test]
 fn source_for_the_first_sdk() {
-    let sandbox = frozen();
+    let sandbox = frozen(1);
     let build = "bench-host new $kind $kind; cp sdk/$kind.rs $kind/src/lib.rs; (cd $kind; cargo build --release)";
     sandbox.shell(&format!("for kind in algorithm problem; do {build}; done")).expect(0);
     assert_pair_works(&sandbox, "sdk", "--plugin-dir algorithm --plugin-dir problem");
@@ -45,14 +45,14 @@ fn source_for_the_first_sdk() {
 
 #[test]
 fn libraries_on_the_first_c_header() {
-    let sandbox = frozen();
+    let sandbox = frozen(1);
     sandbox.shell("for kind in algorithm problem; do cc -O2 -shared -fPIC -I abi/include c/$kind.c -o c/$kind.so -lm; done").expect(0);
     assert_pair_works(&sandbox, "c", "--plugin-dir c");
 }
 
 #[test]
 fn a_c_library_that_has_grown_loads_and_one_of_another_version_does_not() {
-    let sandbox = frozen();
+    let sandbox = frozen(1);
     let source =
         sandbox.read("c/algorithm.c").replace("\"bench_host.h\"", "\"abi/include/bench_host.h\"");
     for (name, version) in [("grown", 1), ("other", 2)] {
@@ -73,12 +73,12 @@ fn a_c_library_that_has_grown_loads_and_one_of_another_version_does_not() {
 #[test]
 #[ignore = "needs Python with NumPy"]
 fn files_for_the_first_python_package() {
-    assert_pair_works(&frozen(), "python", "--plugin-dir python");
+    assert_pair_works(&frozen(1), "python", "--plugin-dir python");
 }
 
 #[test]
 fn a_run_of_the_first_format() {
-    let sandbox = frozen();
+    let sandbox = frozen(1);
     let run = sandbox.stored("run");
     let statuses: Vec<_> =
         run.cells.iter().map(|cell| (cell.record.status.as_str(), cell.samples.len())).collect();
@@ -93,7 +93,7 @@ fn a_run_of_the_first_format() {
 
 #[test]
 fn a_run_of_a_newer_format_is_refused_by_name() {
-    let sandbox = frozen();
+    let sandbox = frozen(1);
     sandbox.write(
         "run/manifest.json",
         sandbox.read("run/manifest.json").replace("\"format_version\": 1", "\"format_version\": 2"),

@@ -11,6 +11,7 @@ mod check;
 mod claims;
 mod commands;
 mod compatibility;
+mod compatibility_2;
 mod conditioning;
 mod cutest;
 mod design;
