@@ -1,10 +1,5 @@
-"""Times whole commands: against benchopt, from the cache, and with many cells.
+"""Times whole commands: against benchopt, from the cache, and with many cells."""
 
-If BENCH_HOST_BASELINE is the absolute path of another bench-host binary, the rows on large runs are
-also measured with that one.
-"""
-
-import os
 import shlex
 import shutil
 from collections.abc import Iterator
@@ -13,9 +8,10 @@ from measure import (
     HERE,
     LIBSVM,
     Row,
-    Usage,
+    against_baseline,
     best_of,
     compare,
+    compare_without_cache,
     data_option,
     format_seconds,
     run,
@@ -24,7 +20,6 @@ from measure import (
 
 PROBLEMS = [f"logistic[{data_option(LIBSVM / name)}]" for name in ("heart_scale", "a9a", "w8a")]
 NINE_CELLS = "-j 2 -a nag-c -a nag-sc -a unified-nag -p " + " -p ".join(map(shlex.quote, PROBLEMS))
-BASELINE = os.environ.get("BENCH_HOST_BASELINE")
 
 
 def rows() -> Iterator[Row]:
@@ -36,10 +31,13 @@ def rows() -> Iterator[Row]:
     label = "The same from the cache, without figures"
     yield Row(label, format_seconds(cached), target="0.3 s", is_met=cached < 0.3)
 
-    yield large_run("10,000 cells of `gd` on `toy`, without figures", grid(10, 1000, "--no-report"))
-    yield large_run("10 variants of `gd` on 30 of `toy`, with the report", grid(10, 30))
     long_cell = "-a gd -p toy --record all --iterations"
-    yield large_run("One cell of 10⁶ iterations with `--record all`", f"{long_cell} 1000000")
+    for label, arguments in [
+        ("10,000 cells of `gd` on `toy`, without figures", grid(10, 1000, "--no-report")),
+        ("10 variants of `gd` on 30 of `toy`, with the report", grid(10, 30)),
+        ("One cell of 10⁶ iterations with `--record all`", f"{long_cell} 1000000"),
+    ]:
+        yield against_baseline(label, arguments, 3)
     shorter, longer = (
         compare_without_cache(f"{long_cell} {count}") for count in (10**6, 4 * 10**6)
     )
@@ -58,24 +56,6 @@ def rows() -> Iterator[Row]:
         target="under 2 GB",
         is_met=largest.megabytes < 2000,
     )
-
-
-def large_run(label: str, arguments: str) -> Row:
-    """Times one run with an empty cache, and compares it with the baseline if there is one."""
-    ours = compare_without_cache(arguments)
-    row = Row(label, format_seconds(ours.seconds))
-    if BASELINE:
-        theirs = compare_without_cache(arguments, BASELINE)
-        row = speed_up(label, ours.seconds, "Baseline", theirs.seconds, 3)
-        row.peer += f", {theirs.megabytes:.0f} MB"
-    row.ours += f", {ours.megabytes:.0f} MB"
-    return row
-
-
-def compare_without_cache(arguments: str, binary: str = "bench-host") -> Usage:
-    for folder in ("cache", "run"):
-        shutil.rmtree(folder, ignore_errors=True)
-    return run(f"{shlex.quote(binary)} compare --out run {arguments}")
 
 
 def grid(algorithms: int, problems: int, flags: str = "") -> str:

@@ -12,6 +12,8 @@ from typing import Callable, Optional
 
 LIBSVM = Path(os.environ["BENCH_HOST_DATA"], "libsvm")
 HERE = Path(__file__).resolve().parent
+# The absolute path of another bench-host binary, which is the peer where no other tool is one.
+BASELINE = os.environ.get("BENCH_HOST_BASELINE")
 
 
 @dataclass
@@ -48,9 +50,27 @@ def run(command: str) -> Usage:
     return Usage(seconds, int(Path("peak").read_text()) * 1024 / 1e6, done.stdout)
 
 
-def compare(arguments: str) -> Usage:
+def compare(arguments: str, binary: str = "bench-host") -> Usage:
     shutil.rmtree("run", ignore_errors=True)
-    return run(f"bench-host compare --out run {arguments}")
+    return run(f"{shlex.quote(binary)} compare --out run {arguments}")
+
+
+def compare_without_cache(arguments: str, binary: str = "bench-host") -> Usage:
+    shutil.rmtree("cache", ignore_errors=True)
+    return compare(arguments, binary)
+
+
+def against_baseline(label: str, arguments: str, target: float) -> Row:
+    """Times a run with an empty cache, and compares it with the baseline if there is one."""
+    binaries = ["bench-host", BASELINE] if BASELINE else ["bench-host"]
+    rounds = [[compare_without_cache(arguments, binary) for binary in binaries] for _ in range(3)]
+    ours, *others = (min(runs, key=lambda usage: usage.seconds) for runs in zip(*rounds))
+    row = Row(label, format_seconds(ours.seconds))
+    if others:
+        row = speed_up(label, ours.seconds, "Baseline", others[0].seconds, target)
+        row.peer += f", {others[0].megabytes:.0f} MB"
+    row.ours += f", {ours.megabytes:.0f} MB"
+    return row
 
 
 def cell(arguments: str) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Measures the time and memory needed to read large LIBSVM files, against scikit-learn."""
+"""Measures reading large LIBSVM files and finding their optima, mostly against scikit-learn."""
 
 import shlex
 import time
@@ -7,9 +7,11 @@ from io import BytesIO
 from pathlib import Path
 
 import numpy as np
-from measure import LIBSVM, Row, best_of, compare, data_option, format_seconds, run, speed_up
+from measure import LIBSVM, Row, against_baseline, cell, data_option, run, speed_up
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
+from sklearn.linear_model import Lasso
 
+NEWS20 = LIBSVM / "news20.bz2"
 SIZE = 200_000_000
 FILE = Path("large.svm")
 
@@ -22,15 +24,35 @@ def rows() -> Iterator[Row]:
     text = BytesIO()
     dump_svmlight_file(a, labels, text, zero_based=False)
     yield read("w8a with real values", text.getvalue())
-    yield news20()
+    problem = shlex.quote(f"logistic[{data_option(NEWS20)},positive=1]")
+    arguments = f"--no-report -a gd -p {problem} --iterations 1"
+    yield against_baseline("Reading news20, and finding L and f*", arguments, 2)
+    yield lasso()
 
 
-def news20() -> Row:
-    problem = shlex.quote(f"logistic[{data_option(LIBSVM / 'news20.bz2')},positive=1]")
-    arguments = f"--no-report --no-cache -a gd -p {problem} --iterations 1"
-    (seconds,) = best_of(3, lambda: compare(arguments).seconds)
-    label = "Reading news20, and finding L and f*"
-    return Row(label, format_seconds(seconds), target="2.2 s", is_met=seconds < 2.2)
+def lasso() -> Row:
+    """Times both solvers to an error of `accuracy`. Only our time includes reading the file."""
+    weight, accuracy = 100, 1e-12
+    problem = shlex.quote(f"lasso[{data_option(NEWS20)},lambda={weight}]")
+    ours = cell(f"-a ista -p {problem} --iterations 1")
+
+    a, y = load_svmlight_file(str(NEWS20))
+    a.indices, a.indptr = a.indices.astype(np.int32), a.indptr.astype(np.int32)
+    m, by_columns = len(y), a.tocsc()
+    # scikit-learn stops at a duality gap of `tol` times the mean square of the targets.
+    peer = Lasso(weight / m, fit_intercept=False, tol=accuracy * m / (y @ y), max_iter=10**6)
+    began = time.perf_counter()
+    x = peer.fit(by_columns, y).coef_
+    theirs = time.perf_counter() - began
+
+    row = speed_up(
+        "f* of `lasso` on news20", float(ours["setup_seconds"]), "scikit-learn", theirs, 1
+    )
+    value = (np.sum((a @ x - y) ** 2) / 2 + weight * np.abs(x).sum()) / m
+    error = max(abs(value - float(ours["f_star"])), float(ours["f_star_error"]))
+    row.result += f"; error {error:.0e}"
+    row.is_met &= error <= accuracy
+    return row
 
 
 def read(name: str, text: bytes) -> Row:

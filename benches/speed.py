@@ -4,6 +4,7 @@ import os
 import sys
 import tempfile
 
+import clean_build
 import harness
 import reader
 import steps
@@ -16,11 +17,12 @@ PARTS = {
     "harness": harness.rows,
     "reader": reader.rows,
     "analyze": worst_case.rows,
+    "build": clean_build.rows,
 }
 
 
 def main() -> None:
-    names = sys.argv[1:] or list(PARTS)
+    names = sys.argv[1:] or [name for name in PARTS if name != "build"]
     if not set(names) <= set(PARTS):
         sys.exit(f"choose from {', '.join(PARTS)}")
     print("| Work | bench-host | Peer | Result | Target |\n|---|--:|---|---|---|")
