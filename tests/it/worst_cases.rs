@@ -158,3 +158,11 @@ fn the_silver_steps_have_their_exact_worst_case() {
         assert!(found["declared_bound"].as_f64().unwrap() >= worst(&found), "{k}");
     }
 }
+
+/// This bound is true from a near start, and false from a far one.
+#[test]
+fn a_bound_with_a_constant_is_not_confirmed_by_one_worst_case() {
+    let output =
+        with_splitting().run("analyze -a splitting[claim=constant] --iterations 3").expect(0);
+    assert_mentions(&output.stdout, &["not confirmed", "a constant"]);
+}

@@ -32,7 +32,7 @@ impl Recovered {
         // A constant is tested at only one scale of the function, and raising a negative weight to 0
         // weakens the claim.
         let Weights { distance, gap, constant } = stated.weights;
-        let is_whole = constant == 0.0 && distance >= 0.0 && gap >= 0.0;
+        let is_whole = !stated.weights.is_only_refutable();
         let (distance, gap) = (distance.max(0.0), gap.max(0.0));
         let share = if gap > 0.0 { gap / (distance + gap) } else { 0.0 };
 

@@ -219,6 +219,12 @@ impl Stated {
 }
 
 impl Weights {
+    /// Returns whether the bound has a constant or a negative weight, so that one worst case cannot
+    /// confirm it.
+    pub fn is_only_refutable(self) -> bool {
+        self.constant != 0.0 || self.distance < 0.0 || self.gap < 0.0
+    }
+
     fn all(self) -> [f64; 3] {
         [self.distance, self.gap, self.constant]
     }

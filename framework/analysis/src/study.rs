@@ -52,6 +52,9 @@ pub struct Stage {
     pub unbounded: Option<Unbounded>,
     /// The bound that the method's theorem gives, or a short reason why there is none.
     pub declared: Result<f64, &'static str>,
+    /// Whether that bound has a constant or a negative weight. The worst case can then refute it, but
+    /// does not show that it holds from every start.
+    pub is_only_refutable: bool,
 }
 
 impl Study {
@@ -97,7 +100,14 @@ impl Study {
             takes_prox: false,
             kernel: None,
             earlier: Vec::new(),
-            last: Stage { iterations, h, worst, unbounded, declared: Err(NO_THEOREM) },
+            last: Stage {
+                iterations,
+                h,
+                worst,
+                unbounded,
+                declared: Err(NO_THEOREM),
+                is_only_refutable: false,
+            },
             witness,
         }
     }
@@ -113,9 +123,12 @@ impl Study {
             let method = recovered.scheme_ending_at(None);
             let (worst, witness) = solve(&method, setting, wants_witness);
             let Recovered { iterations, h, declared, .. } = recovered;
+            let stated =
+                declared.as_ref().and_then(|declared| declared.stated(setting.metric).ok());
+            let is_only_refutable = stated.is_some_and(|stated| stated.weights.is_only_refutable());
             let declared = declared.map_or(Err(NO_THEOREM), |declared| declared.bound(setting));
             let unbounded = method.unbounded(setting.into());
-            (Stage { iterations, h, worst, unbounded, declared }, witness)
+            (Stage { iterations, h, worst, unbounded, declared, is_only_refutable }, witness)
         };
         let theorem = last.declared.as_ref().map(|declared| declared.statement.clone());
         let (takes_prox, kernel) = (last.takes_prox, last.kernel.take());

@@ -205,6 +205,7 @@ fn verdict(stage: &Stage) -> &'static str {
         _ if stage.worst.is_err() => "unsolved",
         (_, Err(reason)) => reason,
         _ if stage.is_refuted() => "REFUTED",
+        _ if stage.is_only_refutable => "not confirmed: it has a constant or a negative weight",
         (Some(worst), Ok(declared)) if declared <= worst * (1.0 + 1e-4) => "tight",
         _ => "holds",
     }
