@@ -26,16 +26,36 @@ pub(crate) struct Curves<'a> {
     pub problem: &'a ProblemResults<'a>,
     pub algorithms: Vec<&'a AlgorithmResults<'a>>,
     pub palette: &'a Palette<'a>,
-    pub has_bounds: bool,
+    pub bounds: ShownBounds,
     pub band: Band,
+}
+
+/// Which bounds of theorems are drawn.
+#[derive(Clone, Copy)]
+pub(crate) enum ShownBounds {
+    None,
+    /// All except those of theorems whose premises are not met.
+    Applicable,
+    All,
+}
+
+impl ShownBounds {
+    fn include(self, results: &AlgorithmResults) -> bool {
+        match self {
+            Self::None => false,
+            Self::Applicable => !results.has_unmet_premises(),
+            Self::All => true,
+        }
+    }
 }
 
 /// Returns every figure of the report that the problem has data for, with the main figure first.
 /// `index` is the problem's index, for the file names.
 pub(crate) fn of_report(index: usize, problem: &ProblemResults, palette: &Palette) -> Vec<Figure> {
     let algorithms: Vec<_> = problem.algorithms.iter().collect();
-    let has_bounds = algorithms.len() <= MAX_BOUNDED_CURVES;
-    let curves = Curves { problem, algorithms, palette, has_bounds, band: Band::Range };
+    let is_crowded = algorithms.len() > MAX_BOUNDED_CURVES;
+    let bounds = if is_crowded { ShownBounds::None } else { ShownBounds::Applicable };
+    let curves = Curves { problem, algorithms, palette, bounds, band: Band::Range };
     let last_samples = || problem.cells().filter_map(|cell| cell.samples.last());
     let main = curves.main_measure();
 
@@ -105,7 +125,7 @@ impl Curves<'_> {
     fn all_series(&self, x: Measure, y: Measure) -> Vec<Series> {
         let mut all = Vec::new();
         for results in &self.algorithms {
-            if let Some(bound) = y.bound().filter(|_| self.has_bounds) {
+            if let Some(bound) = y.bound().filter(|_| self.bounds.include(results)) {
                 all.extend(self.series(results, Role::Bound, x, bound));
             }
             all.extend(self.series(results, Role::Curve, x, y));

@@ -122,7 +122,8 @@ impl Line {
                 .then_some((measure.name, Column { median, low, high }))
         };
 
-        let measures = COSTS.iter().chain(&QUALITIES).chain(&BOUNDS).chain(&[LOWER_BOUND, X1, X2]);
+        let bounds = BOUNDS.iter().filter(|_| !results.has_unmet_premises());
+        let measures = COSTS.iter().chain(&QUALITIES).chain(bounds).chain(&[LOWER_BOUND, X1, X2]);
         let measures = measures.filter(|&&measure| !(has_gaps && measure == VALUE));
         Self {
             label: Text::label(&results.label),

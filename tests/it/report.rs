@@ -167,3 +167,16 @@ fn a_wrong_or_rough_optimum_is_reported() {
     assert_mentions(&output.stdout, &["completed", "the problem gives no x*"]);
     assert_eq!(run.cells[0].record.iterations, Some(1000));
 }
+
+#[test]
+fn the_report_draws_no_bound_of_a_theorem_that_does_not_apply() {
+    let sandbox = Sandbox::new();
+    for (scale, is_drawn) in [("1", true), ("1.5", false)] {
+        let specs = format!("-a gd[step_scale={scale}] -p toy --iterations 9");
+        sandbox.run(&format!("compare {specs} --out {scale}")).expect(0);
+        let figure = sandbox.read(&format!("{scale}/figures/01-toy-gap-vs-iterations.svg"));
+        assert_eq!(figure.contains("bound"), is_drawn, "{scale}");
+        let page = sandbox.read(&format!("{scale}/report.html"));
+        assert_eq!(page.contains("\"gap-bound\":"), is_drawn, "{scale}");
+    }
+}

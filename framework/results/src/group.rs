@@ -180,6 +180,11 @@ impl<'a> AlgorithmResults<'a> {
         self.cells.iter().map(|cell| cell.record.certificate).max().unwrap_or_default()
     }
 
+    /// Returns whether the premises of the algorithm's theorem are not met on some seed.
+    pub fn has_unmet_premises(&self) -> bool {
+        self.cells.iter().any(|cell| cell.record.certificate == Certificate::PremisesUnmet)
+    }
+
     /// Returns the median of a measure over the seeds that have a value for it.
     pub fn median(&self, measure: impl Fn(&Record) -> Option<f64>) -> Option<f64> {
         median(self.cells.iter().filter_map(|cell| measure(&cell.record)).collect())

@@ -11,7 +11,7 @@ use bench_host_suite::plot::{Band, FontFamily, ImageFormat, Plot};
 use bench_host_text::{Result, bail, counted, list};
 
 pub use self::select::{Contents, add_labels, check_selection, label_warnings};
-use crate::curves::Curves;
+use crate::curves::{Curves, ShownBounds};
 use crate::draw::{self, Family, Font, Format, Image, Layout, Unit};
 use crate::figure::{Figure, Role};
 use crate::measure::{GAP, Measure, ORACLE};
@@ -89,7 +89,7 @@ fn panels(run: &Run, plot: &Plot) -> Result<(Vec<Figure>, Vec<String>)> {
                 problem,
                 algorithms,
                 palette: &palette,
-                has_bounds: plot.bounds,
+                bounds: if plot.bounds { ShownBounds::All } else { ShownBounds::None },
                 band: plot.band.unwrap_or(Band::Range),
             });
         }
