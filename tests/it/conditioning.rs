@@ -174,3 +174,23 @@ fn an_iterative_reference_solve_finds_the_minimiser_of_a_direct_one() {
         assert_close(found, expected, 1e-11);
     }
 }
+
+/// The reference is from Newton's method with exact line searches in NumPy. Strong convexity bounds its
+/// error by 2e-12.
+#[test]
+fn huber_has_its_optimum_when_the_targets_are_far_above_delta() {
+    let (sandbox, mut state) = (Sandbox::new(), 1_i64);
+    let mut draw = || {
+        state = state * 48_271 % 2_147_483_647;
+        (state % 201 - 100) as f64
+    };
+    let row = |_| {
+        let features: String = (0..60).map(|_| format!("{},", draw() / 64.0)).collect();
+        format!("{features}{}\n", draw() * 1e5)
+    };
+    sandbox.write("large.csv", (0..200).map(row).collect::<String>());
+    let run = sandbox.compare("-a gd -p huber[data=large.csv,lambda=1e-6] --iterations 1");
+    let record = &run.cells[0].record;
+    assert_close(record.f_star.unwrap(), 3_848_346.108_857_986_5, 1e-13);
+    assert!(record.f_star_error.unwrap() < 1e-6, "{record:?}");
+}

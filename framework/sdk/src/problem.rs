@@ -151,6 +151,16 @@ impl Optimum {
         self.0.point_error = point_error;
         self
     }
+
+    /// Returns the minimum value.
+    pub fn value(&self) -> f64 {
+        self.0.value
+    }
+
+    /// Returns the bound on the error of the value.
+    pub fn value_error(&self) -> f64 {
+        self.0.value_error
+    }
 }
 
 impl From<Optimum> for Minimum {

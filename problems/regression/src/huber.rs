@@ -7,6 +7,8 @@ use bench_linear_model::{LinearModel, Loss, Penalty, Reference, Term};
 
 const DELTA: Param<f64> =
     Param::real("delta", "The absolute residual above which the loss is linear").above(0.0).or("1");
+/// A second reference solve is tried if the error of f* is above this fraction of f(0).
+const ACCURACY: f64 = 1e-10;
 
 pub(crate) struct HuberRegression;
 
@@ -71,18 +73,38 @@ impl Loss for Huber {
         Some(data::Loss::Huber(self.delta))
     }
 
-    /// Computes the minimum in stages. Decreasing `blend` changes the method gradually from
-    /// iteratively reweighted least squares to Newton's method.
+    /// Newton's method can stall if few residuals are below `delta`. The proximal Newton method is
+    /// slower, but adapts its damping, so it is tried then.
     fn minimum(model: &mut LinearModel<Self>) -> Result<Minimum> {
-        let mut reference = Reference::new(model);
-        let mut x = reference.origin();
-        for blend in [1.0, 0.1, 1e-2, 1e-4] {
-            reference.change_loss().blend = blend;
-            x = bench_newton::approach(&mut reference, x, 8)?;
+        let first = newton_in_stages(model)?;
+        let (value, error) = match &first {
+            Minimum::Found(found) => (found.value(), found.value_error()),
+            _ => (f64::INFINITY, f64::INFINITY),
+        };
+        if error <= ACCURACY * model.value(&vec![0.0; model.matrix.columns()])? {
+            return Ok(first);
         }
-        reference.change_loss().blend = 1e-7;
-        let minimum = bench_newton::minimise(&mut reference, x);
-        reference.change_loss().blend = 0.0;
-        minimum
+        let is_better = |other: &Optimum| {
+            10.0 * other.value_error() < error && other.value() <= value + other.value_error()
+        };
+        Ok(match model.proximal_newton(model.penalty.mu)? {
+            Minimum::Found(second) if is_better(&second) => second.into(),
+            _ => first,
+        })
     }
+}
+
+/// Decreasing `blend` changes the method gradually from iteratively reweighted least squares to
+/// Newton's method.
+fn newton_in_stages(model: &mut LinearModel<Huber>) -> Result<Minimum> {
+    let mut reference = Reference::new(model);
+    let mut x = reference.origin();
+    for blend in [1.0, 0.1, 1e-2, 1e-4] {
+        reference.change_loss().blend = blend;
+        x = bench_newton::approach(&mut reference, x, 8)?;
+    }
+    reference.change_loss().blend = 1e-7;
+    let minimum = bench_newton::minimise(&mut reference, x);
+    reference.change_loss().blend = 0.0;
+    minimum
 }
