@@ -8,6 +8,7 @@
 mod buffer;
 mod encoding;
 
+use std::cell::LazyCell;
 use std::io::Write;
 
 use polars_parquet::parquet::error::{ParquetError, ParquetResult};
@@ -15,6 +16,7 @@ use polars_parquet::parquet::fallible_streaming_iterator;
 use polars_parquet::parquet::page::CompressedPage;
 use polars_parquet::parquet::write::{FileWriter, WriteOptions};
 use polars_parquet::write::{DynIter, DynStreamingIterator, SchemaDescriptor, Version};
+use rayon::ThreadPoolBuilder;
 use rayon::prelude::*;
 
 pub(crate) use self::buffer::{ColumnBuffer, ColumnType, Value};
@@ -49,13 +51,22 @@ pub(crate) fn write_table<Part: Send>(
         }
         RowGroup::new(buffers, &schema)
     };
+    let threads = LazyCell::new(|| ThreadPoolBuilder::new().num_threads(GROUPS_AT_A_TIME).build());
     loop {
         let groups = std::iter::from_fn(|| next_group(&mut parts)).take(GROUPS_AT_A_TIME);
         let groups: Vec<_> = groups.collect();
         if groups.is_empty() {
             break;
         }
-        for group in groups.into_par_iter().map(encode).collect::<Vec<_>>() {
+        // The tables must also be written if the system allows no more threads.
+        let encoded: Vec<_> = if groups.len() > 1
+            && let Ok(threads) = &*threads
+        {
+            threads.install(|| groups.into_par_iter().map(encode).collect())
+        } else {
+            groups.into_iter().map(encode).collect()
+        };
+        for group in encoded {
             group?.write(&mut file)?;
         }
     }
