@@ -29,7 +29,8 @@ pub enum Event<'a> {
     DownloadEnded,
     /// The cells are about to run. The value is the number of cells, including cached ones.
     Started(usize),
-    /// A cell has ended, with any status.
+    /// A cell has ended, with any status. In a large run, this cell and those of `Ranked` lack what is
+    /// in the [`TraceSpool`](bench_host_results::TraceSpool).
     Finished(&'a Cell),
     /// No more cells will end, and the standings of this run are final.
     Ranked(&'a Run),

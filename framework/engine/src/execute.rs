@@ -72,7 +72,7 @@ fn split(mut finished: FinishedCell, spool: Option<&TraceSpool>) -> (Cell, Remar
 
 impl<'a> Execution<'a> {
     /// Looks up each cell in the cache, without loading data or running anything. Every cell is
-    /// passed to `spool`, which may move its samples to disk.
+    /// passed to `spool`, which may take its samples and its long texts.
     pub fn new(plan: &'a Plan<'a>, uses_cache: bool, spool: &'a TraceSpool) -> Result<Self> {
         let cache = uses_cache.then(Cache::open).transpose()?;
         Ok(Self::with(plan, cache, Some(spool)))

@@ -1,5 +1,4 @@
-//! Operations on vectors, for code that is not timed. Algorithms use those of the SDK, which are tuned
-//! and do not allocate.
+//! Simple operations on vectors. Algorithms use those of the SDK, which are tuned and do not allocate.
 
 /// Returns the inner product of x and y.
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {

@@ -140,6 +140,7 @@ fn examples() -> Vec<(Matrix, Layout)> {
         (text_like(70_001, 200_000, 2, signed), Layout::Tiles),
         (text_like(500, 65_536, 40, one), Layout::Tiles),
         (text_like(500, 65_537, 40, one), Layout::Tiles),
+        (text_like(40_000, 60_000, 2, one), Layout::Tiles),
         (text_like(9001, 43, 40, one), Layout::Subsets),
         (text_like(3001, 530, 150, one), Layout::Subsets),
         (text_like(5, 3, 0, one), Layout::Original),
