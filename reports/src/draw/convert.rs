@@ -49,8 +49,6 @@ impl Image {
         let mut encoder = png::Encoder::new(&mut file, width, height);
         encoder.set_color(png::ColorType::Rgba);
         encoder.set_compression(png::Compression::Fast);
-        // Choosing the best filter for each row takes longer than the compression.
-        encoder.set_filter(png::Filter::Up);
         let density = (dpi / METRES_PER_INCH).round() as u32;
         let unit = png::Unit::Meter;
         encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: density, yppu: density, unit }));
