@@ -28,11 +28,15 @@ impl Run {
             let tunings: Vec<_> =
                 tunings.filter(|tuning| tuning.experiment == experiment).collect();
 
-            let mut problems = Vec::new();
+            // A label is stored once for all problems, because a run can have a million entries.
+            let (mut problems, mut shared_labels) = (Vec::new(), HashMap::new());
             for (problem, cells) in group(cells, |cell| cell.key.problem.as_str()) {
                 let variants = group(cells, |cell| cell.key.algorithm.as_str());
-                let variants =
-                    variants.map(|(spec, cells)| AlgorithmResults::new(spec, unit, cells));
+                let variants = variants.map(|(spec, cells)| {
+                    let results = AlgorithmResults::new(spec, unit, cells);
+                    let label = Arc::clone(shared_labels.entry(spec).or_insert(results.label));
+                    AlgorithmResults { label, ..results }
+                });
                 let algorithms = with_tuned_entries(variants.collect(), &tunings);
                 problems.push(ProblemResults::new(experiment, problem, unit, algorithms));
             }
