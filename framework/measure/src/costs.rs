@@ -3,7 +3,7 @@
 use bench_host_abi::CALL_KINDS;
 use bench_host_results::Sample;
 
-/// The host takes these at every iterate that it observes, so they are much smaller than a [`Sample`].
+/// The host copies the costs at every iterate that it observes. A whole [`Sample`] would take longer.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Costs {
     pub iteration: u64,

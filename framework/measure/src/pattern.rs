@@ -12,7 +12,6 @@ pub(crate) struct ClaimPattern {
     streaks: [u64; 5],
     /// Whether some kind was claimed, and then left out.
     has_paused: bool,
-    is_regular: bool,
 }
 
 impl ClaimPattern {
@@ -25,13 +24,13 @@ impl ClaimPattern {
             *streak = if is_claimed { *streak + 1 } else { 0 };
             is_occasional |= (1..=REGULAR_AFTER).contains(streak);
         }
-        self.is_regular = claims_something(claim) && !is_occasional && !self.has_paused;
         is_occasional
     }
 
     /// Returns whether all claims so far are regular, so that it is enough to check the samples.
     pub fn is_regular(&self) -> bool {
-        self.is_regular
+        let mut claimed = self.streaks.iter().filter(|&&streak| streak > 0).peekable();
+        !self.has_paused && claimed.peek().is_some() && claimed.all(|&n| n > REGULAR_AFTER)
     }
 }
 

@@ -54,7 +54,7 @@ pub(crate) struct Recorder<'a> {
     latest: LatestIterate,
     /// The most recently computed score, which may belong to an earlier iterate than `latest`.
     last_score: Score,
-    /// Half of the most recently computed scores of the points of the claim's bounds.
+    /// The most recent scores of the other points in a claim, after [`Score::halved`].
     halved_other_scores: OtherScores,
     jumps: JumpDetector,
     /// The same for the points of the claim's bounds.

@@ -56,9 +56,8 @@ impl LongTrace {
 
     /// Appends a block that [`Self::encoded_blocks`] has returned.
     pub fn push_encoded(&mut self, bytes: Vec<u8>) -> io::Result<()> {
-        let block = self.file.add(bytes);
-        self.samples += block.samples;
-        self.blocks.push(block);
+        self.samples += count_samples(&bytes)?;
+        self.blocks.push(self.file.add(bytes));
         Ok(())
     }
 }
@@ -91,9 +90,8 @@ pub(crate) struct BlockFile {
 
 impl BlockFile {
     pub fn add(&mut self, bytes: Vec<u8>) -> Block {
-        // A list is encoded as its length, followed by its items. Decoding reports a damaged length.
         let samples =
-            postcard::take_from_bytes::<u32>(&bytes).map_or(0, |(count, _)| count as usize);
+            count_samples(&bytes).expect("the block was encoded or checked in this module");
         let place = match self.append(&bytes) {
             Ok(range) => Place::InFile(range),
             Err(_) => Place::InMemory(bytes.into()),
@@ -131,6 +129,12 @@ pub(crate) fn encode(samples: &[Sample]) -> impl Iterator<Item = Vec<u8>> {
         let bytes = Vec::with_capacity(size_of_val(block) / 2);
         postcard::to_extend(block, bytes).expect("plain data can be serialised")
     })
+}
+
+fn count_samples(block: &[u8]) -> io::Result<usize> {
+    // A list is encoded as its length, followed by its items.
+    let (count, _) = postcard::take_from_bytes::<u32>(block).map_err(io::Error::other)?;
+    Ok(count as usize)
 }
 
 pub(crate) fn decode(bytes: &[u8]) -> io::Result<Vec<Sample>> {

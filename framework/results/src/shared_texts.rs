@@ -25,14 +25,17 @@ struct Texts {
 impl SharedTexts {
     /// Moves the texts out of a cell's record.
     pub fn take(&mut self, key: KeyHash, record: &mut Record) {
-        let texts = Arc::new(Texts {
+        let texts = Texts {
             theorem: record.theorem.take(),
             inequalities: record.inequalities.take(),
             problem_notes: record.problem_notes.take(),
             machine: record.machine.take(),
+        };
+        let shared = self.distinct.get(&texts).cloned().unwrap_or_else(|| {
+            let new = Arc::new(texts);
+            self.distinct.insert(Arc::clone(&new));
+            new
         });
-        let shared = self.distinct.get(&texts).cloned().unwrap_or(texts);
-        self.distinct.insert(Arc::clone(&shared));
         self.of_cells.push((key, shared));
         self.is_sorted = false;
     }
