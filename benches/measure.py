@@ -12,7 +12,7 @@ from typing import Callable, Optional
 
 LIBSVM = Path(os.environ["BENCH_HOST_DATA"], "libsvm")
 HERE = Path(__file__).resolve().parent
-# The absolute path of another bench-host binary, which is the peer where no other tool is one.
+# The absolute path of another bench-host binary, for the rows that no other tool can run.
 BASELINE = os.environ.get("BENCH_HOST_BASELINE")
 
 
