@@ -4,6 +4,7 @@
 
 use super::element::{Element, Kind};
 use crate::fault::{Fault, Read, refuse};
+use crate::remarks::Remarks;
 
 pub(super) struct Array<'a> {
     pub shape: Vec<usize>,
@@ -67,8 +68,8 @@ impl<'a> Array<'a> {
         self.element.kind == Kind::Boolean
     }
 
-    /// Fails unless every element is a real number.
-    pub fn check_real(&self) -> Read<()> {
+    /// Fails unless every element is a real number, and warns if the numbers may be misread.
+    pub fn check_real(&self, remarks: &mut Remarks) -> Read<()> {
         if self.is_text() {
             refuse!("the array holds text; save `X.astype(float)`, or save the table as CSV");
         }
@@ -77,6 +78,9 @@ impl<'a> Array<'a> {
             refuse!(
                 "the array has the imaginary part {part}, which is not zero; give a real array"
             );
+        }
+        if let Some(warning) = self.element.warning() {
+            remarks.warn(warning);
         }
         Ok(())
     }

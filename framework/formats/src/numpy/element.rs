@@ -2,6 +2,7 @@
 
 use bench_host_text::{decode, excerpt};
 
+use super::long_double::{self, Layout, Recognised};
 use crate::fault::{Read, refuse};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,12 +23,9 @@ pub(super) struct Element {
     /// The number of bytes, which is never zero.
     pub size: usize,
     is_big_endian: bool,
-    /// Whether a long double is IEEE's quadruple precision, as on ARM, and not x86's 80 bits.
-    is_quadruple: bool,
+    /// The layout of a long double of 16 bytes. It is `None` for every other type.
+    long_double: Option<Recognised>,
 }
-
-/// The exponent bias of both kinds of long double.
-const LONG_BIAS: i32 = 16383;
 
 impl Element {
     /// Parses a type such as `<f8`.
@@ -52,22 +50,28 @@ impl Element {
                 excerpt(descr)
             ),
         };
-        Ok(Self { kind, size, is_big_endian: descr.starts_with('>'), is_quadruple: false })
+        Ok(Self { kind, size, is_big_endian: descr.starts_with('>'), long_double: None })
     }
 
-    /// Decides which kind of long double the data holds, since the header is the same for both. It
-    /// is the kind in which more of the values are within the range of a double.
+    /// Decides which kind of long double the data holds, since the header is the same for both.
     pub fn recognise_long_double(&mut self, data: &[u8]) {
-        if !matches!((self.kind, self.size), (Kind::Float, 16) | (Kind::Complex, 32)) {
-            return;
+        if matches!((self.kind, self.size), (Kind::Float, 16) | (Kind::Complex, 32)) {
+            let values = data.chunks_exact(16).map(|bytes| self.bits(bytes));
+            self.long_double = Some(long_double::recognise(values));
         }
-        let is_in_range = |exponent: u128| ((exponent & 0x7FFF) as i32 - LONG_BIAS).abs() < 1075;
-        let (mut extended, mut quadruple) = (0, 0);
-        for bits in data.chunks_exact(16).map(|bytes| self.bits(bytes)) {
-            extended += usize::from(is_in_range(bits >> 64) && (bits >> 63) & 1 == 1);
-            quadruple += usize::from(is_in_range(bits >> 112));
-        }
-        self.is_quadruple = quadruple > extended;
+    }
+
+    /// Returns a warning if the elements are long doubles that may have been misread.
+    pub fn warning(self) -> Option<String> {
+        let layout = match self.long_double.filter(|it| !it.is_confirmed)?.layout {
+            Layout::Extended => "the 80 bits of x86",
+            Layout::Quadruple => "the quadruple precision of ARM",
+        };
+        Some(format!(
+            "The array holds long doubles, whose layout depends on the machine that saved them. \
+             They were read as {layout}, but the values do not confirm this. To be sure, save \
+             `X.astype(float)` on that machine."
+        ))
     }
 
     /// Returns the real part of a numeric element, rounded to a double.
@@ -120,7 +124,9 @@ impl Element {
             2 => binary_float(bits, 5, 10),
             4 => f32::from_bits(bits as u32).into(),
             8 => f64::from_bits(bits as u64),
-            _ if self.is_quadruple => binary_float(bits, 15, 112),
+            _ if self.long_double.is_some_and(|it| it.layout == Layout::Quadruple) => {
+                binary_float(bits, 15, 112)
+            }
             // x86 stores the leading one of the significand as bit 63. Without that bit, the layout
             // is that of the other types.
             _ => binary_float(((bits >> 64) << 63) | (bits & ((1 << 63) - 1)), 15, 63),
@@ -151,18 +157,46 @@ fn binary_float(bits: u128, exponent_bits: u32, fraction_bits: u32) -> f64 {
 mod tests {
     use super::Element;
 
-    fn long_doubles(bits: &[u128]) -> Vec<f64> {
+    /// Returns the values, and whether there is a warning about them.
+    fn long_doubles(bits: &[u128]) -> (Vec<f64>, bool) {
         let data: Vec<u8> = bits.iter().flat_map(|bits| bits.to_le_bytes()).collect();
         let mut element = Element::parse("<f16").unwrap();
         element.recognise_long_double(&data);
-        data.chunks(16).map(|bytes| element.real(bytes)).collect()
+        (data.chunks(16).map(|bytes| element.real(bytes)).collect(), element.warning().is_some())
     }
 
     #[test]
     fn both_kinds_of_long_double_are_read() {
         let x86_with_padding = [0x7F12_3456_789A_3FFF_8000 << 48, 0xC000_A000 << 48, 0x1234 << 96];
-        assert_eq!(long_doubles(&x86_with_padding), [1.0, -2.5, 0.0]);
-        assert_eq!(long_doubles(&[0x3FFF << 112, 0xC000_4000 << 96, 0]), [1.0, -2.5, 0.0]);
+        assert_eq!(long_doubles(&x86_with_padding), (vec![1.0, -2.5, 0.0], false));
+        let arm = [0x3FFF << 112, 0xC000_4000 << 96, 0, 0x3FFD_5555_5555_5555_5000 << 48];
+        assert_eq!(long_doubles(&arm), (vec![1.0, -2.5, 0.0, 1.0 / 3.0], false));
+        assert_eq!(long_doubles(&[0, 0]), (vec![0.0, 0.0], false));
+    }
+
+    #[test]
+    fn the_padding_of_x86_does_not_change_a_long_double() {
+        let x86 = [0, 0x3FFF_8000, 0, 0xC000_A000, 0x4000_C000, 0, 0x3FFD_8000];
+        for start in 0..=0xFFFF_u128 {
+            let padding = (start << 112) | (0x7FA4_D3B7 << 80);
+            let (values, has_warning) = long_doubles(&x86.map(|bits| padding | (bits << 48)));
+            assert_eq!(values, [0.0, 1.0, 0.0, -2.5, 3.0, 0.0, 0.25], "{start:X}");
+            assert!(!has_warning, "{start:X}");
+        }
+    }
+
+    #[test]
+    fn long_doubles_that_fit_both_layouts_or_neither_get_a_warning() {
+        let padding = 0x3FF0 << 112;
+        let x86 = [padding, padding | (0x3FFF_8000 << 48), padding];
+        assert_eq!(long_doubles(&x86), (vec![0.0, 1.0, 0.0], true));
+        let arm = [0x3FFF << 112, 0xC000_4000 << 96, 0x3FFB_9999_9999_9999_A000 << 48];
+        assert_eq!(long_doubles(&arm), (vec![1.0, -2.5, 0.1], true));
+        assert_eq!(long_doubles(&[0x3FFF << 112, 0x0123 << 112]), (vec![0.0, 0.0], true));
+
+        // PowerPC stores a pair of doubles.
+        let (_, has_warning) = long_doubles(&[(-2.5_f64).to_bits().into()]);
+        assert!(has_warning);
     }
 
     #[test]

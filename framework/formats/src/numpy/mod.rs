@@ -2,6 +2,7 @@
 
 mod array;
 mod element;
+mod long_double;
 mod sparse;
 
 use bench_host_text::{excerpt, list};
@@ -39,12 +40,13 @@ pub(crate) fn read_npy(bytes: &[u8], options: &ReadOptions, role: Role) -> Read<
     }
     check_size(m, if role == Role::Targets(n) { 1 } else { n })?;
 
-    array.check_real()?;
+    let mut remarks = Remarks::default();
+    array.check_real(&mut remarks)?;
     let mut rows = Csr::default();
     for i in 0..m {
         rows.push_row((0..n).map(|j| (j as u32, array.value(array.position(&[i, j])))));
     }
-    Matrix { rows, columns: n }.into_contents("The array", options, role, Remarks::default())
+    Matrix { rows, columns: n }.into_contents("The array", options, role, remarks)
 }
 
 /// Reads a vector of strings as labels.

@@ -24,7 +24,8 @@ pub(super) fn read(members: &[Member], options: &ReadOptions, role: Role) -> Rea
     let arrays = Arrays(members);
     let (format, data) = (arrays.get("format")?, arrays.get("data")?);
     require(format.is_text() && format.len() == 1, "format")?;
-    data.check_real()?;
+    let mut remarks = Remarks::default();
+    data.check_real(&mut remarks)?;
 
     // A sparse array with one dimension is stored like a matrix with one row.
     let size = match arrays.counts("shape")?[..] {
@@ -50,7 +51,6 @@ pub(super) fn read(members: &[Member], options: &ReadOptions, role: Role) -> Rea
         entries.sort_by_key(|entry| (entry.row, entry.column));
         entries.dedup_by_key(|entry| (entry.row, entry.column));
     }
-    let mut remarks = Remarks::default();
     remarks.note(format!("It holds a sparse matrix of SciPy in {format} format."));
     let matrix = Matrix::from_entries(entries, size, options, &mut remarks)?;
     matrix.into_contents("The sparse matrix", options, role, remarks)

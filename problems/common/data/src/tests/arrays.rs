@@ -68,6 +68,20 @@ fn the_last_column_of_a_lone_array_is_the_target_with_a_warning() {
 }
 
 #[test]
+fn the_warning_about_long_doubles_reaches_the_report() {
+    let ones =
+        |shape: &[usize]| npy("<f16", false, shape, &(0x3FFF_u128 << 112).to_le_bytes().repeat(2));
+    let dense = zip(&[("X.npy", ones(&[2, 1])), ("y.npy", doubles(&[2], &[1.0, 2.0]))]);
+    let targets = zip(&[("X.npy", doubles(&[2, 1], &[1.0, 2.0])), ("y.npy", ones(&[2]))]);
+    let entries =
+        [("data.npy", ones(&[2])), ("row.npy", indices(&[0, 1])), ("col.npy", indices(&[0, 1]))];
+    for file in [dense, targets, sparse("coo", [2, 2], &entries)] {
+        let (_, warnings) = remarks(&file, &Options::default(), Goal::Regress);
+        assert_mentions(&warnings, &["long doubles", "`X.astype(float)`"]);
+    }
+}
+
+#[test]
 fn an_array_that_is_not_a_real_matrix_is_refused() {
     let x = || doubles(&[2, 2], &[1.0, 0.0, 3.0, 1.0]);
     let csr = |starts: &[usize], columns: &[usize]| {
