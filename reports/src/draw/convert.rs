@@ -2,8 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use resvg::tiny_skia::{Color, Pixmap, Transform};
-use resvg::usvg::{self, fontdb};
+use usvg::fontdb;
 
 use super::font::font_files;
 use super::raster;
@@ -22,7 +21,7 @@ static FONTS: LazyLock<Arc<fontdb::Database>> = LazyLock::new(|| {
 });
 
 /// A parsed SVG.
-pub(crate) struct Image(usvg::Tree);
+pub(crate) struct Image(pub(super) usvg::Tree);
 
 impl Image {
     pub fn parse(svg: &str) -> Result<Self, Error> {
@@ -37,24 +36,22 @@ impl Image {
 
     /// Returns a PNG that records its resolution, so that LaTeX includes it at its true size.
     pub fn png(&self, dpi: f32) -> Result<Vec<u8>, Error> {
-        let (size, scale) = (self.0.size(), dpi / SVG_DPI);
-        let [width, height] = [size.width(), size.height()].map(|px| (px * scale).round() as u32);
-        let mut pixmap =
-            Pixmap::new(width, height).ok_or_else(|| Error::drawing("the figure is empty"))?;
         // The background is opaque, so premultiplied alpha does not change the colours.
-        pixmap.fill(Color::WHITE);
-        raster::draw(self.0.root(), Transform::from_scale(scale, scale), &mut pixmap);
+        let pixmap = raster::draw(&self.0, dpi / SVG_DPI)?;
 
         let mut file = Vec::new();
-        let mut encoder = png::Encoder::new(&mut file, width, height);
+        let mut encoder =
+            png::Encoder::new(&mut file, pixmap.width().into(), pixmap.height().into());
         encoder.set_color(png::ColorType::Rgba);
         encoder.set_compression(png::Compression::Fast);
+        // Choosing a filter for each row takes 60% longer, and saves only 3% of the size.
+        encoder.set_filter(png::Filter::Paeth);
         let density = (dpi / METRES_PER_INCH).round() as u32;
         let unit = png::Unit::Meter;
         encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: density, yppu: density, unit }));
         let mut writer = encoder.write_header().map_err(Error::drawing)?;
         writer
-            .write_image_data(pixmap.data())
+            .write_image_data(pixmap.data_as_u8_slice())
             .and_then(|()| writer.finish())
             .map_err(Error::drawing)?;
         Ok(file)
