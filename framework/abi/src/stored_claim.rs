@@ -41,6 +41,15 @@ impl StoredClaim {
         self.broken = claim.broken.as_ref().into_option().map(ToString::to_string);
     }
 
+    /// Replaces the contents with a claim that asserts nothing.
+    #[inline]
+    pub fn clear(&mut self) {
+        (self.model_time, self.energy.weights, self.broken) = (None, None, None);
+        for bound in &mut self.bounds {
+            bound.outline = None;
+        }
+    }
+
     /// Returns the most recent point of the bound with this index in [`FullClaim::bounds`]. It is empty
     /// if that bound has never had a point.
     pub fn point(&self, index: usize) -> &[f64] {
@@ -70,7 +79,10 @@ impl StoredClaim {
 
 impl StoredEnergy {
     fn store(&mut self, energy: &ROption<Energy<'_>>) {
-        let RSome(Energy { log_scale, gap, terms }) = energy else { return self.weights = None };
+        let RSome(Energy { log_scale, gap, terms }) = energy else {
+            self.weights = None;
+            return;
+        };
         self.weights = Some((*log_scale, *gap));
         self.terms.resize_with(terms.len(), Default::default);
         for ((weight, point), term) in self.terms.iter_mut().zip(terms) {
@@ -90,7 +102,10 @@ impl StoredEnergy {
 impl StoredBound {
     #[inline]
     fn store(&mut self, bound: &ROption<FullBound<'_>>) {
-        let RSome(bound) = bound else { return self.outline = None };
+        let RSome(bound) = bound else {
+            self.outline = None;
+            return;
+        };
         if let RSome(point) = bound.point {
             point.as_slice().clone_into(&mut self.point);
         }

@@ -9,7 +9,7 @@ use bench_host_results::{Cell, TraceSpool};
 use bench_host_suite::Executor;
 use bench_host_text::{Error, Result, counted};
 
-use crate::cache::{Cache, FinishedCell, MissReason};
+use crate::cache::{Cache, CachedVersions, FinishedCell, MissReason, NOT_FOUND};
 use crate::event::{Event, Observer, Warnings};
 use crate::local::Local;
 use crate::mistake::FirstMistake;
@@ -123,10 +123,24 @@ impl<'a> Execution<'a> {
 
     /// Returns, for each cell of the plan, the reason why it has to run, or `None` if it is cached.
     pub fn reasons(&self) -> impl ExactSizeIterator<Item = Option<&'static str>> {
-        self.lookups.iter().map(|lookup| match lookup {
-            Lookup::Missing(miss) => Some(*miss),
-            Lookup::Found(_) | Lookup::Unverified => None,
+        let versions = self.cache.as_ref().map_or_else(CachedVersions::default, Cache::versions);
+        let mut pending = self.pending.iter();
+        self.lookups.iter().map(move |lookup| {
+            if matches!(lookup, Lookup::Found(_)) {
+                return None;
+            }
+            let runnable = pending.next()?;
+            match *lookup {
+                Lookup::Missing(NOT_FOUND) => Some(versions.explain_miss(&runnable.address())),
+                Lookup::Missing(miss) => Some(miss),
+                Lookup::Found(_) | Lookup::Unverified => None,
+            }
         })
+    }
+
+    /// Returns the number of cells in the plan.
+    pub(crate) fn cell_count(&self) -> usize {
+        self.lookups.len()
     }
 
     /// Runs the cells that are not cached, and returns all cells in the order of the plan, whatever

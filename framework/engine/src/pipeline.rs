@@ -71,7 +71,7 @@ pub fn run_suite(
     let stored_suite = suite.to_toml(&catalog).map_err(refused)?;
     let folder = output_folder(options.out)?;
 
-    let planned = execution.reasons().len();
+    let planned = execution.cell_count();
     observer(Event::Started(planned));
     let Executed { cells, mistake } = execution.run_until_mistake(observer).map_err(|error| {
         folder.abandon();

@@ -5,7 +5,7 @@ use std::io;
 use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
-use crate::Sample;
+use crate::{Sample, append_binary};
 
 /// The samples of one cell, when there are too many to keep in memory.
 #[derive(Debug, Default)]
@@ -126,8 +126,9 @@ impl BlockFile {
 /// Divides samples into blocks, and returns the bytes of each.
 pub(crate) fn encode(samples: &[Sample]) -> impl Iterator<Item = Vec<u8>> {
     samples.chunks(Block::SAMPLES).map(|block| {
-        let bytes = Vec::with_capacity(size_of_val(block) / 2);
-        postcard::to_extend(block, bytes).expect("plain data can be serialised")
+        let mut bytes = Vec::with_capacity(size_of_val(block) / 2);
+        append_binary(block, &mut bytes).expect("plain data can be serialised");
+        bytes
     })
 }
 

@@ -1,6 +1,7 @@
 //! The results of a run: their schema, their folder on disk, and the ranks and statistics that are
 //! computed from them.
 
+mod binary;
 mod blocks;
 mod column;
 mod cost;
@@ -32,6 +33,7 @@ mod sweep;
 mod tables;
 mod tuning;
 
+pub use binary::append_binary;
 pub use blocks::LongTrace;
 pub use cost::{Reach, TOLERANCES};
 pub use deprecated::*;

@@ -146,7 +146,9 @@ impl<'a> Run<'a> {
     pub fn report_with<'c>(&self, x: &[f64], claim: impl FnOnce() -> Claim<'c>) -> Result<()> {
         if self.oracle.host.advance() {
             let claim = claim();
-            self.store_claim(Claim::new);
+            if let Some(unobserved) = &mut *self.unobserved_claim.borrow_mut() {
+                unobserved.clear();
+            }
             return self.observe(x, &claim);
         }
         self.store_claim(claim);

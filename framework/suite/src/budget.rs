@@ -58,6 +58,7 @@ pub struct Budget {
 
 impl Budget {
     /// Returns the number of iterations that is passed to the algorithm as its budget.
+    #[inline]
     pub fn iteration_limit(&self) -> u64 {
         self.iterations.unwrap_or(UNLIMITED_ITERATIONS)
     }

@@ -1,7 +1,9 @@
 //! The location of a cell in the cache.
 //!
-//! The folder name is a hash of the two specs and the seed. The file name is made of the hashes of
-//! the code, the data and the budget.
+//! A file name begins with the cell's identity, which is a hash of the two specs and the seed. Its
+//! version follows, which is made of the hashes of the code, the data and the budget.
+
+use std::collections::HashMap;
 
 use bench_host_suite::Budget;
 use serde::{Deserialize, Serialize};
@@ -10,7 +12,10 @@ use sha2::{Digest, Sha256};
 /// The reason why a cell cannot be taken from the cache.
 pub(crate) type MissReason = &'static str;
 
-/// The reason to give when each part of the file name differs, in the order of those parts.
+/// The reason if a cell has no entry that can be read. [`CachedVersions`] can often say more.
+pub(crate) const NOT_FOUND: MissReason = "not in the cache";
+
+/// The reason to give when each part of the version differs, in the order of those parts.
 const CHANGES: [MissReason; 5] = [
     "the algorithm's library changed",
     "the problem's library changed",
@@ -30,8 +35,8 @@ pub(crate) struct Fingerprint {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Address {
-    pub(super) identity: String,
-    pub(super) version: String,
+    identity: String,
+    version: String,
     /// A hash that does not depend on the algorithm or the budget. It is the key of the problem's
     /// cached optimum.
     pub(super) problem: String,
@@ -63,23 +68,39 @@ impl Address {
         }
     }
 
-    /// Explains why the cell was not found, by comparing it with the most similar cached version.
-    pub(super) fn explain_miss(&self, versions: impl Iterator<Item = String>) -> MissReason {
+    pub(super) fn file_name(&self) -> String {
+        format!("{}-{}", self.identity, self.version)
+    }
+}
+
+/// The versions of each cell in the cache, by its identity.
+#[derive(Default)]
+pub(crate) struct CachedVersions(HashMap<String, Vec<String>>);
+
+impl CachedVersions {
+    pub(super) fn add(&mut self, file_name: &str) {
+        if let Some((identity, version)) = file_name.split_once('-') {
+            self.0.entry(identity.to_owned()).or_default().push(version.to_owned());
+        }
+    }
+
+    /// Explains why a cell was not found, by comparing it with its most similar cached version.
+    pub fn explain_miss(&self, address: &Address) -> MissReason {
         let changes = |version: &String| -> Vec<MissReason> {
-            let pairs = version.split('-').zip(self.version.split('-'));
+            let pairs = version.split('-').zip(address.version.split('-'));
             pairs
                 .zip(CHANGES)
                 .filter(|((theirs, ours), _)| theirs != ours)
                 .map(|(_, change)| change)
                 .collect()
         };
+        let versions = self.0.get(&address.identity).into_iter().flatten();
         let nearest = versions
-            .filter(|name| name.len() == self.version.len())
-            .map(|v| changes(&v))
+            .filter(|version| version.len() == address.version.len())
+            .map(changes)
             .min_by_key(Vec::len);
-        nearest.map_or("not in the cache", |changes| {
-            changes.first().unwrap_or(&"its cache entry is damaged")
-        })
+        nearest
+            .map_or(NOT_FOUND, |changes| changes.first().unwrap_or(&"its cache entry is damaged"))
     }
 }
 

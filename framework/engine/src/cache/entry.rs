@@ -5,7 +5,7 @@ use std::fs::{self, File};
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
-use bench_host_results::{LongTrace, write_unconfirmed_with};
+use bench_host_results::{LongTrace, append_binary, write_unconfirmed_with};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use sha2::{Digest, Sha256};
@@ -49,13 +49,14 @@ pub(super) fn write_with_trace(
     value: &impl Serialize,
     trace: Option<&LongTrace>,
 ) -> Result<(), String> {
-    let value = postcard::to_stdvec(value).map_err(|error| error.to_string())?;
-    if let Some(folder) = path.parent() {
+    let mut bytes = Vec::with_capacity(BUFFER_BYTES);
+    append_binary(value, &mut bytes).map_err(|error| error.to_string())?;
+    if let Some(folder) = path.parent().filter(|folder| !folder.is_dir()) {
         fs::create_dir_all(folder).map_err(|error| error.to_string())?;
     }
     let write = |file: &mut File| {
         let (mut file, mut hasher) = (BufWriter::with_capacity(BUFFER_BYTES, file), Sha256::new());
-        write_part(&value, &mut file, &mut hasher)?;
+        write_part(&bytes, &mut file, &mut hasher)?;
         for block in trace.into_iter().flat_map(LongTrace::encoded_blocks) {
             write_part(&block?, &mut file, &mut hasher)?;
         }

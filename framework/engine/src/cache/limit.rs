@@ -81,7 +81,7 @@ fn tally(root: &Path) -> Option<u64> {
     sizes.iter().copied().map(u64::from_le_bytes).try_fold(0, u64::checked_add)
 }
 
-/// Removes the folder of a cell's versions once it is empty.
+/// Removes a cell's own folder, which earlier releases made, once it is empty.
 fn remove_if_empty(folder: &Path, root: &Path) {
     if folder.parent() == Some(&root.join(CELLS)) {
         let _ = fs::remove_dir(folder);

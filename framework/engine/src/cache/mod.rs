@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use self::folder::{CELLS, OPTIMA};
 
-pub(crate) use self::address::{Address, Fingerprint, MissReason};
+pub(crate) use self::address::{Address, CachedVersions, Fingerprint, MissReason, NOT_FOUND};
 pub(crate) use self::entry::{read, write};
 pub(crate) use self::finished::FinishedCell;
 pub(crate) use self::folder::DOWNLOADS;
@@ -58,13 +58,8 @@ impl Cache {
         address: &Address,
         timeout: Option<Duration>,
     ) -> Result<FinishedCell, MissReason> {
-        let folder = self.folder(CELLS).join(&address.identity);
-        let path = folder.join(&address.version);
-        let Some(found) = FinishedCell::read(&path) else {
-            let siblings = folder.read_dir().into_iter().flatten().flatten();
-            return Err(address
-                .explain_miss(siblings.filter_map(|entry| entry.file_name().into_string().ok())));
-        };
+        let path = self.folder(CELLS).join(address.file_name());
+        let found = FinishedCell::read(&path).ok_or(NOT_FOUND)?;
         if !found.files_read.iter().flatten().all(Stamp::is_current) {
             return Err("a file that a plugin reads changed");
         }
@@ -79,13 +74,22 @@ impl Cache {
         Ok(found)
     }
 
+    /// Lists the cached cells, which is slow if there are many.
+    pub fn versions(&self) -> CachedVersions {
+        let mut versions = CachedVersions::default();
+        for entry in self.folder(CELLS).read_dir().into_iter().flatten().flatten() {
+            versions.add(&entry.file_name().to_string_lossy());
+        }
+        versions
+    }
+
     /// Stores a cell, unless it failed or crashed or the files that it read are unknown. The next
     /// run tries such a cell again.
     pub fn store_cell(&self, address: &Address, finished: &FinishedCell) -> Result<(), String> {
         if finished.cell.record.status.is_fault() || finished.files_read.is_none() {
             return Ok(());
         }
-        let path = self.folder(CELLS).join(&address.identity).join(&address.version);
+        let path = self.folder(CELLS).join(address.file_name());
         self.store(&path, || finished.write(&path))
     }
 
@@ -110,9 +114,8 @@ impl Cache {
         self.store(&path, || write(&path, prepared))
     }
 
-    fn store(&self, path: &Path, write: impl Fn() -> Result<(), String>) -> Result<(), String> {
-        // Another run that trims the cache may remove the entry's folder while it is still empty.
-        write().or_else(|_| write())?;
+    fn store(&self, path: &Path, write: impl FnOnce() -> Result<(), String>) -> Result<(), String> {
+        write()?;
         limit::count_new(self.root.as_ref(), path);
         Ok(())
     }

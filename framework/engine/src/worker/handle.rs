@@ -170,7 +170,9 @@ impl Worker {
                     );
                 }
                 Err(NoReply::TimedOut) => {
-                    request = Some(Request::Stop);
+                    if let Some(process) = &self.process {
+                        process.progress.set_stop(true);
+                    }
                     stopping = true;
                     deadline = Some(Instant::now() + GRACE_PERIOD);
                 }

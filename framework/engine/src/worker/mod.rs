@@ -11,6 +11,7 @@ mod remote;
 mod ring;
 mod serve;
 mod session;
+mod socket;
 
 pub(crate) use handle::Worker;
 pub(crate) use output::Echo;

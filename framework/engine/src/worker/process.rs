@@ -1,11 +1,11 @@
 //! Starts a worker process, reads its replies and output, and finds out why it ended.
 
-use std::io::{self, BufReader};
+use std::io;
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::mpsc::{self, Receiver};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
@@ -16,8 +16,9 @@ use rustix::process::{
 
 use super::output::{Echo, LastLine, drain};
 use super::progress::ProgressReader;
-use super::protocol::{Reply, Request, receive, send};
+use super::protocol::{Reply, Request};
 use super::ring::Ring;
+use super::socket::Socket;
 use super::{WORKER_COMMAND, descendants, memory};
 
 /// How often the host checks for Ctrl-C and checks the memory limit while it waits for a reply.
@@ -50,8 +51,7 @@ pub(super) enum NoReply {
 /// A running worker process. Dropping it kills the worker and any process that a plugin started.
 pub(super) struct Process {
     child: Child,
-    requests: UnixStream,
-    replies: Receiver<Reply>,
+    socket: Socket,
     pub progress: ProgressReader,
     last_line: Arc<Mutex<LastLine>>,
     /// This channel disconnects when all of the worker's output has been read.
@@ -63,8 +63,7 @@ pub(super) struct Process {
 
 impl Process {
     pub fn spawn(echo: Option<Echo>, memory_limit: Option<u64>, threads: u32) -> io::Result<Self> {
-        let (requests, workers_end) = UnixStream::pair()?;
-        let socket = requests.try_clone()?;
+        let (hosts_end, workers_end) = UnixStream::pair()?;
         let shared_memory = Ring::create_file()?;
         let progress = ProgressReader::new(&shared_memory)?;
         let mut child = Command::new(std::env::current_exe()?)
@@ -80,16 +79,6 @@ impl Process {
         let stderr =
             child.stderr.take().ok_or_else(|| io::Error::other("the worker has no stderr"))?;
 
-        let (sender, replies) = mpsc::channel();
-        thread::Builder::new().spawn(move || {
-            let mut socket = BufReader::with_capacity(1 << 16, socket);
-            while let Ok(reply) = receive(&mut socket) {
-                if sender.send(reply).is_err() {
-                    break;
-                }
-            }
-        })?;
-
         let (still_draining, drained) = mpsc::channel();
         let last_line = Arc::<Mutex<LastLine>>::default();
         let line = Arc::clone(&last_line);
@@ -100,8 +89,7 @@ impl Process {
 
         Ok(Self {
             child,
-            requests,
-            replies,
+            socket: Socket::new(hosts_end),
             progress,
             last_line,
             drained,
@@ -114,7 +102,8 @@ impl Process {
     /// Sends a request. A write error means that the worker has died, which `receive` then reports.
     pub fn send(&mut self, request: &Request) {
         *self.last_line() = LastLine::default();
-        drop(send(&mut self.requests, request));
+        self.progress.set_stop(false);
+        drop(self.socket.send(request));
     }
 
     pub fn receive(&mut self, deadline: Option<Instant>) -> Result<Reply, NoReply> {
@@ -129,21 +118,19 @@ impl Process {
             if wait.is_zero() {
                 return Err(NoReply::TimedOut);
             }
-            match self.replies.recv_timeout(wait) {
-                Ok(reply @ Reply::SamplesWaiting) => return Ok(reply),
+            match self.socket.receive(Some(wait)) {
+                Ok(Some(reply @ Reply::SamplesWaiting)) => return Ok(reply),
                 // Check again, because the peak also includes memory that was allocated and freed
                 // since the last check.
-                Ok(reply) => return self.check_memory().map(|()| reply),
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(NoReply::Dead(self.exit_reason()));
-                }
+                Ok(Some(reply)) => return self.check_memory().map(|()| reply),
                 // A process that a plugin forked may keep the socket open after the worker has died.
-                Err(RecvTimeoutError::Timeout) if self.has_exited() => {
+                Ok(None) if self.has_exited() => {
                     self.kill();
-                    let reply = self.replies.try_recv();
-                    return reply.map_err(|_| NoReply::Dead(self.exit_reason()));
+                    let reply = self.socket.receive(Some(POLL_INTERVAL)).ok().flatten();
+                    return reply.ok_or_else(|| NoReply::Dead(self.exit_reason()));
                 }
-                Err(RecvTimeoutError::Timeout) => {}
+                Ok(None) => {}
+                Err(_) => return Err(NoReply::Dead(self.exit_reason())),
             }
         }
     }

@@ -6,9 +6,11 @@
 
 use std::fs::File;
 use std::io;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use bench_host_measure::Progress;
+use bench_host_results::append_binary;
 
 use super::ring::{MAX_MESSAGE, Ring};
 
@@ -19,12 +21,17 @@ const WAIT_FOR_ROOM: Duration = Duration::from_micros(200);
 /// The worker's end.
 pub(super) struct ProgressWriter {
     ring: Ring,
+    message: Vec<u8>,
     bytes_since_waking: usize,
 }
 
 impl ProgressWriter {
     pub fn new(file: &File) -> io::Result<Self> {
-        Ok(Self { ring: Ring::open(file)?, bytes_since_waking: 0 })
+        Ok(Self {
+            ring: Ring::open(file)?,
+            message: Vec::with_capacity(MAX_MESSAGE),
+            bytes_since_waking: 0,
+        })
     }
 
     /// Writes a message, and calls `wake_host` if the host should read. If the ring is full, this waits
@@ -34,8 +41,9 @@ impl ProgressWriter {
         progress: &Progress,
         mut wake_host: impl FnMut() -> io::Result<()>,
     ) -> io::Result<()> {
-        let mut buffer = [0; MAX_MESSAGE];
-        let message = postcard::to_slice(progress, &mut buffer).map_err(io::Error::other)?;
+        let message = &mut self.message;
+        message.clear();
+        append_binary(progress, message)?;
         if !self.ring.push(message) {
             wake_host()?;
             while !self.ring.push(message) {
@@ -58,6 +66,11 @@ pub(super) struct ProgressReader(Ring);
 impl ProgressReader {
     pub fn new(file: &File) -> io::Result<Self> {
         Ring::open(file).map(Self)
+    }
+
+    /// Sets whether the running cell should end at its next iterate.
+    pub fn set_stop(&self, should_stop: bool) {
+        self.0.stop_flag().store(should_stop, Ordering::Relaxed);
     }
 
     /// Passes on the messages that have been written, without waiting for more.

@@ -2,7 +2,6 @@
 //! between releases.
 
 use std::ffi::OsString;
-use std::io::{self, Read, Write};
 use std::sync::Arc;
 
 use abi_stable::std_types::RString;
@@ -12,7 +11,6 @@ use bench_host_check::Examined;
 use bench_host_loader::{LibraryInfo, Stamp};
 use bench_host_measure::{Ending, Prepared, Variation};
 use bench_host_suite::Budget;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -28,7 +26,7 @@ pub(crate) enum Request {
     /// Makes one oracle call on the loaded problem. Answered by `Evaluated`.
     Evaluate(OwnedQuery),
     /// Runs an algorithm on the loaded problem. Answered by any number of `SamplesWaiting` replies, and
-    /// then by `Ended` or `Runaway`. The samples go through shared memory.
+    /// then by `Ended` or `Runaway`. The samples, and a request to stop, go through shared memory.
     Run(Invocation, Budget),
     /// Asks whether the last cell left any state, and which files it read. Answered by `Reviewed`.
     Review(ReviewScope),
@@ -37,8 +35,6 @@ pub(crate) enum Request {
     /// Finds an algorithm's difference matrix for a number of iterations and a class of functions.
     /// Answered by `Recovered`.
     Recover(Invocation, u64, ProbedClass),
-    /// Ends the running cell at its next iterate.
-    Stop,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -110,23 +106,4 @@ impl Invocation {
             extension: no_extension,
         })
     }
-}
-
-/// Writes the length of a message and then the message, in a single write.
-pub(crate) fn send(pipe: &mut impl Write, message: &impl Serialize) -> io::Result<()> {
-    let mut frame = Vec::with_capacity(256);
-    frame.extend([0; 4]);
-    postcard::to_io(message, &mut frame).map_err(io::Error::other)?;
-    let length = u32::try_from(frame.len() - 4).map_err(io::Error::other)?;
-    frame[..4].copy_from_slice(&length.to_le_bytes());
-    pipe.write_all(&frame)
-}
-
-pub(crate) fn receive<T: DeserializeOwned>(pipe: &mut impl Read) -> io::Result<T> {
-    let mut header = [0; 4];
-    pipe.read_exact(&mut header)?;
-    let length = u32::from_le_bytes(header);
-    let mut frame = Vec::with_capacity(length.min(1 << 20) as usize);
-    pipe.take(length.into()).read_to_end(&mut frame)?;
-    postcard::from_bytes(&frame).map_err(io::Error::other)
 }

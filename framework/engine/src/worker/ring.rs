@@ -1,11 +1,12 @@
 //! A queue of messages in memory that two processes share. One of them writes, and the other reads.
 //!
-//! The memory holds the count of words that have been written, the count of words that have been read,
-//! and then a ring of words. A message is its length in bytes, followed by its bytes.
+//! The memory holds a flag with which the reader asks the writer to stop, the count of words that have
+//! been written, the count of words that have been read, and then a ring of words. A message is its
+//! length in bytes, followed by its bytes.
 
 use std::fs::File;
 use std::io;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use memmap2::MmapRaw;
 use rustix::process::{Resource, getrlimit};
@@ -15,7 +16,7 @@ const BYTES: u64 = 256 << 10;
 /// The smallest positive limit that `ulimit -f` can set on the size of a file.
 const MIN_BYTES: u64 = 512;
 /// The length of the longest message that fits in every ring.
-pub(super) const MAX_MESSAGE: usize = MIN_BYTES as usize - 3 * WORD;
+pub(super) const MAX_MESSAGE: usize = MIN_BYTES as usize - 4 * WORD;
 
 pub(super) struct Ring(MmapRaw);
 
@@ -92,6 +93,13 @@ impl Ring {
         Ok(())
     }
 
+    /// Returns the flag with which the reader asks the writer to stop.
+    #[expect(unsafe_code)]
+    pub fn stop_flag(&self) -> &AtomicBool {
+        // SAFETY: as in `parts`, which never accesses the first word.
+        unsafe { AtomicBool::from_ptr(self.0.as_mut_ptr().cast()) }
+    }
+
     /// Returns the two counts and the ring.
     #[expect(unsafe_code)]
     fn parts(&self) -> (&AtomicU64, &AtomicU64, &[AtomicU64]) {
@@ -99,7 +107,7 @@ impl Ring {
         // SAFETY: the mapping is writable, begins at a page boundary and lives as long as `self`. Its
         // file never changes its length, and both processes access it only through atomics.
         let all = unsafe { std::slice::from_raw_parts(start, count) };
-        (&all[0], &all[1], &all[2..])
+        (&all[1], &all[2], &all[3..])
     }
 }
 

@@ -59,7 +59,10 @@ impl Assessor {
         let point = other_point.unwrap_or(at.point);
         let bound = match self.terms.evaluate(stated, point) {
             Ok(bound) => bound,
-            Err(reason) => return assessment.unchecked_reason = Some(reason),
+            Err(reason) => {
+                assessment.unchecked_reason = Some(reason);
+                return;
+            }
         };
         if !bound.value.is_finite() {
             let is_vacuous = at.iteration == 0 || bound.value == f64::INFINITY && !was_finite;
@@ -77,7 +80,8 @@ impl Assessor {
             return assessment.violate(format!("the point that its bound is about {fault}"));
         }
         let Some(measured) = self.measure(quantity, at.iteration, score, point) else {
-            return assessment.unchecked_reason = Some(NEEDS_MINIMISER);
+            assessment.unchecked_reason = Some(NEEDS_MINIMISER);
+            return;
         };
 
         let mut chance = 1.0;

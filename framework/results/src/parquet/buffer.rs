@@ -80,7 +80,7 @@ impl ColumnBuffer {
     }
 
     /// Adds a value or a null to `rows` rows, of which there must be at least one.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, value: Option<Value<'_>>, rows: usize) {
         self.rows += rows;
         self.levels.push(value.is_some().into(), rows);
