@@ -38,6 +38,8 @@ use panel::Panel;
 
 /// The resolution of the report's PNG files, in pixels per inch.
 const PNG_DPI: f32 = 192.0;
+/// A thread waits until each of its files is on the disk. These extra threads keep the processors busy.
+const THREADS_WAITING_FOR_DISK: usize = 2;
 
 /// The content of a file, with warnings about what it leaves out.
 #[derive(Clone, Debug)]
@@ -146,10 +148,17 @@ fn is_new_or_empty(folder: &Path) -> bool {
 }
 
 fn write_figures(figures: &[&Figure], folder: &Path) -> Result<(), Error> {
-    figures.par_iter().try_for_each(|&figure| {
+    let write = |&figure: &&Figure| {
         let layout = Layout::new(&[figure], Format::SCREEN)?;
         write_image(&figure.name, &draw::svg(&layout)?, folder)
-    })
+    };
+    let threads =
+        (rayon::current_num_threads() + THREADS_WAITING_FOR_DISK).min(figures.len().max(1));
+    let write_all = || figures.par_iter().with_max_len(1).try_for_each(write);
+    match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+        Ok(pool) => pool.install(write_all),
+        Err(_) => write_all(),
+    }
 }
 
 /// Writes one drawing in each of the three formats.
