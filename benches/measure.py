@@ -8,7 +8,7 @@ import subprocess
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Callable, Optional
+from typing import Any, Callable, Optional
 
 LIBSVM = Path(os.environ["BENCH_HOST_DATA"], "libsvm")
 HERE = Path(__file__).resolve().parent
@@ -116,3 +116,9 @@ def speed_up(label: str, ours: float, peer: str, theirs: float, target: Optional
 def data_option(path: Path) -> str:
     """Returns the `data` parameter of a spec for this file, with the path quoted."""
     return 'data="' + str(path).replace('"', '""') + '"'
+
+
+def with_small_indices(a: Any) -> Any:
+    """Gives the matrix the 32-bit indices that scikit-learn needs and that make SciPy fastest."""
+    a.indices, a.indptr = a.indices.astype("int32"), a.indptr.astype("int32")
+    return a

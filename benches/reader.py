@@ -7,7 +7,16 @@ from io import BytesIO
 from pathlib import Path
 
 import numpy as np
-from measure import LIBSVM, Row, against_baseline, cell, data_option, run, speed_up
+from measure import (
+    LIBSVM,
+    Row,
+    against_baseline,
+    cell,
+    data_option,
+    run,
+    speed_up,
+    with_small_indices,
+)
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 from sklearn.linear_model import Lasso
 
@@ -20,7 +29,7 @@ def rows() -> Iterator[Row]:
     yield read("a9a repeated", (LIBSVM / "a9a").read_bytes())
     a, labels = load_svmlight_file(str(LIBSVM / "w8a"))
     a.data = np.random.default_rng(0).standard_normal(a.nnz).round(6)
-    a.indices, a.indptr = a.indices.astype(np.int32), a.indptr.astype(np.int32)
+    a = with_small_indices(a)
     text = BytesIO()
     dump_svmlight_file(a, labels, text, zero_based=False)
     yield read("w8a with real values", text.getvalue())
@@ -37,7 +46,7 @@ def lasso() -> Row:
     ours = cell(f"-a ista -p {problem} --iterations 1")
 
     a, y = load_svmlight_file(str(NEWS20))
-    a.indices, a.indptr = a.indices.astype(np.int32), a.indptr.astype(np.int32)
+    a = with_small_indices(a)
     m, by_columns = len(y), a.tocsc()
     # scikit-learn stops at a duality gap of `tol` times the mean square of the targets.
     peer = Lasso(weight / m, fit_intercept=False, tol=accuracy * m / (y @ y), max_iter=10**6)

@@ -19,6 +19,7 @@ from measure import (
     run,
     speed_up,
     step_seconds,
+    with_small_indices,
 )
 from scipy.sparse import csr_matrix
 from scipy.special import expit
@@ -59,8 +60,7 @@ def numpy_step(a: Any, transposed: Any, labels: Any, iterations: int) -> float:
 
 def sparse(name: str, file: Path, iterations: int, target: float) -> Row:
     a, labels = load_svmlight_file(str(file))
-    # SciPy is fastest with 32-bit indices.
-    a.indices, a.indptr = a.indices.astype(np.int32), a.indptr.astype(np.int32)
+    a = with_small_indices(a)
     # The transpose is faster as a view on some data sets, and as a copy on others.
     peers = [partial(numpy_step, a, t, labels == 1, iterations // 3) for t in (a.T, a.T.tocsr())]
     options = f"{data_option(file)},positive=1"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Optional
 
 import numpy as np
-from measure import LIBSVM, Row, best_of, data_option, speed_up, step_seconds
+from measure import LIBSVM, Row, best_of, data_option, speed_up, step_seconds, with_small_indices
 from scipy.sparse import random_array
 from sklearn.datasets import dump_svmlight_file, load_svmlight_file
 from sklearn.exceptions import ConvergenceWarning
@@ -50,9 +50,3 @@ def write_wide_data() -> Path:
     labels = random.choice([-1, 1], a.shape[0])
     dump_svmlight_file(with_small_indices(a), labels, str(path), zero_based=False)
     return path
-
-
-def with_small_indices(a: Any) -> Any:
-    """Gives the matrix the 32-bit indices that scikit-learn needs."""
-    a.indices, a.indptr = a.indices.astype(np.int32), a.indptr.astype(np.int32)
-    return a
