@@ -37,6 +37,16 @@ fn the_summary_has_the_costs_the_best_in_bold_and_a_caption() {
 }
 
 #[test]
+fn the_caption_names_a_tuned_method_by_its_label() {
+    let sandbox = Sandbox::new();
+    sandbox.compare("-a gd[step=best(1,10,50)] -a nag-c -p toy --calls 100 --label gd=Descent");
+    assert_mentions(
+        &sandbox.run("export run-0 --format latex --summary --out -").expect(0).stdout,
+        &["Descent has the best of 3 settings of step on each problem", "exclude the tuning"],
+    );
+}
+
+#[test]
 fn the_report_opens_with_the_best_method_and_its_margin() {
     let sandbox = Sandbox::with_native_faults();
     let output = sandbox.run(&format!("compare {CLOSED_FORM} --out run")).expect(0);

@@ -218,23 +218,22 @@ fn budget(cell: &Cell) -> Option<String> {
     Some(listed(&limits.collect::<Vec<_>>())).filter(|text| !text.is_empty())
 }
 
-/// Returns a sentence about the tuned algorithms, or nothing if there are none.
+/// Returns sentences about the tuned algorithms, or nothing if there are none.
 fn tunings(algorithms: &[&AlgorithmResults]) -> Text {
-    let mut searches = Vec::new();
-    for tuned in algorithms.iter().filter_map(|results| results.tuned.as_ref()) {
+    let mut text = Text::default();
+    for results in algorithms {
+        let Some(tuned) = &results.tuned else { continue };
         let parameters: Vec<_> = tuned.tuning.values.keys().cloned().collect();
         let settings = counted(tuned.variants.algorithms.len(), "setting");
-        let search =
-            format!("{settings} of {} for {}", listed(&parameters), tuned.tuning.algorithm.name);
-        if !searches.contains(&search) {
-            searches.push(search);
-        }
+        text = text.and(" ");
+        text.append(Text::label(&results.label));
+        text = text.and(&format!(
+            " has the best of {settings} of {} on each problem.",
+            listed(&parameters)
+        ));
     }
-    if searches.is_empty() {
-        return Text::default();
+    if algorithms.iter().any(|results| results.tuned.is_some()) {
+        text = text.and(" The costs exclude the tuning.");
     }
-    Text::from(&*format!(
-        " A tuned method has the best setting for each problem ({}), and its cost excludes the tuning.",
-        searches.join("; ")
-    ))
+    text
 }

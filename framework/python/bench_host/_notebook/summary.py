@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -47,8 +48,18 @@ def _grouped(cells: pl.DataFrame, verdict: str, reason: str) -> Iterator[str]:
 
 def _cell(value: object) -> str:
     if isinstance(value, float):
-        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e9 else f"{value:.3g}"
+        return f"{value:.0f}" if value.is_integer() and abs(value) < 1e9 else _number(value)
     return "-" if value is None else str(value)
+
+
+def _number(value: float) -> str:
+    """Format a number with three significant digits, as the terminal does."""
+    if not math.isfinite(value):
+        return str(value)
+    mantissa, exponent = f"{value:.2e}".split("e")
+    if -3 <= int(exponent) < 6:
+        return f"{float(f'{value:.2e}'):g}"
+    return f"{float(mantissa):g}e{int(exponent)}"
 
 
 @dataclass(frozen=True)
