@@ -97,6 +97,20 @@ fn a_long_oscillation_is_thinned_and_keeps_its_peaks() {
 }
 
 #[test]
+fn the_y_axis_covers_a_line_that_enters_from_outside_the_x_limits() {
+    // The gap is 0.005 / 4^k, and no sample is between the limits.
+    let sandbox = with_run("-a gd[step=50] -p toy[mu=0] --iterations 1");
+    let picture = plot(&sandbox, "f.tex", "--xlim 0.25,0.75");
+    let limit = |key: &str| -> f64 {
+        let rest = picture.split_once(key).unwrap().1;
+        rest.split([',', '\n']).next().unwrap().parse().unwrap()
+    };
+    // The axis has a margin of 4% at each end.
+    assert_close(limit("ymax="), 0.005 / 4_f64.powf(0.25 - 0.02), 1e-3);
+    assert_close(limit("ymin="), 0.005 / 4_f64.powf(0.75 + 0.02), 1e-3);
+}
+
+#[test]
 fn an_algorithm_keeps_its_style_and_all_differ_in_grey() {
     let sandbox =
         with_run("-a gd[step=linspace(1,9,9)] -a nag-c -a nag-sc -a lbfgs -p toy --iterations 9");

@@ -187,8 +187,34 @@ fn scales(figure: &Figure) -> (Scale, Scale) {
     let bands = bands.flat_map(|&(x, low, high)| [(x, low), (x, high)]);
     let is_in_range = |point: &Point| (-1e-9..=1.0 + 1e-9).contains(&x.fraction(point.0));
     let heights = points().chain(single_points).chain(bands).filter(is_in_range);
+    let segments = figure.with_role(Role::Curve).flat_map(|curve| curve.points.windows(2));
+    let at_edges = segments.flat_map(|ends| heights_at_edges(ends[0], ends[1], &x, figure.y.log));
     let below_floor = figure.floor.filter(|_| figure.marks_zeros()).map(|floor| floor / 100.0);
-    (x, Scale::fit(&figure.y, heights.map(|point| point.1).chain(below_floor), 0.04))
+    let heights = heights.map(|point| point.1).chain(at_edges).chain(below_floor);
+    (x, Scale::fit(&figure.y, heights, 0.04))
+}
+
+/// Returns the y values at which a line that is straight on the page crosses the ends of the x axis.
+fn heights_at_edges(
+    from: Point,
+    to: Point,
+    x: &Scale,
+    is_log_y: bool,
+) -> impl Iterator<Item = f64> + use<> {
+    let (start, end) = (x.fraction(from.0), x.fraction(to.0));
+    let parts = [0.0, 1.0].map(|edge| (edge - start) / (end - start));
+    let height = move |part: f64| {
+        if is_log_y {
+            from.1.powf(1.0 - part) * to.1.powf(part)
+        } else {
+            from.1 * (1.0 - part) + to.1 * part
+        }
+    };
+    parts
+        .into_iter()
+        .filter(|part| (0.0..=1.0).contains(part))
+        .map(height)
+        .filter(|y| y.is_finite())
 }
 
 /// Returns the space above and below the plot areas of one row.
