@@ -52,6 +52,7 @@ fn changed_data_a_rebuilt_plugin_or_another_budget_is_never_served_stale() {
         &reasons("--record all"),
         &["run: the budget or the recording changed", "4 cells"],
     );
+    assert_mentions(&reasons("--threads 2"), &["run: the number of threads changed"]);
     assert_mentions(&reasons("--seeds 2"), &["run: not in the cache", "4 cells would run, of 8"]);
     sandbox.write("small.svm", sandbox.read("small.svm").replacen("1.476", "1.477", 1));
     assert_mentions(&reasons(""), &["run: the data changed", "2 cells"]);

@@ -41,6 +41,21 @@ fn hanging_run(sandbox: &Sandbox, on_hangup: &str) -> std::process::Child {
 
 #[test]
 #[cfg(target_os = "linux")]
+fn the_cache_is_not_cleared_while_a_run_uses_it() {
+    let sandbox = Sandbox::with_plugin("misbehaving");
+    let mut host = hanging_run(&sandbox, "--default-signal=HUP");
+    let refusal = sandbox.run("cache clear");
+    signal(&host, "HUP");
+    host.wait().unwrap();
+    assert_mentions(&refusal.expect(2).stderr, &["is using the cache", "nothing was removed"]);
+    assert_eq!(sandbox.cached("cells").len(), 1);
+
+    sandbox.run("cache clear").expect(0);
+    assert!(sandbox.cached("cells").is_empty());
+}
+
+#[test]
+#[cfg(target_os = "linux")]
 fn sighup_writes_the_tables_also_without_a_terminal() {
     let sandbox = Sandbox::with_plugin("misbehaving");
     let mut host = hanging_run(&sandbox, "--default-signal=HUP");

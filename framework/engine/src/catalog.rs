@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use bench_host_loader::{Catalog, StockLibrary};
 use bench_host_text::Result;
 
+use crate::cache::protect_from_clearing;
 use crate::event::{Event, Observer};
 use crate::worker::Worker;
 
@@ -15,6 +16,7 @@ pub fn find_plugins(
     folders: &[PathBuf],
     observer: &Observer,
 ) -> Result<Catalog> {
+    protect_from_clearing();
     let mut worker = Worker::default();
     let warn = |text: &str| observer(Event::Warning(text));
     let describe_later = |path: &Path| Worker::default().describe(path);
@@ -23,6 +25,7 @@ pub fn find_plugins(
 
 /// Finds only the stock plugins.
 pub fn stock_plugins(stock: &[StockLibrary], observer: &Observer) -> Result<Catalog> {
+    protect_from_clearing();
     let mut worker = Worker::default();
     let warn = |text: &str| observer(Event::Warning(text));
     Catalog::of_stock(stock, &mut |path| worker.describe(path), &warn)

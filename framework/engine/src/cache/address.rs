@@ -1,7 +1,7 @@
 //! The location of a cell in the cache.
 //!
 //! A file name begins with the cell's identity, which is a hash of the two specs and the seed. Its
-//! version follows, which is made of the hashes of the code, the data and the budget.
+//! version follows, which is made of the hashes of the code, the data, the budget and the threads.
 
 use std::collections::HashMap;
 
@@ -16,11 +16,12 @@ pub(crate) type MissReason = &'static str;
 pub(crate) const NOT_FOUND: MissReason = "not in the cache";
 
 /// The reason to give when each part of the version differs, in the order of those parts.
-const CHANGES: [MissReason; 5] = [
+const CHANGES: [MissReason; 6] = [
     "the algorithm's library changed",
     "the problem's library changed",
     "the data changed",
     "the budget or the recording changed",
+    "the number of threads changed",
     "bench-host changed",
 ];
 
@@ -52,13 +53,14 @@ impl Address {
     ) -> Self {
         // The timeout is compared separately, because the result of a cell that finished in time is
         // also valid for any longer timeout.
-        let budget = format!("{:?} {threads}", Budget { timeout: None, ..budget });
+        let budget = format!("{:?}", Budget { timeout: None, ..budget });
         let host = env!("MEASURING_CODE");
-        let parts: [&[&str]; 5] = [
+        let parts: [&[&str]; 6] = [
             &[&algorithm.code],
             &[&problem.code],
             &[&algorithm.data, &problem.data],
             &[&budget],
+            &[&threads.to_string()],
             &[host],
         ];
         Self {

@@ -1,9 +1,11 @@
-//! Measures and clears the cache folder.
+//! Measures and clears the cache folder, and keeps it from being cleared while it is in use.
 
-use std::fs;
+use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 use std::time::SystemTime;
 
+use bench_host_loader::cache_folder;
 use bench_host_text::{Error, Result};
 
 pub(super) const CELLS: &str = "cells";
@@ -55,8 +57,35 @@ pub fn download_usage(root: &Path) -> (PathBuf, CacheUsage) {
     (folder, usage)
 }
 
+/// A shared lock on the cache folder, which this process holds once it has looked for plugins.
+static IN_USE: OnceLock<Option<File>> = OnceLock::new();
+
+/// Keeps other processes from clearing the cache until this one ends, because workers load the stock
+/// plugins and the Python package from there. It does nothing on a file system without locks.
+pub(crate) fn protect_from_clearing() {
+    IN_USE.get_or_init(|| {
+        let root = cache_folder().ok()?;
+        let folder = fs::create_dir_all(&root).and_then(|()| File::open(root)).ok()?;
+        folder.try_lock_shared().is_ok().then_some(folder)
+    });
+}
+
 /// Empties the cache in `root`. The downloaded data sets and the user's own files stay.
+///
+/// It is an error if another process is using the cache.
 pub fn clear_cache(root: &Path) -> Result<()> {
+    if let Some(Some(own)) = IN_USE.get() {
+        let _ = own.unlock();
+    }
+    let folder = File::open(root);
+    if folder.as_ref().is_ok_and(|it| matches!(it.try_lock(), Err(TryLockError::WouldBlock))) {
+        return Err(Error::new(format!(
+            "another bench-host command is using the cache in {}, so nothing was removed; \
+             clear it after that command has ended",
+            root.display()
+        )));
+    }
+
     let entries = SUBFOLDERS.iter().flat_map(|(folder, _)| own_entries(&root.join(folder)));
     for path in entries.chain([root.join(TALLY)]) {
         let removed =

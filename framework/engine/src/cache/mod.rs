@@ -20,8 +20,8 @@ use self::folder::{CELLS, OPTIMA};
 pub(crate) use self::address::{Address, CachedVersions, Fingerprint, MissReason, NOT_FOUND};
 pub(crate) use self::entry::{read, write};
 pub(crate) use self::finished::FinishedCell;
-pub(crate) use self::folder::DOWNLOADS;
 pub use self::folder::{CacheUsage, cache_usage, clear_cache, download_usage};
+pub(crate) use self::folder::{DOWNLOADS, protect_from_clearing};
 pub use self::limit::cache_limit;
 
 /// A cache folder, which any number of runs may share. Entries are written atomically, and their
