@@ -39,7 +39,7 @@ fn the_summary_has_the_costs_the_best_in_bold_and_a_caption() {
 #[test]
 fn the_caption_names_a_tuned_method_by_its_label() {
     let sandbox = Sandbox::new();
-    sandbox.compare("-a gd[step=best(1,10,50)] -a nag-c -p toy --calls 100 --label gd=Descent");
+    sandbox.compare("-a gd[step=best([1,10,50])] -a nag-c -p toy --calls 100 --label gd Descent");
     assert_mentions(
         &sandbox.run("export run-0 --format latex --summary --out -").expect(0).stdout,
         &["Descent has the best of 3 settings of step on each problem", "exclude the tuning"],

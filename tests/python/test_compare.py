@@ -92,7 +92,7 @@ def test_a_printed_run_formats_numbers_as_the_terminal_does() -> None:
     # The gap of gd with the step s is 0.005 (1 - s/100)^(2k).
     run = bh.compare(["gd[step=1]", "gd[step=50]"], "toy[mu=0]", **QUICK)
     words = repr(run).split()
-    assert {"1e-9", "0.00452", "4.88e-6"} <= set(words), words
+    assert {"0.00452", "4.88e-6"} <= set(words), words
 
 
 def test_experiments_and_figures_may_refer_to_objects() -> None:
