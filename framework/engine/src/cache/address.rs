@@ -25,6 +25,10 @@ const CHANGES: [MissReason; 6] = [
     "bench-host changed",
 ];
 
+/// The length of each part of the version. It keeps a file name within the 143 bytes that an encrypted
+/// home folder may allow.
+const DIGITS_PER_PART: usize = 16;
+
 /// The hashes of one plugin with its arguments.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Fingerprint {
@@ -65,7 +69,7 @@ impl Address {
         ];
         Self {
             identity: digest(&[&algorithm.spec, &problem.spec, &seed.to_string()]),
-            version: parts.map(digest).join("-"),
+            version: parts.map(|part| digest(part)[..DIGITS_PER_PART].to_owned()).join("-"),
             problem: digest(&[&problem.spec, &problem.code, &problem.data, host]),
         }
     }
