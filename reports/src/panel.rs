@@ -51,10 +51,21 @@ struct Column {
 /// Serialises values with seven significant digits. That is more than a chart can show, and it
 /// halves the size of the page.
 fn serialize_rounded<S: Serializer>(values: &[f64], serializer: S) -> Result<S::Ok, S::Error> {
-    let rounded = |&value: &f64| {
-        if value.fract() == 0.0 { value } else { format!("{value:.6e}").parse().unwrap_or(value) }
-    };
-    serializer.collect_seq(values.iter().map(rounded))
+    serializer.collect_seq(values.iter().copied().map(rounded))
+}
+
+fn rounded(value: f64) -> f64 {
+    if value.fract() == 0.0 {
+        return value;
+    }
+    // A double holds the powers of ten up to 1e22 exactly. Any other value takes the slow way.
+    let decimals = 6.0 - value.abs().log10().floor();
+    if (0.0..=22.0).contains(&decimals) {
+        let power = 10_f64.powi(decimals as i32);
+        (value * power).round() / power
+    } else {
+        format!("{value:.6e}").parse().unwrap_or(value)
+    }
 }
 
 impl Panel {
@@ -97,6 +108,9 @@ impl Line {
                     cell.samples.partition_point(|sample| sample.iteration <= grid[at].iteration);
                 (measure.read)(cell.samples[..reached].last()?).filter(|value| value.is_finite())
             };
+            if let [only] = cells {
+                return [read(only).unwrap_or(f64::NAN); 3];
+            }
             let values: Vec<f64> = cells.iter().filter_map(read).collect();
             let [low, high] =
                 [f64::min, f64::max].map(|pick| values.iter().copied().fold(f64::NAN, pick));
@@ -161,6 +175,19 @@ fn envelope(count: usize, height: impl Fn(usize) -> f64) -> Vec<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_value_of_any_size_is_rounded_to_seven_digits() {
+        for exponent in -40..8 {
+            for (digits, expected) in [("1.23456749", "1.234567"), ("-9.99999961", "-10")] {
+                let [value, expected]: [f64; 2] = [digits, expected]
+                    .map(|digits| format!("{digits}e{exponent}").parse().unwrap());
+                assert_eq!(rounded(value), expected);
+            }
+        }
+        assert_eq!(rounded(123_456_789.0), 123_456_789.0);
+        assert!(rounded(f64::NAN).is_nan());
+    }
 
     #[test]
     fn downsampling_keeps_both_ends_and_every_isolated_spike() {

@@ -1,8 +1,10 @@
 //! Converts SVG to PNG and PDF.
 
+use std::cell::RefCell;
 use std::sync::{Arc, LazyLock};
 
 use usvg::fontdb;
+use vello_cpu::Pixmap;
 
 use super::font::font_files;
 use super::raster;
@@ -36,24 +38,28 @@ impl Image {
 
     /// Returns a PNG that records its resolution, so that LaTeX includes it at its true size.
     pub fn png(&self, dpi: f32) -> Result<Vec<u8>, Error> {
-        // The background is opaque, so premultiplied alpha does not change the colours.
-        let pixmap = raster::draw(&self.0, dpi / SVG_DPI)?;
-
-        let mut file = Vec::new();
-        let mut encoder =
-            png::Encoder::new(&mut file, pixmap.width().into(), pixmap.height().into());
-        encoder.set_color(png::ColorType::Rgba);
-        encoder.set_compression(png::Compression::Fast);
-        // Choosing a filter for each row takes 60% longer, and saves only 3% of the size.
-        encoder.set_filter(png::Filter::Paeth);
-        let density = (dpi / METRES_PER_INCH).round() as u32;
-        let unit = png::Unit::Meter;
-        encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: density, yppu: density, unit }));
-        let mut writer = encoder.write_header().map_err(Error::drawing)?;
-        writer
-            .write_image_data(pixmap.data_as_u8_slice())
-            .and_then(|()| writer.finish())
-            .map_err(Error::drawing)?;
-        Ok(file)
+        thread_local!(static BITMAP: RefCell<Pixmap> = RefCell::new(Pixmap::new(0, 0)));
+        BITMAP.with_borrow_mut(|pixmap| {
+            raster::draw(&self.0, dpi / SVG_DPI, pixmap)?;
+            encode_png(pixmap, dpi).map_err(Error::drawing)
+        })
     }
+}
+
+/// Encodes a bitmap. It must be opaque, so that premultiplied alpha does not change its colours.
+fn encode_png(pixmap: &Pixmap, dpi: f32) -> Result<Vec<u8>, png::EncodingError> {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, pixmap.width().into(), pixmap.height().into());
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_compression(png::Compression::Fast);
+    // Choosing a filter for each row takes 60% longer, and saves only 3% of the size.
+    encoder.set_filter(png::Filter::Paeth);
+    let density = (dpi / METRES_PER_INCH).round() as u32;
+    let unit = png::Unit::Meter;
+    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: density, yppu: density, unit }));
+
+    let mut writer = encoder.write_header()?;
+    writer.write_image_data(pixmap.data_as_u8_slice())?;
+    writer.finish()?;
+    Ok(file)
 }

@@ -11,8 +11,8 @@ use vello_cpu::{Pixmap, RenderContext, Resources};
 
 use crate::Error;
 
-/// Draws the image at `scale` times its size.
-pub(super) fn draw(tree: &Tree, scale: f32) -> Result<Pixmap, Error> {
+/// Draws the image at `scale` times its size. The bitmap is resized, and all its pixels are replaced.
+pub(super) fn draw(tree: &Tree, scale: f32, pixmap: &mut Pixmap) -> Result<(), Error> {
     let (width, height) =
         (pixels(tree.size().width() * scale)?, pixels(tree.size().height() * scale)?);
     let mut context = RenderContext::new(width, height);
@@ -23,9 +23,9 @@ pub(super) fn draw(tree: &Tree, scale: f32) -> Result<Pixmap, Error> {
     draw_group(&mut context, tree.root(), Affine::scale(scale.into()));
     context.flush();
 
-    let mut pixmap = Pixmap::new(width, height);
-    context.render(&mut pixmap, &mut Resources::new());
-    Ok(pixmap)
+    pixmap.resize(width, height);
+    context.render(pixmap, &mut Resources::new());
+    Ok(())
 }
 
 fn pixels(length: f32) -> Result<u16, Error> {
@@ -146,9 +146,11 @@ mod tests {
         // resvg has only four samples in each direction of a pixel. It therefore draws at a larger
         // size here, and its pixels are averaged.
         const FINER: usize = 8;
+        let mut ours = Pixmap::new(0, 0);
+        draw(&sample(Unit::Pixel), 3.0, &mut ours).unwrap();
         for (unit, scale) in [(Unit::Pixel, 2.0), (Unit::Point, 1.5)] {
             let tree = sample(unit);
-            let ours = draw(&tree, scale).unwrap();
+            draw(&tree, scale, &mut ours).unwrap();
             assert_eq!((ours.width(), ours.height()), (400, 240));
 
             let mut fine =
@@ -173,7 +175,9 @@ mod tests {
     #[test]
     fn the_widest_bitmap_is_drawn_and_a_wider_one_is_refused() {
         let tree = Image::parse(&Canvas::new(65_000.0, 4.0, Unit::Pixel).finish()).unwrap().0;
-        assert!(draw(&tree, 1.0).unwrap().data_as_u8_slice().iter().all(|&byte| byte == 0xFF));
-        assert!(draw(&tree, 2.0).unwrap_err().to_string().contains("130000 pixels"));
+        let mut pixmap = Pixmap::new(0, 0);
+        draw(&tree, 1.0, &mut pixmap).unwrap();
+        assert!(pixmap.data_as_u8_slice() == vec![0xFF; 65_000 * 4 * 4]);
+        assert!(draw(&tree, 2.0, &mut pixmap).unwrap_err().to_string().contains("130000 pixels"));
     }
 }
