@@ -58,7 +58,7 @@ fn rounded(value: f64) -> f64 {
     if value.fract() == 0.0 {
         return value;
     }
-    // A double holds the powers of ten up to 1e22 exactly. Any other value takes the slow way.
+    // A double holds the powers of ten up to 1e22 exactly. Other values are rounded as text.
     let decimals = 6.0 - value.abs().log10().floor();
     if (0.0..=22.0).contains(&decimals) {
         let power = 10_f64.powi(decimals as i32);

@@ -22,8 +22,8 @@ pub(super) struct Recognised {
     pub is_confirmed: bool,
 }
 
-/// The number of different x86 numbers that confirm that layout. The end of a fraction in quadruple
-/// precision looks like one in the range of a double about once in 30 times.
+/// This many different x86 numbers confirm the layout of x86. A single one does not, because the low
+/// 80 bits of a value in quadruple precision look like an x86 number about once in 30 times.
 const CONFIRMING_NUMBERS: usize = 4;
 
 const EXPONENT_MASK: u128 = 0x7FFF;
